@@ -1,0 +1,1 @@
+"""What every method takes, calls and returns."""

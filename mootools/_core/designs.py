@@ -1,0 +1,56 @@
+"""Evaluated designs, as the methods pass them around."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .checks import Array
+
+
+@dataclass(slots=True)
+class Designs:
+    """Rows of [variables | minimised objectives | violation | outputs].
+
+    They share one array, so that a selection is one operation and the rows cannot fall out of step.
+    A design on which the model failed has an infinite violation and infinite objectives.
+    """
+
+    data: Array
+    n: int
+    m: int
+
+    @property
+    def x(self) -> Array:
+        return self.data[:, : self.n]
+
+    @property
+    def f(self) -> Array:
+        return self.data[:, self.n : self.n + self.m]
+
+    @property
+    def violation(self) -> Array:
+        return self.data[:, self.n + self.m]
+
+    @property
+    def outputs(self) -> Array:
+        return self.data[:, self.n + self.m + 1 :]
+
+    @property
+    def failed(self) -> Array:
+        return np.isinf(self.violation)
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, rows: Any) -> "Designs":
+        data = self.data[rows]
+        return Designs(data if data.ndim == 2 else data[None], self.n, self.m)
+
+    def __add__(self, other: "Designs") -> "Designs":
+        return join([self, other])
+
+
+def join(parts: Sequence[Designs]) -> Designs:
+    return Designs(np.concatenate([part.data for part in parts]), parts[0].n, parts[0].m)

@@ -1,0 +1,30 @@
+"""The best design for each objective on its own."""
+
+from concurrent.futures import Executor
+
+from .._core.checks import one_of
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.problem import Problem
+from .._core.result import Result
+from .._parts.anchors import evolve_anchors, find_anchors, survey
+from .._parts.solver import Solver
+
+
+def anchors(
+    problem: Problem,
+    *,
+    solver: str = "sqp",
+    seed: int | None = 0,
+    executor: Executor | None = None,
+    journal: JournalPath = None,
+) -> Result:
+    """Row i is best in objective i, and Pareto-optimal even where that best is not unique.
+
+    `solver` is "sqp" or "ga", as for `nnc`.
+    """
+    one_of("solver", solver, ["sqp", "ga"])
+    with Evaluator(problem, seed, executor, journal, cache=solver == "sqp") as ev:
+        if solver == "ga":
+            return ev.result(evolve_anchors(ev)[0])
+        sqp = Solver(ev, "solver='sqp'")
+        return ev.result(find_anchors(sqp, survey(sqp)))

@@ -1,0 +1,90 @@
+"""ε-MOGA (Martínez-Iranzo et al. 2009, Appendix B)."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from .._core.checks import Array, between, count, per_objective
+from .._core.designs import Designs
+from .._core.evaluator import Evaluator, JournalPath, require_problem
+from .._core.problem import Problem
+from .._core.result import Result
+from .._parts.archive import Archive
+from .._parts.ranking import pareto_front
+from .._parts.variation import gaussian_mutation, shrinking
+
+# The paper gives no sizes for its operators. These are from the authors' later ev-MOGA, first to last.
+EXTENSION, MUTATION_WIDTH = (0.25, 0.1), (0.2, 0.001)
+
+
+def epsilon_moga(
+    problem: Problem,
+    *,
+    n_box: int | Sequence[int] = 40,
+    generations: int = 10_000,
+    pop_size: int = 100,
+    offspring: int = 4,
+    mutation_rate: float = 0.1,
+    seed: int | None = 0,
+    executor: Executor | None = None,
+    journal: JournalPath = None,
+) -> Result:
+    """An ε-Pareto set: at most one design in each of `n_box` boxes per objective, and the front's extremes.
+
+    The paper calls the arguments n_box, t_max, Nind_P, Nind_G and P_c/m. A run costs
+    `pop_size + offspring * generations` calls. A feasible design beats an infeasible one, and of two
+    infeasible designs the lesser violation wins.
+    """
+    names = require_problem(problem).objectives
+    given = per_objective("n_box", [n_box] * len(names) if np.isscalar(n_box) else n_box, names)[0]
+    boxes = np.array([count("n_box", number) for number in given.tolist()])
+    generations, pop_size = count("generations", generations, least=0), count("pop_size", pop_size)
+    if (offspring := count("offspring", offspring, least=2)) % 2:
+        raise ValueError(f"offspring is {offspring}, but must be even: they are made in pairs.")
+    between("mutation_rate", mutation_rate, 0, 1)
+
+    with Evaluator(problem, seed, executor, journal, total=pop_size + offspring * generations) as ev:
+        population = ev.sample(pop_size)  # Steps 3 and 4
+        archive = _store(None, population, boxes)  # Step 5
+        for t in range(generations):
+            elite = archive.designs if archive else population[population.violation.argmin()]
+            children = ev(_create(ev, population.x, elite.x, offspring // 2, mutation_rate, t, generations))
+            archive = _store(archive, children, boxes)  # Step 9
+            _update(population, children, ev.rng)  # Step 10
+        return ev.result(pareto_front(ev, archive.designs if archive else population))
+
+
+def _create(ev: Evaluator, main: Array, elite: Array, pairs: int, rate: float, t: int, t_max: int) -> Array:
+    """Step 7: pair designs of the population with designs of the archive, and cross or mutate each pair."""
+    draw = ev.rng.random((4, pairs))
+    x = np.concatenate([main[(draw[0] * len(main)).astype(int)], elite[(draw[1] * len(elite)).astype(int)]])
+    mutate, d = draw[2] <= rate, shrinking(*EXTENSION, t, t_max)
+    shift = (((1 + 2 * d) * draw[3] - d) * ~mutate)[:, None] * (x[pairs:] - x[:pairs])
+    x[:pairs] += shift  # Extended linear recombination.
+    x[pairs:] -= shift
+    if mutate.any():
+        chosen = np.tile(mutate, 2)[:, None] & (ev.rng.random(x.shape) < 0.5)
+        width = MUTATION_WIDTH[0] * (MUTATION_WIDTH[1] / MUTATION_WIDTH[0]) ** (t / t_max)
+        gaussian_mutation(x, chosen, width, ev.problem, ev.rng)
+    return x
+
+
+def _store(archive: Archive | None, designs: Designs, n_box: Array) -> Archive | None:
+    if not len(feasible := designs[designs.violation == 0]):
+        return archive
+    if archive is None:
+        return Archive(feasible, n_box)
+    archive.store(feasible)
+    return archive
+
+
+def _update(population: Designs, children: Designs, rng: np.random.Generator) -> None:
+    """Each child replaces, at random, one of the designs that it dominates."""
+    f, violation = children.f[:, None], children.violation[:, None]
+    better = (f <= population.f).all(axis=2) & (f != population.f).any(axis=2) & (violation == 0)
+    beats = better | (violation < population.violation)
+    for i in np.flatnonzero(beats.any(axis=1)):
+        if len(beaten := np.flatnonzero(beats[i])):
+            loser = beaten[int(rng.random() * len(beaten))]
+            population.data[loser], beats[:, loser] = children.data[i], False

@@ -1,0 +1,76 @@
+"""The examples of Martínez-Iranzo, Herrero, Sanchis, Blasco and García-Nieto (2009)."""
+
+import numpy as np
+
+from .._core.checks import Array, count
+from .._core.problem import Problem
+
+
+def _quartic(x: Array) -> dict[str, Array]:
+    return {f"f{i + 1}": value for i, value in enumerate(x)} | {"g": sum((value - 1) ** 4 for value in x) - 1}
+
+
+def quartic(n_objectives: int = 3) -> Problem:
+    """Equation 23: minimise each coordinate within a ball of the 4-norm. Its front lies in the unit cube."""
+    n = count("n_objectives", n_objectives, least=2)
+    names = [f"f{i + 1}" for i in range(n)]
+    return Problem(_quartic, {"x": ([0] * n, [1] * n)}, names, constraints={"g": (None, 0)}, vectorized=True)
+
+
+def _i_beam(x1: Array, x2: Array, x3: Array, x4: Array) -> dict[str, Array]:
+    P, Q, E, L = 600.0, 50.0, 2e4, 200.0  # kN, kN, kN/cm², cm
+    web = x1 - 2 * x4
+    inertia = (x3 * web**3 + 2 * x2 * x4 * (4 * x4**2 + 3 * x1 * web)) / 12
+    sideways = (web * x3**3 + 2 * x2**3 * x4) / 12
+    return {
+        "area": 2 * x2 * x4 + x3 * web,
+        "deflection": P * L**3 / (48 * E * inertia),
+        "stress": L / 8 * (P * x1 / inertia + Q * x2 / sideways),  # The paper's constraint times 1000.
+    }
+
+
+def i_beam() -> Problem:
+    """Section 4.1: a beam's section area (cm²) and deflection (cm), with stress up to 16 kN/cm²."""
+    return Problem(
+        _i_beam,
+        variables={"x1": (10, 80), "x2": (10, 50), "x3": (0.9, 5), "x4": (0.9, 5)},
+        minimize=["area", "deflection"],
+        constraints={"stress": (None, 16)},
+        vectorized=True,
+    )
+
+
+def _gearbox(x1: Array, x2: Array, x3: Array, x4: Array, x5: Array, x6: Array, x7: Array) -> dict[str, Array]:
+    pinion, width, area1, area2 = x2 * x3, x1 / x2, x6 * x6, x7 * x7
+    cube1, cube2, face = area1 * x6, area2 * x7, x1 * x2 * x2
+    gears = 0.7854 * face * (10 / 3 * x3 * x3 + 14.9334 * x3 - 43.0934) - 1.508 * x1 * (area1 + area2)
+    return {
+        "volume": gears + 7.4777 * (cube1 + cube2) + 0.7854 * (x4 * area1 + x5 * area2),
+        "stress1": np.sqrt((745 * x4 / pinion) ** 2 + 1.69e7) / (0.1 * cube1),
+        "stress2": np.sqrt((745 * x5 / pinion) ** 2 + 1.575e8) / (0.1 * cube2),
+        "g1": 27 / (face * x3) - 1,
+        "g2": 397.5 / (face * x3 * x3) - 1,
+        "g3": 1.93 * x4 * x4 * x4 / (pinion * area1 * area1) - 1,
+        "g4": 1.93 * x5 * x5 * x5 / (pinion * area2 * area2) - 1,
+        "g5": pinion - 40,
+        "g6": width - 12,
+        "g7": 5 - width,
+        "g8": 1.9 - x4 + 1.5 * x6,
+        "g9": 1.9 - x5 + 1.1 * x7,
+    }
+
+
+def gearbox(whole_teeth: bool = False) -> Problem:
+    """Section 4.2: a speed reducer's volume (cm³) and the stresses in its two shafts.
+
+    The paper treats the number of teeth, x3, as continuous. Its g10 and g11 are the limits on the stresses.
+    """
+    bounds = [(2.6, 3.6), (0.7, 0.8), (17, 28), (7.3, 8.3), (7.3, 8.3), (2.9, 3.9), (5.0, 5.5)]
+    return Problem(
+        _gearbox,
+        variables={f"x{i + 1}": pair for i, pair in enumerate(bounds)},
+        minimize=["volume", "stress1", "stress2"],
+        constraints={f"g{j}": (None, 0) for j in range(1, 10)} | {"stress1": (None, 1300), "stress2": (None, 850)},
+        vectorized=True,
+        integers=["x3"] if whole_teeth else [],
+    )
