@@ -61,6 +61,7 @@ class Evaluator:
         self._values = np.array([limit.value for limit in problem._limits])
         self._sizes = np.where(self._values == 0, 1, np.abs(self._values))
         self.equalities = np.array([limit.relation == "==" for limit in problem._limits], dtype=bool)
+        self._any_equality = bool(self.equalities.any())
         self._workers = None if executor is None else Workers(problem, executor)
         self._journal = None if journal is None else Journal(journal, problem, self._call)
         quiet = os.environ.get("MOOTOOLS_PROGRESS") == "0"
@@ -117,34 +118,45 @@ class Evaluator:
 
     def g(self, outputs: Array) -> Array:
         """The constraints in the form g <= 0 (or g = 0), in the user's units."""
-        return (outputs[:, self._limited] - self._values) * self._signs
+        return (outputs.take(self._limited, axis=1) - self._values) * self._signs
 
     def _call(self, x: Array) -> Outcome:
         self.new_calls += len(x)
         return call(self.problem, x)
 
     def _evaluate(self, x: Array) -> Designs:
-        y = None
+        parts = []
         for rows, outcome in self._outcomes(x):
             self.calls += len(rows)
             self._bar.update(len(rows))
-            if outcome.values is None:
-                sound = np.zeros(len(rows), dtype=bool)
+            values = outcome.values
+            if values is not None and outcome.names == self.columns and np.isfinite(values).all():
+                parts.append((rows, values, True))
             else:
-                outcome = self._complete(outcome)
-                sound = np.zeros(len(rows), dtype=bool) if outcome.values is None else _finite(outcome.values)
-            if sound.any() and outcome.values is not None:
-                if not self.columns:
-                    self._set_columns(outcome.names)
-                if y is None:
-                    y, ok = np.full((len(x), len(self.columns)), np.nan), np.zeros(len(x), dtype=bool)
-                where = rows if len(rows) < len(x) else slice(None)
-                y[where], ok[where] = self._aligned(outcome.names, outcome.values), sound
-            if not sound.all():
-                self._count_failures(x[rows], outcome, ~sound)
-        if y is None:
-            y, ok = np.full((len(x), len(self.columns)), np.nan), np.zeros(len(x), dtype=bool)
-        return self._assemble(x, y, ok)
+                parts.append((rows, *self._salvage(x[rows], outcome)))
+        if len(parts) == 1 and parts[0][2] is True:
+            return self._assemble(x, parts[0][1])
+        y, sound = np.full((len(x), len(self.columns)), np.nan), np.zeros(len(x), dtype=bool)
+        for rows, values, ok in parts:
+            if values is not None:
+                y[rows], sound[rows] = values, ok
+        y[~sound] = np.nan
+        designs = self._assemble(x, y)
+        designs.f[~sound], designs.violation[~sound] = np.inf, np.inf
+        return designs
+
+    def _salvage(self, x: Array, outcome: Outcome) -> tuple[Any, Any]:
+        """The values, and which rows are sound, of the first outcome or of an irregular one."""
+        outcome = self._complete(outcome)
+        sound = np.zeros(len(x), dtype=bool) if outcome.values is None else _finite(outcome.values)
+        if sound.any() and not self.columns:
+            self._set_columns(outcome.names)
+        if not sound.all():
+            self._count_failures(x, outcome, ~sound)
+        if outcome.values is None or not sound.any():
+            return None, sound
+        given = dict(zip(outcome.names, outcome.values.T))
+        return np.column_stack([given.get(name, np.full(len(x), np.nan)) for name in self.columns]), sound
 
     def _outcomes(self, x: Array) -> Iterator[tuple[Array, Outcome]]:
         """Rows of x with their outcome, in the order of x whatever order they ended in."""
@@ -198,12 +210,6 @@ class Evaluator:
         self._objectives = np.array([names.index(name) for name in self.problem.objectives])
         self._limited = np.array([names.index(limit.output) for limit in self.problem._limits], dtype=int)
 
-    def _aligned(self, names: tuple[str, ...], values: Array) -> Array:
-        if names == self.columns:
-            return values
-        given = dict(zip(names, values.T))
-        return np.column_stack([given.get(name, np.full(len(values), np.nan)) for name in self.columns])
-
     def _count_failures(self, x: Array, outcome: Outcome, failed: Array) -> None:
         self.failures += int(failed.sum())
         if self.first_error is None:
@@ -224,21 +230,19 @@ class Evaluator:
             error.add_note(outcome.trace)
         return error
 
-    def _assemble(self, x: Array, y: Array, ok: Array) -> Designs:
+    def _assemble(self, x: Array, y: Array) -> Designs:
         n, m = x.shape[1], len(self.problem.objectives)
         data = np.zeros((len(x), n + m + 1 + y.shape[1]))
         data[:, :n], data[:, n + m + 1 :] = x, y
         if self.columns:
-            data[:, n : n + m] = y[:, self._objectives] * self.problem._signs
+            data[:, n : n + m] = y.take(self._objectives, axis=1) * self.problem._signs
             if self._signs.size:
                 data[:, n + m] = self._excess(y).sum(axis=1)
-        if not ok.all():
-            data[~ok, n : n + m + 1], data[~ok, n + m + 1 :] = np.inf, np.nan
         return Designs(data, n, m)
 
     def _excess(self, outputs: Array) -> Array:
         g = self.g(outputs) / self._sizes
-        if self.equalities.any():
+        if self._any_equality:
             g[:, self.equalities] = np.abs(g[:, self.equalities]) - EQUALITY_TOLERANCE
         return np.maximum(g, 0)
 
@@ -257,7 +261,7 @@ class Evaluator:
                 raise ValueError("front is from a different problem: the model gives other outputs for it.")
         self._complete(Outcome(names, y))
         self._set_columns(names)
-        return self._assemble(x, y, np.ones(len(x), dtype=bool))
+        return self._assemble(x, y)
 
     def infeasible(self, tried: Designs) -> InfeasibleError:
         """The error for a search that found nothing feasible, naming what its best design breaks."""

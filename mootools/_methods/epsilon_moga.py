@@ -11,10 +11,11 @@ from .._core.evaluator import Evaluator, JournalPath, require_problem
 from .._core.problem import Problem
 from .._core.result import Result
 from .._parts.archive import Archive
-from .._parts.ranking import pareto_front
+from .._parts.ranking import no_worse, pareto_front
 from .._parts.variation import gaussian_mutation, shrinking
 
 # The paper gives no sizes for its operators. These are from the authors' later ev-MOGA, first to last.
+# Its mutation narrows so early that a run can stall far from the front, so wide steps stay in the mix here.
 EXTENSION, MUTATION_WIDTH = (0.25, 0.1), (0.2, 0.001)
 
 
@@ -49,42 +50,45 @@ def epsilon_moga(
         archive = _store(None, population, boxes)  # Step 5
         for t in range(generations):
             elite = archive.designs if archive else population[population.violation.argmin()]
-            children = ev(_create(ev, population.x, elite.x, offspring // 2, mutation_rate, t, generations))
+            children = ev(_create(ev, population.x, elite, offspring // 2, mutation_rate, t, generations))
             archive = _store(archive, children, boxes)  # Step 9
             _update(population, children, ev.rng)  # Step 10
         return ev.result(pareto_front(ev, archive.designs if archive else population))
 
 
-def _create(ev: Evaluator, main: Array, elite: Array, pairs: int, rate: float, t: int, t_max: int) -> Array:
+def _create(ev: Evaluator, main: Array, elite: Designs, pairs: int, rate: float, t: int, t_max: int) -> Array:
     """Step 7: pair designs of the population with designs of the archive, and cross or mutate each pair."""
-    draw = ev.rng.random((4, pairs))
-    x = np.concatenate([main[(draw[0] * len(main)).astype(int)], elite[(draw[1] * len(elite)).astype(int)]])
-    mutate, d = draw[2] <= rate, shrinking(*EXTENSION, t, t_max)
-    shift = (((1 + 2 * d) * draw[3] - d) * ~mutate)[:, None] * (x[pairs:] - x[:pairs])
-    x[:pairs] += shift  # Extended linear recombination.
-    x[pairs:] -= shift
-    if mutate.any():
-        chosen = np.tile(mutate, 2)[:, None] & (ev.rng.random(x.shape) < 0.5)
-        width = MUTATION_WIDTH[0] * (MUTATION_WIDTH[1] / MUTATION_WIDTH[0]) ** (t / t_max)
-        gaussian_mutation(x, chosen, width, ev.problem, ev.rng)
-    return x
+    d, firsts, seconds = shrinking(*EXTENSION, t, t_max), [], []
+    for from_main, from_elite, u, alpha in ev.rng.random((pairs, 4)).tolist():
+        first, second = main[int(from_main * len(main))], elite.x[int(from_elite * len(elite))]
+        if u > rate:  # Extended linear recombination.
+            shift = ((1 + 2 * d) * alpha - d) * (second - first)
+            first, second = first + shift, second - shift
+        else:
+            # An addition: left to chance, the extremes get too few mutations to reach the front's ends.
+            x = np.array([elite.x[elite.f[:, int(from_main * elite.m)].argmin()], second])
+            widest, narrowest = MUTATION_WIDTH
+            width = widest * (narrowest / widest) ** (alpha * t / t_max)
+            first, second = gaussian_mutation(x, ev.rng.random(x.shape) < 0.5, width, ev.problem, ev.rng)
+        firsts.append(first)
+        seconds.append(second)
+    return np.array(firsts + seconds)
 
 
 def _store(archive: Archive | None, designs: Designs, n_box: Array) -> Archive | None:
-    if not len(feasible := designs[designs.violation == 0]):
-        return archive
-    if archive is None:
-        return Archive(feasible, n_box)
-    archive.store(feasible)
+    if archive is not None:
+        archive.store(designs)
+    elif not designs.violation.all():
+        return Archive(designs[designs.violation == 0], n_box)
     return archive
 
 
 def _update(population: Designs, children: Designs, rng: np.random.Generator) -> None:
     """Each child replaces, at random, one of the designs that it dominates."""
-    f, violation = children.f[:, None], children.violation[:, None]
-    better = (f <= population.f).all(axis=2) & (f != population.f).any(axis=2) & (violation == 0)
-    beats = better | (violation < population.violation)
-    for i in np.flatnonzero(beats.any(axis=1)):
-        if len(beaten := np.flatnonzero(beats[i])):
+    beats = no_worse(children.f, population.f)  # An equal design is replaced too, which does no harm.
+    beats[children.violation > 0] = False
+    beats |= children.violation[:, None] < population.violation
+    for child, row in zip(children.data, beats):
+        if len(beaten := row.nonzero()[0]):
             loser = beaten[int(rng.random() * len(beaten))]
-            population.data[loser], beats[:, loser] = children.data[i], False
+            population.data[loser], beats[:, loser] = child, False

@@ -56,21 +56,27 @@ def _particle_swarm(ev: Evaluator, swarm: Designs) -> Step:
     return step
 
 
-def _simulated_annealing(ev: Evaluator, chains: Designs) -> Step:
-    """Serafini's rule: each chain has its own weights, and accepts a loss with Metropolis's probability."""
-    rng, chains = ev.rng, chains + chains[:0]
-    weights = rng.dirichlet(np.ones(chains.m), len(chains))
+def _simulated_annealing(ev: Evaluator, first: Designs) -> Step:
+    """Serafini's rule: each chain has slowly drifting weights, and accepts a loss with Metropolis's probability."""
+    # A chain needs many steps, so there are a tenth as many chains as designs in a generation.
+    rng, size, chains = ev.rng, len(first), first[np.arange(max(1, len(first) // 10))]
+    weights = rng.dirichlet(np.ones(first.m), len(chains))
 
     def step(archive: Designs, done: float) -> Designs:
-        temperature, width = 0.03 * 1e-3**done, 0.4 * 0.05**done
-        chosen = rng.random(chains.x.shape) < min(0.7, 3 / chains.n)
-        trial = ev(gaussian_mutation(chains.x.copy(), chosen, width, ev.problem, rng))
-        with np.errstate(invalid="ignore"):
-            loss = _tchebycheff(trial.f, weights, archive) - _tchebycheff(chains.f, weights, archive)
-        accept = loss < rng.exponential(temperature, len(chains))
-        accept = np.where(trial.violation == chains.violation, accept, trial.violation < chains.violation)
-        chains.data[accept] = trial.data[accept]
-        return trial
+        temperature, width, tried = 0.01 * 1e-2**done, 0.4 * 0.2**done, first[:0]
+        while len(tried) < size:
+            now, w = chains[: size - len(tried)], weights[: size - len(tried)]
+            chosen = rng.random(now.x.shape) < min(0.7, 2 / now.n)
+            trial = ev(gaussian_mutation(now.x.copy(), chosen, width, ev.problem, rng))
+            with np.errstate(invalid="ignore"):
+                loss = _tchebycheff(trial.f, w, archive) - _tchebycheff(now.f, w, archive)
+            accept = loss < rng.exponential(temperature, len(now))
+            accept = np.where(trial.violation == now.violation, accept, trial.violation < now.violation)
+            now.data[accept] = trial.data[accept]
+            tried += trial
+        weights[:] = np.abs(weights + rng.normal(0, 0.1, weights.shape))
+        weights[:] /= weights.sum(axis=1, keepdims=True)
+        return tried
 
     return step
 

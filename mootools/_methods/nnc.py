@@ -26,7 +26,7 @@ from .._parts.lines import AUGMENT, LineSearch, miss, simplex_lattice
 from .._parts.ranking import spread_evenly
 from .._parts.solver import Solver
 
-SINGULAR = 20  # With a condition number above this, T would stretch the grid out of all evenness.
+SINGULAR = 10  # With a condition number above this, T would stretch the grid out of all evenness.
 TOGETHER = 256  # Subproblems that the GA advances at once; this bounds its memory.
 MOST_POINTS = 200_000
 
@@ -38,7 +38,7 @@ def nnc(
     variant: str = "wnnc",
     solver: str = "sqp",
     pop_size: int = 30,
-    generations: int = 60,
+    generations: int = 100,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -69,7 +69,7 @@ def nnc(
             sample = survey(sqp)
             anchors, scale = find_anchors(sqp, sample), sqp.scale  # (4)
         else:
-            anchors, scale = evolve_anchors(ev, 4 * budget[0], 10 * budget[1])
+            anchors, scale = evolve_anchors(ev, 5 * budget[0], 10 * budget[1])
         utopia = anchors.f.min(axis=0)  # (6)
         plane = _Plane.through((anchors.f - utopia) / scale, variant, steps)  # (9)
         if solver == "sqp":
@@ -120,12 +120,12 @@ class _Plane:
             if singular.S[-1] > 1e-3 and normal.max() > 0:
                 # An objective must not be asked to get worse along the normal.
                 return cls(anchors, np.maximum(normal / normal.max(), 0.01), np.eye(m), steps)
-        usable = variant != "nnc" and np.linalg.cond(anchors) < SINGULAR * (m - 1)
-        transform = np.linalg.solve(anchors, wanted).T if usable else np.eye(m)  # (19), (20)
-        back = np.linalg.inv(transform).T
+        back = np.linalg.solve(wanted, anchors)  # (19), (20): the inverse of T, transposed.
+        if variant == "nnc" or np.linalg.cond(back) > max(SINGULAR, m):
+            back = np.eye(m)  # No usable T exists; equation 9 alone scales the objectives.
         corners = (m - 1) * np.eye(m) if variant == "wnnc" else wanted  # (21)
         normal = back.sum(axis=0)
-        return cls(corners @ back, np.maximum(normal / normal.max(), 0.01), transform, steps)
+        return cls(corners @ back, np.maximum(normal / normal.max(), 0.01), np.linalg.inv(back).T, steps)
 
     def points(self, cells: Array) -> Array:
         return cells / self.steps @ self.corners  # (12), (22)

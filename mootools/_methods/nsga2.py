@@ -9,7 +9,7 @@ from .._core.designs import Designs
 from .._core.evaluator import Evaluator, JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
-from .._parts.evolution import Breeder, by_crowding
+from .._parts.evolution import Breeder, by_crowding, by_pruning
 from .._parts.ranking import pareto_front, ranges
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
@@ -42,8 +42,9 @@ def nsga2(
         population = breeder.first(by_crowding)
         generation, calm = 1, 0
         while generation < generations and calm < CALM_GENERATIONS:
-            earlier, population = population, breeder.next(population, by_crowding)
             generation += 1
+            survival = by_crowding if generation < generations else by_pruning  # For an even last front.
+            earlier, population = population, breeder.next(population, survival)
             if rms_tolerance is not None:
                 calm = calm + 1 if abs(rms(population) - rms(earlier)) < rms_tolerance else 0  # (16)
         return ev.result(pareto_front(ev, population), info={"generations": generation})

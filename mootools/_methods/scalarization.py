@@ -196,7 +196,8 @@ class _Run:
             design = multistart(solver, subproblem, self.pool, self.starts)
             if np.isinf(solver.merit(subproblem, design)[0]):
                 raise InfeasibleError(f"No feasible design was found with {describe(i)}. Relax that limit.")
-            designs.append(improve(solver, design) if pareto else design)
+            # A sum in which every objective counts has no weakly optimal minima to clean up.
+            designs.append(improve(solver, design) if pareto and subproblem.weights.min() < 1e-3 else design)
             self.pool += designs[-1]
         info = {"ideal": solver.offset * solver.ev.problem._signs, "divisor": self.divisor}
         return solver.ev.result(join(designs), info=info)

@@ -98,7 +98,7 @@ def _clean(solver: Solver, anchor: Designs, i: int) -> Designs:
     own, others = np.eye(solver.m)[i], tie_break(solver.m, i)
     # A slight pull by the others slides along a valley of equal minima, which Benson's problem, having no
     # room to move sideways, does badly. A last descent then takes back what the pull cost.
-    pulled = solver.solve(Subproblem(own + AUGMENT * others * (1 - own)), anchor)
+    pulled = solver.solve(Subproblem(own + AUGMENT * others * (1 - own), accuracy=1e-13), anchor)
     back = solver.solve(Subproblem(own), pulled)
     change = solver.scaled(back)[0] - solver.scaled(anchor)[0]
     if change[i] <= 1e-9 and change @ others < -1e-3:
@@ -107,21 +107,22 @@ def _clean(solver: Solver, anchor: Designs, i: int) -> Designs:
     return dominator(solver, anchor, solver.ev.seen()) or anchor
 
 
-def evolve_anchors(ev: Evaluator, pop_size: int = 120, generations: int = 600) -> tuple[Designs, Array]:
+def evolve_anchors(ev: Evaluator, pop_size: int = 150, generations: int = 1000) -> tuple[Designs, Array]:
     """The anchors by the GA, and the objectives' ranges between them.
 
-    A short first run finds the ranges. The second then has a slight pull by the other objectives, in
-    proportion to them, to choose among equal minima.
+    A short first run finds the ranges. The later ones have a slight pull by the other objectives, in
+    proportion to them, to choose among equal minima. An anchor usually lies on several constraints, along
+    which only a recombination that reaches beyond its parents can move.
     """
     m = len(ev.problem.objectives)
     sample = ev.sample(pop_size)
     sample = sample[~sample.failed]
     typical = ranges(*np.percentile(sample.f, [10, 90], axis=0))
-    weights = np.eye(m) + AUGMENT * np.array([tie_break(m, i) for i in range(m)])
+    weights = np.eye(m) + AUGMENT / 10 * np.array([tie_break(m, i) for i in range(m)])
     found, scale = sample, typical
-    for share, last_width in ((0.2, 1e-2), (0.8, 1e-5)):
+    for share, last_width in ((0.2, 1e-2), (0.4, 1e-4), (0.4, 1e-5)):
         cost = partial(_weighted, weights / scale)
-        found = ga.evolve(ev, cost, found, pop_size, max(2, int(share * generations)), last_width)
+        found = ga.evolve(ev, cost, found, pop_size, max(2, int(share * generations)), last_width, extension=1)
         if not found.failed.any():
             scale = np.where(np.ptp(found.f, axis=0) > 1e-4 * typical, np.ptp(found.f, axis=0), typical)
     if found.violation.any():

@@ -1,16 +1,16 @@
 """The ε-Pareto archive of ε-MOGA (Martínez-Iranzo et al. 2009, section 5 and Appendix B)."""
 
+from math import ceil
+from operator import ge, le
+
 import moocore
 import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
-from .ranking import dominates, nondominated
+from .ranking import nondominated
 
-
-def position(f: Array, low: Array, high: Array, n_box: Array) -> Array:
-    """Objectives in box widths from the front's lower limit. The ceiling of this is the box, equation 26."""
-    return (f - low) / np.where(high > low, high - low, 1) * n_box
+FREE, COVERED = -1, -2
 
 
 class Archive:
@@ -25,39 +25,67 @@ class Archive:
         designs = nondominated(designs)
         while True:
             self.low, self.high = designs.f.min(axis=0), designs.f.max(axis=0)
-            at = position(designs.f, self.low, self.high, self.n_box)
+            self.span = np.where(self.high > self.low, self.high - self.low, 1)
+            at = self.position(designs.f)
             order = _off_centre(at).argsort(kind="stable")  # Of equal boxes, the filter keeps the first.
             kept = np.sort(order[moocore.is_nondominated(np.ceil(at[order]))])
             if len(kept) == len(designs):
-                self.designs, self.boxes = designs, np.ceil(at)
-                return
+                break
             designs = designs[kept]
+        self.designs, self.boxes = designs, np.ceil(at)
+        self._limits = list(zip(self.low.tolist(), self.span.tolist(), self.n_box.tolist()))
+        self._covering: list[tuple[float, ...]] = []
+
+    def position(self, f: Array) -> Array:
+        """Objectives in box widths from the front's lower limit. Its ceiling is the box, equation 26."""
+        return (f - self.low) / self.span * self.n_box
 
     def store(self, designs: Designs) -> None:
-        """Offer feasible designs one by one."""
-        # Nearly all are turned away, so those are found first, together. This covers zone Z2.
-        at = position(designs.f, self.low, self.high, self.n_box)
-        boxes = np.ceil(at)
-        covered = (self.boxes <= boxes[:, None]).all(axis=2) & (self.boxes.sum(axis=1) < boxes.sum(axis=1)[:, None])
-        beaten = (self.designs.f <= designs.f[:, None]).all(axis=2).any(axis=1)
-        for i in np.flatnonzero(~beaten & ((at < 0).any(axis=1) | ~covered.any(axis=1))):
-            self._offer(designs[i])
+        """Offer the feasible designs one by one. Most are turned away, faster in floats than in arrays."""
+        for i, (f, violation) in enumerate(zip(designs.f.tolist(), designs.violation.tolist())):
+            if violation:
+                continue
+            at = self._place(f)
+            if min(at) < 0:  # Z4, and Z3 beyond an extreme.
+                self._rebuild(self.designs + designs[i])
+            elif (rival := self._rival(tuple(map(ceil, at)))) == COVERED:  # This includes Z2.
+                continue
+            elif rival == FREE or self._wins(f, at, self.designs.f[rival].tolist()):
+                self._admit(designs[i], rival)
 
-    def _offer(self, design: Designs) -> None:
-        f, held = design.f[0], self.designs
-        if (f < self.low).any() or (f > self.high).any():  # Z3 and Z4: the limits move.
-            self._rebuild(held + design)
+    def _place(self, f: list[float]) -> list[float]:
+        return [(value - low) / span * n for value, (low, span, n) in zip(f, self._limits)]
+
+    def _rival(self, box: tuple[int, ...]) -> int:
+        """The design in this box; FREE; or COVERED, if an occupied box dominates it."""
+        # A few boxes at the knee of the front cover nearly everything that is offered.
+        for known in self._covering:
+            if all(map(le, known, box)) and known != box:
+                return COVERED
+        if not len(below := (self.boxes <= box).all(axis=1).nonzero()[0]):
+            return FREE
+        if (known := tuple(self.boxes[below[0]].tolist())) == box:
+            return below[0]
+        self._covering = [known, *self._covering[:7]]
+        return COVERED
+
+    def _wins(self, f: list[float], at: list[float], rival: list[float]) -> bool:
+        """Within one box the dominating design wins, or else the one nearer the centre."""
+        if all(map(ge, f, rival)) or all(map(le, f, rival)):
+            return not all(map(ge, f, rival))
+        new, old = (sum((a - ceil(a) + 0.5) ** 2 for a in place) for place in (at, self._place(rival)))
+        return new < old
+
+    def _admit(self, design: Designs, rival: int) -> None:
+        if (design.f > self.high).any():  # Z3: the grid must stretch.
+            self._rebuild(self.designs + design)
             return
-        at = position(f, self.low, self.high, self.n_box)  # Z1
-        box = np.ceil(at)
-        for i in np.flatnonzero((self.boxes <= box).all(axis=1)):
-            if (self.boxes[i] != box).any() or dominates(held.f[i], f):
-                return
-            rival = position(held.f[i], self.low, self.high, self.n_box)
-            if not dominates(f, held.f[i]) and _off_centre(rival) <= _off_centre(at):
-                return
-        stays = ~(box <= self.boxes).all(axis=1)
-        self.designs, self.boxes = held[stays] + design, np.vstack([self.boxes[stays], box])
+        if rival == FREE:  # Z1
+            box = np.ceil(self.position(design.f))
+            stays = ~(box <= self.boxes).all(axis=1)
+            self.designs, self.boxes = self.designs[stays] + design, np.vstack([self.boxes[stays], box])
+        else:
+            self.designs.data[rival] = design.data[0]
         if (self.designs.f.max(axis=0) != self.high).any():
             self._rebuild(self.designs)
 

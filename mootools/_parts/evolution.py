@@ -42,6 +42,14 @@ class Breeder:
         return self.ev(polynomial_mutation(x, self.eta_mutation, self.ev.problem, self.ev.rng))
 
 
+def by_pruning(designs: Designs, size: int) -> Array:
+    """`by_crowding` a few designs at a time, since each one dropped leaves its neighbours less crowded."""
+    kept = by_crowding(designs, len(designs))
+    while len(kept) > size:
+        kept = kept[by_crowding(designs[kept], size + 3 * (len(kept) - size) // 4)]
+    return kept
+
+
 def by_crowding(designs: Designs, size: int) -> Array:
     """NSGA-II's crowded comparison: lower rank first, and within a rank the less crowded."""
     rank, f = ranks(designs), designs.f

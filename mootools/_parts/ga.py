@@ -22,7 +22,7 @@ Cost = Callable[[Array], Array]
 
 
 def evolve(
-    ev: Evaluator, cost: Cost, known: Designs, pop_size: int, generations: int, last_width: float = 1e-3
+    ev: Evaluator, cost: Cost, known: Designs, pop_size: int, generations: int, last_width: float = 1e-3, extension: float = 0.0
 ) -> Designs:
     """The best design for each subproblem. Each starts from its best of `known`, and from random designs."""
     rng, n, m = ev.rng, known.n, known.m
@@ -44,10 +44,10 @@ def evolve(
         pointers = (rng.random((len(best), 1)) + np.arange(pop_size)) / pop_size
         places = rng.permuted(np.searchsorted(wheel, pointers).clip(max=pop_size - 1), axis=1)
         x = data[problems, order[problems, places], :n]
-        # Intermediate recombination, with d = 0 and one α for both children.
+        # Intermediate recombination, with one α for both children. `extension` is the paper's d.
         pairs = pop_size // 2
         first, second = x[:, :pairs], x[:, pairs : 2 * pairs]
-        shift = rng.random((len(best), pairs, 1)) * (rng.random((len(best), pairs, 1)) < CROSSOVER_RATE)
+        shift = rng.uniform(-extension, 1 + extension, (len(best), pairs, 1)) * (rng.random((len(best), pairs, 1)) < CROSSOVER_RATE)
         shift = shift * (second - first)
         first += shift
         second -= shift

@@ -38,6 +38,11 @@ def dominates(f: Array, other: Array) -> Array:
     return (f <= other).all(axis=-1) & (f < other).any(axis=-1)
 
 
+def no_worse(f: Array, others: Array) -> Array:
+    """Entry (i, j) says whether f[i] is at least as good as others[j] in every objective."""
+    return np.logical_and.reduce(f.T.copy()[:, :, None] <= others.T.copy()[:, None])
+
+
 def crowding(f: Array) -> Array:
     """The crowding distance within one front: the summed gaps between each design's neighbours."""
     distance = np.zeros(len(f))

@@ -72,9 +72,10 @@ class _Nlp:
         self.z0 = np.concatenate([u0, [(a @ f0 - b).max() for a, b in subproblem.maxima]])
         self.visited, self.trail = {u0.tobytes(): start}, [u0]
         self.points: dict[bytes, _Point] = {}
-        self.jacobians = {u0.tobytes(): solver.jacobian(start)}
+        self.jacobians: dict[bytes, Array] = {}
+        self.start, self.first_jacobian = start, solver.jacobian(start)
 
-        steepness = np.maximum(np.linalg.norm(self.jacobians[u0.tobytes()][m + 1 :], axis=1), 1e-3 * solver.sizes)
+        steepness = np.maximum(np.linalg.norm(self.first_jacobian[m + 1 :], axis=1), 1e-3 * solver.sizes)
         self.offset = np.concatenate([solver.offset, solver.control(start), np.zeros(len(equal))])
         self.scale = np.concatenate([solver.scale, [solver.control_scale], steepness])
         k = len(self.scale)
@@ -145,7 +146,7 @@ class _Nlp:
         if design.failed[0]:
             raise _Stop
         if (key := z[:n].tobytes()) not in self.jacobians:
-            self.jacobians[key] = self.solver.jacobian(design)
-        slopes = self.pick[:, k:].copy()
-        slopes[:k, :n] = self.jacobians[key] / self.scale[:, None]
-        return slopes
+            self.jacobians[key] = self.pick[:, k:].copy()
+            jacobian = self.first_jacobian if design is self.start else self.solver.jacobian(design)
+            self.jacobians[key][:k, :n] = jacobian / self.scale[:, None]
+        return self.jacobians[key]

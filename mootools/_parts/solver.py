@@ -54,6 +54,7 @@ class Solver:
             raise ValueError("Every variable has equal bounds, so there is nothing to search.")
         self.span = (problem.upper - problem.lower)[self.free]
         self.n = len(self.span)
+        self.axes = np.diag(problem.upper - problem.lower)[self.free]
         self.offset, self.scale = np.zeros(self.m), np.ones(self.m)
         self.control_scale = 1.0
         self.sizes = np.ones(len(ev.equalities))
@@ -77,19 +78,15 @@ class Solver:
 
         `with_steps` also puts the finite differences of a single point into the cache.
         """
-        u, problem = np.atleast_2d(u), self.ev.problem
-        low, high = problem.lower[self.free], problem.upper[self.free]
-        x = np.repeat(problem.lower[None], len(u), axis=0)
-        x[:, self.free] = np.where(u < 1e-12, low, np.where(u > 1 - 1e-12, high, low + u * self.span))
-        return self.ev(np.vstack([x, self._steps(x[0], 1)]))[0] if with_steps else self.ev(x)
+        u = np.atleast_2d(u)
+        x = self.ev.problem.lower + np.where(u < 1e-12, 0, np.where(u > 1 - 1e-12, 2, u)) @ self.axes
+        x = np.minimum(x, self.ev.problem.upper)
+        return self.ev(np.concatenate([x, self._steps(x[0])]))[0] if with_steps else self.ev(x)
 
-    def _steps(self, x: Array, factor: float) -> Array:
+    def _steps(self, x: Array, factor: float = 1) -> Array:
         """One point per free variable, a finite-difference step from x, turned back at an upper bound."""
-        step = self.step * self.span
-        step[x[self.free] + step > self.ev.problem.upper[self.free]] *= -1
-        points = np.repeat(x[None], self.n, axis=0)
-        points[:, self.free] += np.diag(factor * step)
-        return points
+        steps = self.step * self.axes
+        return x + factor * np.where(x + steps > self.ev.problem.upper, -steps, steps)
 
     def scaled(self, designs: Designs) -> Array:
         return (designs.f - self.offset) / self.scale
@@ -111,15 +108,16 @@ class Solver:
 
     def jacobian(self, design: Designs) -> Array:
         """The slopes of the terms in the unit box, by one batch of forward differences."""
-        x, todo = design.x[0], np.arange(self.n)
-        slopes = np.zeros((self.n, self.m + 1 + len(self.sizes)))
+        x, here = design.x[0], self.terms(design)
+        slopes, todo = np.zeros((self.n, here.size)), np.arange(self.n)
         for factor in (1, -1, 3):  # Where the model fails on one side, try the other.
             near = self.ev(self._steps(x, factor)[todo])
             moved = (near.x - x).sum(axis=1) / self.span[todo]
-            good = ~near.failed & (moved != 0)
-            slopes[todo[good]] = (self.terms(near)[good] - self.terms(design)) / moved[good, None]
-            if not len(todo := todo[~good]):
+            if (good := ~near.failed & (moved != 0)).all():
+                slopes[todo] = (self.terms(near) - here) / moved[:, None]
                 break
+            slopes[todo[good]] = (self.terms(near)[good] - here) / moved[good, None]
+            todo = todo[~good]
         return slopes.T
 
     def merit(self, subproblem: Subproblem, designs: Designs) -> Array:

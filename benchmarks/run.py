@@ -1,0 +1,20 @@
+"""All speed and memory targets: `make bench`, or `make bench ONLY="peers table"` for some."""
+
+import os
+import sys
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRESS="0")
+
+if __name__ == "__main__":
+    import logging
+
+    from budgets import growth, parallel, table, wnnc
+    from peers import peers, ship
+
+    logging.getLogger("mootools").setLevel(logging.ERROR)
+    parts = {part.__name__: part for part in (peers, ship, growth, wnnc, parallel, table)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}, only {', '.join(parts)}.")
+    for name in sys.argv[1:] or parts:
+        print(f"\n## {name}\n", flush=True)
+        print(parts[name](), flush=True)

@@ -1,0 +1,9 @@
+name: mootools
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - --editable .[lab,test]

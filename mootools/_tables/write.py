@@ -1,0 +1,57 @@
+"""Saving a table so that users' text stays text in a spreadsheet."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._core.checks import one_of
+
+FORMATS = [".csv", ".tsv", ".xlsx"]
+EXCEL_ROWS = 1_048_575
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write whole or not at all. The format follows the name."""
+    kind = path.suffix.lower()
+    one_of(f"The ending of {path.name}", kind, FORMATS)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        if kind == ".xlsx":
+            _write_excel(table, draft)
+        else:
+            safe = table.apply(lambda column: column if column.dtype.kind in "fiub" else column.map(_inert))
+            # Excel needs a byte-order mark to show anything but ASCII.
+            text = safe.rename(columns=_inert).to_csv(index=False, sep="," if kind == ".csv" else "\t", lineterminator="\n")
+            draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _inert(cell: Any) -> Any:
+    """An apostrophe before text that a spreadsheet would run. `read_table` takes it off again."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+
+
+def _write_excel(table: pd.DataFrame, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    if len(table) > EXCEL_ROWS:
+        raise ValueError(f"A sheet holds {EXCEL_ROWS:,} rows, but there are {len(table):,}. Save as .csv.")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("ranking")
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        text.data_type = "s"
+        return text
+
+    for row in (table.columns, *table.itertuples(index=False)):
+        sheet.append([cell(value) for value in row])
+    book.save(path)

@@ -1,0 +1,54 @@
+"""Where the notebooks and the papers' values are, and how a notebook's parameters are read."""
+
+import ast
+import runpy
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._core.problem import Problem
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the collection inside the package; in a checkout it lies beside it.
+ROOT = _PACKAGE / "_collection" if (_PACKAGE / "_collection").is_dir() else _PACKAGE.parent
+
+
+def published(name: str) -> pd.DataFrame:
+    """Values typed in from a paper: the file data/published/<name>.csv, without its source column."""
+    return pd.read_csv(ROOT / "data" / "published" / f"{name}.csv", index_col=0).drop(columns="source")
+
+
+def example(name: str) -> Path:
+    """A worked example that ships beside the notebooks in your_own/."""
+    return ROOT / "notebooks" / "your_own" / name
+
+
+def load_problem(path: str | Path) -> Problem:
+    """Run a Python file, and return its `problem`, or else the one Problem that it defines."""
+    file = Path(path).expanduser().resolve()
+    if not file.is_file():
+        raise FileNotFoundError(f"There is no model file {path}.")
+    sys.path.insert(0, str(file.parent))  # It may import the files beside it.
+    names = runpy.run_path(str(file))
+    problems = {name: value for name, value in names.items() if isinstance(value, Problem)}
+    if "problem" not in problems and len(problems) != 1:
+        raise ValueError(f"{file.name} defines {len(problems)} Problems. It needs one, as in problem = mt.Problem(...).")
+    return problems.get("problem") or next(iter(problems.values()))
+
+
+def parse_parameter(name: str, given: Any, default: Any) -> Any:
+    """A parameter in the type of its default. On a command line, lists and dicts arrive as text."""
+    if isinstance(default, str):
+        return "" if given is None else str(given)
+    value = given
+    if isinstance(given, str):
+        try:
+            value = ast.literal_eval({"true": "True", "false": "False"}.get(given, given))
+        except (ValueError, SyntaxError):
+            value = given
+    value = list(value) if isinstance(value, tuple) else value
+    if not isinstance(value, int | float if isinstance(default, float) else type(default)):
+        raise ValueError(f'The parameter {name} is {given!r}, but must have the form of its default: -p {name} "{default!r}"')
+    return value
