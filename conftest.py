@@ -36,9 +36,13 @@ def with_tolerances(cell):
         for new, old in zip(fresh, stored):
             metadata = old.get("metadata", {})
             for kind in new.get("data", {}) if "tolerances" in metadata else []:
-                new["data"][kind] = forgiven(new["data"][kind], old["data"].get(kind, ""), metadata["tolerances"], faults)
+                new["data"][kind] = forgiven(
+                    new["data"][kind], old["data"].get(kind, ""), metadata["tolerances"], faults
+                )
             if "plotted" in metadata:
-                faults += moved(new.get("metadata", {}).get("plotted", []), metadata["plotted"], metadata["tolerance"])
+                faults += moved(
+                    new.get("metadata", {}).get("plotted", []), metadata["plotted"], metadata["tolerance"]
+                )
         same = strict(fresh, stored, **options)
         cell.comparison_traceback[:0] = list(dict.fromkeys(faults))
         return same and not faults
@@ -68,5 +72,7 @@ def moved(new, old, tolerance):
     for i, rows in enumerate(zip(new, old)):
         now, before = (np.array(row.split(), dtype=float).reshape(-1, 4) for row in rows)
         if (shift := (np.abs(now - before)[:, :3] / before[:, 3:]).max()) > tolerance:
-            faults.append(f"DRIFT: series {i} of the figure moved by {shift:.3f} of its axis, more than {tolerance}")
+            faults.append(
+                f"DRIFT: series {i} of the figure moved by {shift:.3f} of its axis, more than {tolerance}"
+            )
     return faults

@@ -24,14 +24,23 @@ def measured(work: str, code: str, limit: float) -> list[str]:
     command = [sys.executable, "-c", f"import mootools as mt\n{code}\n{PEAK}"]
     seconds, output = timed(subprocess.check_output, command)
     megabytes = int(output.split()[-1]) / 1024
-    return [work, f"{seconds:.1f}", f"{megabytes:.0f}", against(f"{limit} s, 1 GB", seconds <= limit and megabytes < 1000)]
+    return [
+        work,
+        f"{seconds:.1f}",
+        f"{megabytes:.0f}",
+        against(f"{limit} s, 1 GB", seconds <= limit and megabytes < 1000),
+    ]
 
 
 def wnnc() -> str:
     cases = [
         ("WNNC, gearbox, m = 50, SQP", "mt.nnc(mt.problems.gearbox(), divisions=50)", 20),
         ("WNNC, gearbox, m = 50, GA", "mt.nnc(mt.problems.gearbox(), divisions=50, solver='ga')", 60),
-        ("ε-MOGA, gearbox, 50,000 iterations", "mt.epsilon_moga(mt.problems.gearbox(), generations=50_000)", 20),
+        (
+            "ε-MOGA, gearbox, 50,000 iterations",
+            "mt.epsilon_moga(mt.problems.gearbox(), generations=50_000)",
+            20,
+        ),
     ]
     return as_table(COLUMNS, [measured(*case) for case in cases])
 
@@ -44,7 +53,7 @@ def table() -> str:
         for shape, values in shapes.items():
             designs = pd.DataFrame(values, columns=list("abc")).rename(index="design {}".format)
             designs.to_csv(path, index_label="name", float_format="%.9g")
-            code = f"from mootools._cli import main; main(['choose', {str(path)!r}, '--minimize', 'a', 'b', 'c'])"
+            code = f"from mootools._cli import main; main(['choose', {str(path)!r}, '--minimize', *'abc'])"
             rows.append(measured(f"`mootools choose`, 1,000,000 rows of CSV, {shape}", code, 5))
     return as_table(COLUMNS, rows)
 
@@ -55,7 +64,13 @@ def growth() -> str:
         seconds = min(timed(mt.nsga2, mt.problems.zdt1(), generations=generations)[0] for _ in range(3))
         tracemalloc.start()
         mt.nsga2(mt.problems.zdt1(), generations=generations)
-        rows.append([f"NSGA-II, ZDT1, 100 × {generations}", f"{seconds:.3f}", f"{tracemalloc.get_traced_memory()[1] / 1e6:.2f}"])
+        rows.append(
+            [
+                f"NSGA-II, ZDT1, 100 × {generations}",
+                f"{seconds:.3f}",
+                f"{tracemalloc.get_traced_memory()[1] / 1e6:.2f}",
+            ]
+        )
         tracemalloc.stop()
     return as_table(["work", "seconds", "peak MB allocated"], rows)
 
@@ -77,5 +92,13 @@ def parallel() -> str:
         with ThreadPoolExecutor(8) as pool:
             together, result = timed(method, problem, executor=pool, **options)
         met = alone / together >= target and result.table.equals(expected.table)
-        rows.append([work, f"{alone:.1f}", f"{together:.1f}", f"{alone / together:.1f}", against(f"{target}×, same result", met)])
+        rows.append(
+            [
+                work,
+                f"{alone:.1f}",
+                f"{together:.1f}",
+                f"{alone / together:.1f}",
+                against(f"{target}×, same result", met),
+            ]
+        )
     return as_table(["work, 20 ms a call", "1 worker, s", "8 workers, s", "ratio", "target"], rows)

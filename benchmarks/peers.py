@@ -41,7 +41,9 @@ def by_pymoo(name: str, size: int, generations: int, seed: int) -> np.ndarray:
 
 def by_pygmo(name: str, size: int, generations: int, seed: int) -> np.ndarray:
     n = VARIABLES[name]
-    problem = pygmo.dtlz(2, n, 3) if name == "dtlz2" else pygmo.zdt(int(name[-1]), n)  # Compiled, as is its NSGA-II.
+    problem = (
+        pygmo.dtlz(2, n, 3) if name == "dtlz2" else pygmo.zdt(int(name[-1]), n)
+    )  # Compiled, as is its NSGA-II.
     algorithm = pygmo.nsga2(generations - 1, cr=0.9, eta_c=10, m=1 / n, eta_m=20, seed=seed)
     return pygmo.algorithm(algorithm).evolve(pygmo.population(problem, size, seed=seed)).get_f()
 
@@ -56,7 +58,9 @@ def near_by_pymoo(seed: int) -> np.ndarray:
     return minimize(get_problem("zdt1"), algorithm, ("n_gen", 330), seed=seed).pop.get("F")
 
 
-def compare(work: str, runners: dict[str, Any], targets: dict[str, int], exact: np.ndarray, *case: Any) -> list[list[str]]:
+def compare(
+    work: str, runners: dict[str, Any], targets: dict[str, int], exact: np.ndarray, *case: Any
+) -> list[list[str]]:
     # The libraries take turns, so that a slow spell of the machine falls on all of them.
     runs = [{who: timed(run, *case, seed) for who, run in runners.items()} for seed in SEEDS]
     seconds = {who: np.median([run[who][0] for run in runs]) for who in runners}
@@ -66,7 +70,9 @@ def compare(work: str, runners: dict[str, Any], targets: dict[str, int], exact: 
         volume = np.median([moocore.hypervolume(f, ref=1.1) for f in fronts])
         distance = np.median([moocore.igd_plus(f, exact) for f in fronts])
         verdict = against(f"{targets[who]}×", ratio >= targets[who]) if who in targets else ""
-        rows.append([work, who, f"{seconds[who]:.3f}", f"{ratio:.1f}", verdict, f"{volume:.4f}", f"{distance:.5f}"])
+        rows.append(
+            [work, who, f"{seconds[who]:.3f}", f"{ratio:.1f}", verdict, f"{volume:.4f}", f"{distance:.5f}"]
+        )
     return rows
 
 
@@ -92,12 +98,14 @@ class Ship(Problem):
         with np.errstate(all="ignore"):
             y = self.ship.model(*x.T)
         g = np.column_stack([y[f"g{j}"] for j in range(1, 10)]) / [6, 15, 19, 10, 10, 1, 5e5, 3e3, 0.32]
-        out["F"] = np.nan_to_num(np.column_stack([y["ship_cost"], y["transport_cost"], -y["annual_cargo"]]), nan=1e12)
+        out["F"] = np.nan_to_num(
+            np.column_stack([y["ship_cost"], y["transport_cost"], -y["annual_cargo"]]), nan=1e12
+        )
         out["G"], out["voyage"] = np.nan_to_num(g, nan=1e6), y["voyage_cost"]
 
 
 def ship() -> str:
-    """Calls until the non-dominated design of least voyage cost is within 0.1 % of the true one's ship cost."""
+    """Calls until the front's design of least voyage cost is within 0.1 % of the true ship cost."""
     problem, rows, ratios, limit = mt.problems.bulk_carrier(), [], [], 400_000
     truth = mt.anchors(problem).f[0, 0]
     for seed in SEEDS:
@@ -110,6 +118,15 @@ def ship() -> str:
                 error = abs(search.opt[search.opt.get("voyage").argmin()].F[0] / truth - 1)
         calls, more = search.evaluator.n_eval, "over " * int(error > 1e-3)
         ratios.append(calls / ours.calls)
-        rows.append([str(seed), f"{ours.calls:,}", f"{abs(ours.f[0, 0] / truth - 1):.0e}", f"{more}{calls:,}", f"{error:.1e}", f"{more}{ratios[-1]:.0f}"])
+        rows.append(
+            [
+                str(seed),
+                f"{ours.calls:,}",
+                f"{abs(ours.f[0, 0] / truth - 1):.0e}",
+                f"{more}{calls:,}",
+                f"{error:.1e}",
+                f"{more}{ratios[-1]:.0f}",
+            ]
+        )
     table = as_table(["seed", "our calls", "our error", "pymoo's calls", "pymoo's error", "ratio"], rows)
     return f"{table}\n\nMedian ratio {np.median(ratios):.0f}; {against('100×', np.median(ratios) >= 100)}."

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ._core.checks import count, one_of
-from ._methods.choose import METHODS, choose, column_named, free_name, sweep_weights
+from ._methods.choose import METHODS, choose, free_name, sweep_weights
 from ._tables.read import lines_of, read_table
 from ._tables.write import FORMATS, write_table
 
@@ -40,33 +40,67 @@ def _parser() -> argparse.ArgumentParser:
     style = argparse.RawDescriptionHelpFormatter
     many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
-    command = commands.add_parser("choose", help="rank a table of designs", description=CHOOSE, formatter_class=style)
+    command = commands.add_parser(
+        "choose", help="rank a table of designs", description=CHOOSE, formatter_class=style
+    )
     command.set_defaults(run=_choose)
     add = command.add_argument
-    add("file", metavar="FILE", type=Path, help="a CSV, TSV or Excel file with one design per row, up to 1 GB")
-    add("--minimize", metavar="COLUMN=WEIGHT", help="objectives to make small; a weight left out is 1", **many)
+    add(
+        "file", metavar="FILE", type=Path, help="a CSV, TSV or Excel file with one design per row, up to 1 GB"
+    )
+    add(
+        "--minimize", metavar="COLUMN=WEIGHT", help="objectives to make small; a weight left out is 1", **many
+    )
     add("--maximize", metavar="COLUMN=WEIGHT", help="objectives to make large", **many)
-    add("--method", choices=METHODS, help="how to rank (default: wsfm, or what --reference or --control implies)")
+    add(
+        "--method",
+        choices=METHODS,
+        help="how to rank (default: wsfm, or what --reference or --control implies)",
+    )
     add("--p", type=float, default=2, help="the norm of weighted_metric, from 1 to inf (default: 2)")
-    add("--reference", metavar="COLUMN=VALUE", help="the design to get near: a value for each objective", **many)
+    add(
+        "--reference",
+        metavar="COLUMN=VALUE",
+        help="the design to get near: a value for each objective",
+        **many,
+    )
     add("--control", metavar="COLUMN[=max]", help="rank by this column, least first unless =max")
     add("--sweep", action="store_true", help="also print how the pick changes as each weight moves")
     add("--top", type=int, default=20, help="how many rows to print (default: 20)")
     add("--output", type=Path, metavar="FILE", help="save the whole ranking as .csv, .tsv or .xlsx")
     add("--plot", type=Path, metavar="FILE", help="draw the designs and the pick as .png, .pdf or .svg")
-    add("--skip-invalid", action="store_true", help="list rows with an empty or non-numeric objective, and go on")
+    add(
+        "--skip-invalid",
+        action="store_true",
+        help="list rows with an empty or non-numeric objective, and go on",
+    )
     add("--sheet", help="the sheet to read (default: the first with a table)")
     add("--header", type=int, metavar="LINE", help="the line with the column names (default: detected)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detected)")
     add("--encoding", help="the text encoding, such as cp1250 (default: detected)")
 
-    command = commands.add_parser("reproduce", help="run the notebooks", description=REPRODUCE, formatter_class=style)
+    command = commands.add_parser(
+        "reproduce", help="run the notebooks", description=REPRODUCE, formatter_class=style
+    )
     command.set_defaults(run=_reproduce)
     add = command.add_argument
     add("directory", metavar="DIR", type=Path, nargs="?", help="where the results go")
-    add("--only", metavar="NAME", help="notebooks to run: a name from --list, a folder, or part of a name", **many)
+    add(
+        "--only",
+        metavar="NAME",
+        help="notebooks to run: a name from --list, a folder, or part of a name",
+        **many,
+    )
     add("--list", action="store_true", help="list the notebooks with their parameters, and run nothing")
-    add("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set a parameter")
+    add(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter",
+    )
     add("--jobs", type=int, help="how many notebooks to run at once (default: one per core)")
     return parser
 
@@ -114,7 +148,9 @@ def _choose(options: argparse.Namespace) -> None:
         if path:
             one_of(f"The ending of {path.name}", path.suffix.lower(), endings)
             if path.exists() and options.file.exists() and path.samefile(options.file):
-                raise ValueError(f"{path} is the input file, and would lose its dominated rows. Choose another name.")
+                raise ValueError(
+                    f"{path} is the input file, and would lose its dominated rows. Choose another name."
+                )
     control = options.control and options.control.removesuffix("=max").removesuffix("=min")
     weights = smaller | larger
     how = {
@@ -125,7 +161,9 @@ def _choose(options: argparse.Namespace) -> None:
         "control": control,
         "skip_invalid": options.skip_invalid,
     }
-    table = read_table(options.file, **{key: getattr(options, key) for key in ("sheet", "header", "decimal", "encoding")})
+    table = read_table(
+        options.file, **{key: getattr(options, key) for key in ("sheet", "header", "decimal", "encoding")}
+    )
     ranking = choose(table, weights, **how)
     shown = ranking.copy()
     shown.insert(0, free_name(ranking, "rank"), np.arange(1, len(ranking) + 1))
@@ -136,15 +174,24 @@ def _choose(options: argparse.Namespace) -> None:
 
         options.plot.parent.mkdir(parents=True, exist_ok=True)
         with styled():
-            ranked_table(table, ranking, [column_named(table, name) for name in weights]).savefig(options.plot)
+            ranked_table(table, ranking, weights).savefig(options.plot)
     print(f"{len(ranking):,} of {len(table):,} designs are not dominated. A lower score is better.")
-    print(shown.head(top).to_string(index=False, na_rep="", float_format="{:.10g}".format, formatters={shown.columns[-1]: "{:.4g}".format}))
+    print(
+        shown.head(top).to_string(
+            index=False,
+            na_rep="",
+            float_format="{:.10g}".format,
+            formatters={shown.columns[-1]: "{:.4g}".format},
+        )
+    )
     if len(ranking) > top:
         print(f"... and {len(ranking) - top:,} more: use --top or --output.")
     if options.sweep:
         print("\nThe pick as one weight moves:")
         stretches = sweep_weights(table.loc[ranking.index.sort_values()], weights, **how)
-        for (name, low, high, pick), line in zip(stretches.to_numpy(), lines_of(table, stretches["pick"]) or []):
+        for (name, low, high, pick), line in zip(
+            stretches.to_numpy(), lines_of(table, stretches["pick"]) or []
+        ):
             print(f"  {name} {low:.2f} to {high:.2f}: {table.loc[pick].iloc[0]} (line {line})")
 
 

@@ -48,7 +48,9 @@ def parameters_of(path: Path) -> dict[str, tuple[Any, str]]:
     }
 
 
-def reproduce(directory: Path, notebooks: Mapping[str, Path], given: Mapping[str, str], jobs: int | None) -> Path:
+def reproduce(
+    directory: Path, notebooks: Mapping[str, Path], given: Mapping[str, str], jobs: int | None
+) -> Path:
     """Run the notebooks aside, and move their results into place only if all succeed."""
     defaults = {name: parameters_of(path) for name, path in notebooks.items()}
     known = sorted({key for parameters in defaults.values() for key in parameters})
@@ -86,7 +88,15 @@ def _write_kernel(home: Path, stage: Path) -> None:
     """A kernel of this very interpreter, which none of the user's kernels or settings can stand in for."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     spec = {
-        "argv": [sys.executable, "-P", "-m", "ipykernel_launcher", "--log-level=ERROR", "-f", "{connection_file}"],
+        "argv": [
+            sys.executable,
+            "-P",
+            "-m",
+            "ipykernel_launcher",
+            "--log-level=CRITICAL",
+            "-f",
+            "{connection_file}",
+        ],
         "display_name": "Python 3",
         "language": "python",
         "env": threads | {"MOOTOOLS_OUTPUT": str(stage), "MOOTOOLS_PROGRESS": "0", "IPYTHONDIR": str(home)},
@@ -104,7 +114,9 @@ def _run_all(notebooks: Mapping[str, Path], values: Mapping[str, Any], stage: Pa
     print(f"Running {len(notebooks)} notebook{'s' * (len(notebooks) > 1)}, {jobs} at a time", flush=True)
     with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
         longest_first = sorted(notebooks, key=seconds, reverse=True)
-        futures = {pool.submit(_run, name, notebooks[name], values[name], stage): name for name in longest_first}
+        futures = {
+            pool.submit(_run, name, notebooks[name], values[name], stage): name for name in longest_first
+        }
         try:
             for done, future in enumerate(as_completed(futures), start=1):
                 print(f"[{done}/{len(futures)}] {futures[future]} ({future.result():.0f} s)", flush=True)
@@ -121,11 +133,14 @@ def _run(name: str, source: Path, parameters: dict[str, Any], stage: Path) -> fl
     logging.disable(logging.ERROR)
     began = time.monotonic()
     try:
-        notebook = papermill.execute_notebook(source, None, parameters, kernel_name=KERNEL, progress_bar=False)
+        notebook = papermill.execute_notebook(
+            source, None, parameters, kernel_name=KERNEL, progress_bar=False
+        )
     except papermill.PapermillExecutionError as error:
         line = error.source.strip().splitlines()[0]
         raise ValueError(
-            f"{name} failed in cell In [{error.exec_count}], which starts `{line}`: {error.ename}: {error.evalue} "
+            f"{name} failed in cell In [{error.exec_count}], which starts `{line}`: {error.ename}: "
+            f"{error.evalue} "
             "Nothing was written."
         ) from None
     except RuntimeError as error:

@@ -59,10 +59,11 @@ def sphere(seed, m, n):
     return base.replace(model=model, vectorized=False), best, 1.0
 
 
-def curve(seed, power, *, waves=0):
+def curve(seed, power, *, waves=0, target=None):
     """The front f2 = 1 - f1**power, at y = 0. The control would rather have y large."""
     rng = np.random.default_rng(seed)
-    target, phase = rng.uniform(-0.1, 1.1), rng.uniform(0, 6)
+    drawn, phase = rng.uniform(-0.1, 1.1), rng.uniform(0, 6)
+    target = drawn if target is None else target
 
     def along(x):
         return (x - target) ** 2 + 0.1 * bool(waves) * np.sin(2 * np.pi * waves * x + phase)
@@ -84,7 +85,9 @@ def ball(seed, m):
     def model(x):
         return {f"f{i}": x[i] for i in range(m)} | {"r": ((x - 1) ** 2).sum(), "c": ((x - target) ** 2).sum()}
 
-    problem = mt.Problem(model, {"x": ([-1] * m, [2] * m)}, [f"f{i}" for i in range(m)], constraints={"r": (None, 1)})
+    problem = mt.Problem(
+        model, {"x": ([-1] * m, [2] * m)}, [f"f{i}" for i in range(m)], constraints={"r": (None, 1)}
+    )
     return problem, *least_on_simplex(lambda w: ((1 - w / np.linalg.norm(w) - target) ** 2).sum(), m, rng)
 
 
@@ -98,6 +101,9 @@ FAMILIES = {
     "tied designs": lambda seed: bowls(seed, 2, 2, idle=True),
     "convex curve": lambda seed: curve(seed, 0.5),
     "concave curve": lambda seed: curve(seed, 2),
+    "answer near an end": lambda seed: curve(
+        seed, (2, 0.5)[seed % 2], target=(0.98, 0.02, 0.03, 0.97)[seed % 4]
+    ),
     "wavy control": lambda seed: curve(seed, 2, waves=3),
     "sphere": lambda seed: sphere(seed, 3, 4),
     "four-objective sphere": lambda seed: sphere(seed, 4, 5),

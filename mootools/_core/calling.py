@@ -109,7 +109,9 @@ class Workers:
         if hasattr(executor, "get_executor"):  # A Dask client, which would otherwise merge equal calls.
             executor = executor.get_executor(pure=False)
         if not hasattr(executor, "submit"):
-            raise TypeError(f"executor is {executor!r}, but must be an executor such as ThreadPoolExecutor().")
+            raise TypeError(
+                f"executor is {executor!r}, but must be an executor such as ThreadPoolExecutor()."
+            )
         self.executor = executor
         self.width: int = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
         self.task: Callable[[Array], Outcome] = partial(call, problem)

@@ -2,20 +2,20 @@
 
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .calling import Outcome, Workers, call
 from .checks import Array, count, suggestion
 from .designs import Designs
+from .fingerprint import fingerprint
 from .journal import Journal
-from .problem import Problem
+from .problem import Problem, require_problem
 from .result import InfeasibleError, Result
 
 JournalPath: TypeAlias = str | os.PathLike[str] | None
@@ -114,7 +114,9 @@ class Evaluator:
     def seen(self) -> Designs:
         """Every design in the cache."""
         assert self.cache
-        return Designs(np.array(list(self.cache.values())), len(self.problem.names), len(self.problem.objectives))
+        return Designs(
+            np.array(list(self.cache.values())), len(self.problem.names), len(self.problem.objectives)
+        )
 
     def g(self, outputs: Array) -> Array:
         """The constraints in the form g <= 0 (or g = 0), in the user's units."""
@@ -194,11 +196,11 @@ class Evaluator:
 
     def _complete(self, outcome: Outcome) -> Outcome:
         """The outcome, or a failure if it lacks a needed output. At the start, that is a misspelling."""
-        if outcome.names != self.columns:
+        if outcome.values is not None and outcome.names != self.columns:
             for argument, name in self._wanted:
                 if name not in outcome.names and self.columns:
                     return Outcome(error=f"the model returned no number for {name}")
-                if name not in outcome.names and outcome.values is not None and _finite(outcome.values).any():
+                if name not in outcome.names and _finite(outcome.values).any():
                     raise ValueError(
                         f"{argument} names {name!r}, but the model returns "
                         f"{', '.join(map(str, outcome.names))}.{suggestion(name, outcome.names)}"
@@ -255,9 +257,10 @@ class Evaluator:
             raise ValueError("front is from a different problem: its variables or their bounds differ.")
         names = tuple(earlier.table.attrs["outputs"])
         y = earlier.table[list(earlier.table.attrs["outputs"].values())].to_numpy(float)
-        if earlier.problem.model is not problem.model:  # Perhaps only built twice: one call tells.
-            now = self(x[:1])
-            if self.columns != names or not np.allclose(now.outputs, y[:1], rtol=1e-9, equal_nan=True):
+        if fingerprint(earlier.problem.model) != fingerprint(problem.model):  # One call tells if it matters.
+            middle = [len(x) // 2]
+            now = self(x[middle]).outputs
+            if self.columns != names or not np.allclose(now, y[middle], rtol=1e-9, atol=0, equal_nan=True):
                 raise ValueError("front is from a different problem: the model gives other outputs for it.")
         self._complete(Outcome(names, y))
         self._set_columns(names)
@@ -307,49 +310,5 @@ class Evaluator:
         return Result(self.problem, x, f, self.table(designs), *counts, self.first_error, **extras)
 
 
-def _finite(values: Array) -> Array:
+def _finite(values: Array) -> Any:
     return np.isfinite(values).all(axis=1)
-
-
-def require_problem(problem: Any) -> Problem:
-    if not isinstance(problem, Problem):
-        hint = "Convert it with from_pymoo." if hasattr(problem, "n_var") else "Is a call missing?"
-        raise TypeError(f"problem must be a mootools.Problem, but is a {type(problem).__name__}. {hint}")
-    return problem
-
-
-def as_points(problem: Problem, x: ArrayLike | Mapping[str, Any] | Result) -> Array:
-    """Designs given as rows of numbers, by name, or as a result; checked against the bounds."""
-    given: Any = x.x if isinstance(x, Result) else x
-    try:
-        if isinstance(given, pd.DataFrame | pd.Series) and set(problem.names) <= set(given.keys()):
-            given = given[problem.names]
-        elif isinstance(given, Mapping):
-            given = np.hstack([given[name] for name in problem.variables])
-        points = np.array(given, dtype=float, ndmin=2)
-    except (KeyError, TypeError, ValueError):
-        points = np.empty((0, 0))
-    if points.ndim != 2 or points.shape[1] != len(problem.names) or not np.isfinite(points).all():
-        raise ValueError(f"A design must give one finite number for each of {', '.join(problem.names)}.")
-    rounding = 1e-12 * (problem.upper - problem.lower)
-    for i, j in np.argwhere((points < problem.lower - rounding) | (points > problem.upper + rounding))[:1]:
-        raise ValueError(
-            f"{problem.names[j]} = {points[i, j]:g} is outside its bounds, "
-            f"{problem.lower[j]:g} to {problem.upper[j]:g}."
-        )
-    return points
-
-
-def evaluate(
-    problem: Problem,
-    x: ArrayLike | Mapping[str, Any],
-    *,
-    executor: Executor | None = None,
-    journal: JournalPath = None,
-) -> pd.DataFrame:
-    """The model's outputs at the given designs, feasible or not, with a column that says which."""
-    with Evaluator(problem, executor=executor, journal=journal) as ev:
-        designs = ev(as_points(problem, x))
-        if not ev.columns:
-            raise ev.broken()
-        return ev.table(designs).assign(feasible=designs.violation == 0)

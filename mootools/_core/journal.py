@@ -47,7 +47,9 @@ def _parse(path: Path) -> tuple[dict[str, Any] | None, list[dict[str, Any]], int
                 f"Line {number} of the journal {path} is damaged. Delete that line to use the rest."
             ) from None
         if lines[0].get("version") != VERSION:
-            raise ValueError(f"The journal {path} has format version {lines[0].get('version')}: upgrade mootools.")
+            raise ValueError(
+                f"The journal {path} has format version {lines[0].get('version')}: upgrade mootools."
+            )
     return (lines[0] if lines else None), lines[1:], whole
 
 
@@ -70,7 +72,9 @@ def _outcome(record: dict[str, Any]) -> Outcome:
 class Journal:
     """Gives back what earlier runs recorded, and appends what this one evaluates."""
 
-    def __init__(self, path: str | os.PathLike[str], problem: Problem, run: Callable[[Array], Outcome]) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], problem: Problem, run: Callable[[Array], Outcome]
+    ) -> None:
         self.path, self.names = Path(path).expanduser(), problem.names
         header = {"format": FORMAT, "version": VERSION, "problem": _declaration(problem)}
         header["model"] = fingerprint(problem.model)
@@ -116,7 +120,9 @@ class Journal:
             raise self._refusal(f"its model returned {', '.join(record['outputs'])}, not {', '.join(now)}")
         for name, then in record["outputs"].items():
             if not np.isclose(now[name], then, rtol=SAME_MODEL, atol=0):
-                raise self._refusal(f"its model gave {name} = {then:.10g} where this one gives {now[name]:.10g}")
+                raise self._refusal(
+                    f"its model gave {name} = {then:.10g} where this one gives {now[name]:.10g}"
+                )
 
     def recall(self, x: Array) -> Outcome | None:
         """The next unused record of this design. Each serves once, as the call that made it did."""
@@ -128,7 +134,9 @@ class Journal:
         for i, row in enumerate(x.tolist()):
             values = [] if outcome.values is None else outcome.values[i].tolist()
             outputs = {name: v if np.isfinite(v) else None for name, v in zip(outcome.names, values)}
-            lines.append({"x": dict(zip(self.names, row)), "outputs": outputs, "error": outcome.fault(i) or None})
+            lines.append(
+                {"x": dict(zip(self.names, row)), "outputs": outputs, "error": outcome.fault(i) or None}
+            )
         self._append(lines)
 
     def _append(self, lines: list[dict[str, Any]]) -> None:

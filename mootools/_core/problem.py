@@ -196,3 +196,10 @@ def _check_signature(model: Any, names: list[str]) -> None:
             f"The variables are {', '.join(map(str, names))}, but the model takes "
             f"{', '.join(signature.parameters) or 'no arguments'}: {error}."
         ) from None
+
+
+def require_problem(problem: Any) -> Problem:
+    if not isinstance(problem, Problem):
+        hint = "Convert it with from_pymoo." if hasattr(problem, "n_var") else "Is a call missing?"
+        raise TypeError(f"problem must be a mootools.Problem, but is a {type(problem).__name__}. {hint}")
+    return problem

@@ -111,11 +111,13 @@ class Certificate:
     calls: int
 
     def __repr__(self) -> str:
-        if self.violated:
-            verdict = f"Not Pareto-optimal: it breaks {', '.join(self.violated)}."
-        elif self.dominated_by is not None:
+        faults = [f"It breaks {', '.join(self.violated)}."] * bool(self.violated)
+        if self.dominated_by is not None:
             better = zip(self.dominated_by.problem.objectives, self.dominated_by.f[0])
-            verdict = f"Dominated by a design with {', '.join(f'{n} = {v:.6g}' for n, v in better)}."
-        else:
+            faults.append(
+                f"It is dominated by a design with {', '.join(f'{n} = {v:.6g}' for n, v in better)}."
+            )
+        verdict = " ".join(["Not Pareto-optimal.", *faults])
+        if self.pareto:
             verdict = "Pareto-optimal on local evidence: no design near it dominates it."
         return f"{verdict} KKT residual {self.kkt_residual:.4f}; active: {', '.join(self.active) or 'none'}."

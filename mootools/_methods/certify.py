@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import between
-from .._core.evaluator import Evaluator, JournalPath, as_points
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.points import as_points
 from .._core.problem import Problem
 from .._core.result import Certificate, Result
 from .._parts.dominance import POLL, TOLERANCE, certificate, examine, poll
@@ -37,5 +38,8 @@ def certify(
             raise ev.broken()
         solver.calibrate(design + poll(solver, design))
         solver.scale, solver.sizes = solver.scale / (2 * POLL), solver.sizes / (2 * POLL)
-        solver.scale = np.maximum(solver.scale, np.linalg.norm(solver.jacobian(design)[: solver.m], axis=1).clip(max=10 * solver.scale))
+        solver.scale = np.maximum(
+            solver.scale,
+            np.linalg.norm(solver.jacobian(design)[: solver.m], axis=1).clip(max=10 * solver.scale),
+        )
         return certificate(solver, design, examine(solver, design, tolerance), tolerance)

@@ -37,10 +37,16 @@ def choose(
 
     A row whose objective is empty or no number is an error. With `skip_invalid` it is a warning.
     """
-    method = method or ("control" if control is not None else "wsfm" if reference is None else "reference_point")
+    method = method or (
+        "control" if control is not None else "wsfm" if reference is None else "reference_point"
+    )
     one_of("method", method, METHODS)
-    if (method == "control") != (control is not None) or (reference is not None and method != "reference_point"):
-        raise ValueError("The method 'control' needs a control column; control and reference suit no other method.")
+    if (method == "control") != (control is not None) or (
+        reference is not None and method != "reference_point"
+    ):
+        raise ValueError(
+            "The method 'control' needs a control column; control and reference suit no other method."
+        )
     if not isinstance(table, pd.DataFrame):
         raise TypeError(f"table must be a DataFrame, such as read_table gives, not a {type(table).__name__}.")
     if not isinstance(weights, Mapping) or not weights:
@@ -115,7 +121,9 @@ def column_named(table: pd.DataFrame, name: Hashable) -> Any:
     def folded(text: object) -> str:
         return " ".join(unicodedata.normalize("NFKC", str(text)).replace("_", " ").casefold().split())
 
-    matches = [c for c in table.columns if c == name] or [c for c in table.columns if folded(c) == folded(name)]
+    matches = [c for c in table.columns if c == name] or [
+        c for c in table.columns if folded(c) == folded(name)
+    ]
     if not matches:
         listed = ", ".join(map(str, table.columns))
         raise ValueError(f"The table has no column {name!r}, only {listed}.{suggestion(name, table.columns)}")
@@ -134,7 +142,9 @@ def free_name(table: pd.DataFrame, name: str) -> str:
 def _numbers(table: pd.DataFrame, columns: list[Any], skip_invalid: bool) -> tuple[Array, Array]:
     """The positions of the valid rows, and their values."""
     series = [table[name].astype(str) if table[name].dtype.kind in "mM" else table[name] for name in columns]
-    values = np.column_stack([pd.to_numeric(s, errors="coerce").to_numpy(float, na_value=np.nan) for s in series])
+    values = np.column_stack(
+        [pd.to_numeric(s, errors="coerce").to_numpy(float, na_value=np.nan) for s in series]
+    )
     bad = ~np.isfinite(values)
     valid = np.flatnonzero(~bad.any(axis=1))
     if invalid := len(table) - len(valid):
@@ -148,7 +158,9 @@ def _numbers(table: pd.DataFrame, columns: list[Any], skip_invalid: bool) -> tup
         more = f" and {invalid - len(rows):,} more" * (invalid > len(rows))
         message = f"{invalid:,} of {len(table):,} rows cannot be ranked: {', '.join(faults)}{more}."
         if not skip_invalid or not len(valid):
-            raise ValueError(f"{message} Correct them, or leave them out with skip_invalid or --skip-invalid.")
+            raise ValueError(
+                f"{message} Correct them, or leave them out with skip_invalid or --skip-invalid."
+            )
         logging.getLogger("mootools").warning(f"{message} They were left out.")
     if not len(valid):
         raise ValueError("The table has no rows.")

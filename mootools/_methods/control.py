@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs, join
-from .._core.evaluator import Evaluator, JournalPath, as_points
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.points import as_points
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
 from .._parts.anchors import find_anchors, survey
@@ -22,6 +23,7 @@ from .._parts.solver import Solver, Subproblem
 
 GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
 TIE = 1e-3  # A larger gain at equal objectives shows that designs tie; rounding alone can buy less.
+NUDGE = 1e-3  # A step along the front, in scaled objectives.
 VALLEYS, HOPE = 4, 0.2  # This many more local minima are followed, if within this of the best control.
 
 
@@ -55,7 +57,11 @@ def control_function(
         if form == "published":
             sample = ev.sample(8, sobol=True)
             solver.calibrate(sample)
-            design = minimize_over_kkt_points(solver, sample[~sample.failed][0] if given is None else ev(given))
+            design = minimize_over_kkt_points(
+                solver, sample[~sample.failed][0] if given is None else ev(given)
+            )
+            if design is None and not solver.feasible(ev.seen()).any():
+                raise ev.infeasible(ev.seen())
             if design is None:
                 raise InfeasibleError(
                     "From this start the published form reached no feasible design at which the KKT "
@@ -97,8 +103,12 @@ class _Search:
         order = dict.fromkeys([0, len(standing) - 1, *range(len(standing))])
         self.candidates = join([self.break_tie(standing[i]) for i in order])
         for design in self.valleys():
-            if not self.slide(design):
-                self.descend(design, self.spacing / 2)
+            for _ in range(10):
+                if (end := self.slide(design)) is None:
+                    self.descend(design, self.spacing / 2)
+                    break
+                if (design := self.round_corner(end)) is end:
+                    break
         # A design that falls here is replaced by one that dominates it, so the loop makes headway.
         for attempt in range(20):
             best = self.best()
@@ -170,7 +180,10 @@ class _Search:
         guesses = [u[i] + share * (u[j] - u[i]) for i, j in pairs for share in shares]
         designs = known + solver.at(np.array(guesses)) if guesses else known
         designs = designs[solver.feasible(designs)]
-        control, places = solver.control(designs) / solver.control_scale, solver.scaled(designs) @ self.basis.T
+        control, places = (
+            solver.control(designs) / solver.control_scale,
+            solver.scaled(designs) @ self.basis.T,
+        )
         yield (best := self.best())
         hopeful = (i for i in control.argsort(kind="stable") if control[i] < control.min() + HOPE)
         lowest = (i for i in hopeful if (control[i] <= control[_neighbours(places, i)]).all())
@@ -179,18 +192,33 @@ class _Search:
             if np.linalg.norm(reached - places[i], axis=1).min() > self.spacing / 4:
                 yield self.project(designs[i])
 
-    def slide(self, design: Designs) -> bool:
-        """The published NLP, started on the front. True if it ends on the front too, and no higher."""
+    def slide(self, design: Designs) -> Designs | None:
+        """The published NLP, started on the front. None unless it ends on the front too, and no higher."""
         solver = self.solver
         # Its second derivatives cost n² calls a step, which many variables make the dearer way.
         end = minimize_over_kkt_points(solver, design, iterations=30) if solver.n <= 6 * solver.m else None
         if end is None:
-            return False
+            return None
         if (better := examine(solver, end)) is not None:
             self.project(better)
-            return False
-        self.keep(end)
-        return solver.control(end)[0] <= solver.control(design)[0] + TIE * solver.control_scale
+            return None
+        end = self.keep(end)
+        return end if solver.control(end) <= solver.control(design) + TIE * solver.control_scale else None
+
+    def round_corner(self, design: Designs) -> Designs:
+        """A neighbour on the front with a better control, if this design is a corner; else the design.
+
+        At a corner more constraints meet than the multipliers need. To leave it the NLP would first have to
+        change them for no gain, so it stops there.
+        """
+        solver, m = self.solver, self.solver.m
+        if m == 1 or len(certificate(solver, design, None).active) + m <= solver.n + 1:
+            return design
+        for step in NUDGE * -np.eye(m):
+            near = self.keep(self.line(solver.scaled(design)[0] + step))
+            if solver.control(near) < solver.control(design) - GAIN * solver.control_scale:
+                return near
+        return design
 
     def descend(self, design: Designs, radius: float) -> None:
         """A derivative-free descent over positions, started afresh for as long as that pays.

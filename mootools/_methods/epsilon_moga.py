@@ -7,8 +7,8 @@ import numpy as np
 
 from .._core.checks import Array, between, count, per_objective
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath, require_problem
-from .._core.problem import Problem
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._parts.archive import Archive
 from .._parts.ranking import no_worse, pareto_front

@@ -49,7 +49,9 @@ def _particle_swarm(ev: Evaluator, swarm: Designs) -> Step:
         x = swarm.x + velocity
         polynomial_mutation(x[::6], 20, ev.problem, rng)  # Turbulence, against early collapse.
         swarm = ev(x)
-        moved = np.where(swarm.violation == own.violation, ~dominates(own.f, swarm.f), swarm.violation < own.violation)
+        moved = np.where(
+            swarm.violation == own.violation, ~dominates(own.f, swarm.f), swarm.violation < own.violation
+        )
         own.data[moved] = swarm.data[moved]
         return swarm
 
@@ -57,7 +59,7 @@ def _particle_swarm(ev: Evaluator, swarm: Designs) -> Step:
 
 
 def _simulated_annealing(ev: Evaluator, first: Designs) -> Step:
-    """Serafini's rule: each chain has slowly drifting weights, and accepts a loss with Metropolis's probability."""
+    """Each chain has slowly drifting weights, and accepts a loss with Metropolis's probability."""
     # A chain needs many steps, so there are a tenth as many chains as designs in a generation.
     rng, size, chains = ev.rng, len(first), first[np.arange(max(1, len(first) // 10))]
     weights = rng.dirichlet(np.ones(first.m), len(chains))
@@ -88,7 +90,9 @@ def _ant_colony(ev: Evaluator, ants: Designs) -> Step:
     pheromone = np.ones((ants.n, intervals))
 
     def step(archive: Designs, done: float) -> Designs:
-        trails = ((archive.x - problem.lower) / np.where(width > 0, width, 1)).astype(int).clip(max=intervals - 1)
+        trails = (
+            ((archive.x - problem.lower) / np.where(width > 0, width, 1)).astype(int).clip(max=intervals - 1)
+        )
         pheromone[:] *= 0.5  # Evaporation.
         np.add.at(pheromone, (variables, trails), 10 / len(archive))
         chances = np.cumsum(pheromone + 0.2 / ants.n, axis=1)

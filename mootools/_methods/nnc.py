@@ -17,8 +17,8 @@ import numpy as np
 
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs, join
-from .._core.evaluator import Evaluator, JournalPath, require_problem
-from .._core.problem import Problem
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._parts import ga
 from .._parts.anchors import evolve_anchors, find_anchors, survey
@@ -58,7 +58,9 @@ def nnc(
     m = len(require_problem(problem).objectives)
     if m < 2:
         raise ValueError("nnc needs at least two objectives. For one, use anchors.")
-    steps = count("divisions", {2: 50, 3: 20, 4: 10}.get(m, 7) if divisions is None else divisions, least=2) - 1
+    steps = (
+        count("divisions", {2: 50, 3: 20, 4: 10}.get(m, 7) if divisions is None else divisions, least=2) - 1
+    )
     if (size := comb(steps + m - 1, m - 1)) > MOST_POINTS:
         raise ValueError(f"divisions={steps + 1} makes {size:,} subproblems; the limit is {MOST_POINTS:,}.")
     budget = count("pop_size", pop_size, least=4), count("generations", generations, least=2)
@@ -87,8 +89,12 @@ def nnc(
             if solver == "sqp":
                 found = join([line(point) for point in points])
             else:
-                found = _by_ga(ev, points * scale + utopia, plane.normal * scale, scale, met + passed, *budget)
-            meets = miss(scaled(found), points, plane.normal) < (1e-4 if solver == "sqp" else plane.spacing / 4)
+                found = _by_ga(
+                    ev, points * scale + utopia, plane.normal * scale, scale, met + passed, *budget
+                )
+            meets = miss(scaled(found), points, plane.normal) < (
+                1e-4 if solver == "sqp" else plane.spacing / 4
+            )
             met, passed = met + found[meets], passed + found[~meets]
             # The enlarged plane holds the unit cube. Should the front reach beyond that, the grid follows it.
             beyond = _next_to(cells[meets]) - visited if variant == "wnnc" else set()
@@ -97,7 +103,11 @@ def nnc(
 
         front = _filter(met, passed, scaled, plane.spacing, m)
         signs, searched = problem._signs, plane.points(np.array(sorted(visited)))
-        info = {"anchors": anchors.f * signs, "T": plane.transform / scale, "plane": (searched * scale + utopia) * signs}
+        info = {
+            "anchors": anchors.f * signs,
+            "T": plane.transform / scale,
+            "plane": (searched * scale + utopia) * signs,
+        }
         return ev.result(front[np.lexsort(front.f.T[::-1])], info=info)
 
 
@@ -162,12 +172,15 @@ def _by_ga(
     return found
 
 
-def _filter(met: Designs, passed: Designs, scaled: Callable[[Designs], Array], spacing: float, m: int) -> Designs:
+def _filter(
+    met: Designs, passed: Designs, scaled: Callable[[Designs], Array], spacing: float, m: int
+) -> Designs:
     """The Pareto filter. Normals that passed by crowd the front's edge, so their designs are thinned."""
     designs = met + passed
     rows = np.flatnonzero(moocore.is_nondominated(designs.f))
-    kept = rows[rows < m]  # The anchors.
-    for more, gap in ((rows[rows < len(met)], spacing / 100), (rows, spacing / 2)):
+    kept = rows[:0]
+    anchors, on_normals = rows[rows < m], rows[rows < len(met)]
+    for more, gap in ((anchors, spacing / 100), (on_normals, spacing / 100), (rows, spacing / 2)):
         fixed, kept = len(kept), np.concatenate([kept, np.setdiff1d(more, kept)])
         kept = kept[spread_evenly(scaled(designs[kept]), len(kept), fixed=max(fixed, 1), gap=gap)]
     return designs[kept]

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._core.checks import Array, PerObjective, between, count, one_weight_row, per_objective
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath, require_problem
-from .._core.problem import Problem
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._parts.evolution import Breeder, by_crowding
 from .._parts.ranking import extent, pareto_front, ranges, ranks

@@ -19,8 +19,8 @@ import numpy as np
 
 from .._core.checks import Array, PerObjective, between, count, one_of, per_objective, suggestion, weight_rows
 from .._core.designs import Designs, join
-from .._core.evaluator import Evaluator, JournalPath, require_problem
-from .._core.problem import Problem
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result
 from .._parts.anchors import find_anchors, multistart, survey
 from .._parts.dominance import improve
@@ -71,7 +71,7 @@ def weighted_metric(
 
 def _norm(weights: Array, p: float, scaled: Array) -> tuple[float, Array]:
     if p == 1:
-        return weights @ scaled, weights
+        return float(weights @ scaled), weights
     distance = np.maximum(weights * scaled, 1e-100)
     norm = distance.max() * np.linalg.norm(distance / distance.max(), p)  # No overflow at a large p.
     return float(norm), weights * (distance / norm) ** (p - 1)
@@ -138,7 +138,9 @@ def epsilon_constraint(
     names = require_problem(problem).objectives
     for name in limits if isinstance(limits, Mapping) else []:
         if name not in names:
-            raise ValueError(f"limits names {name!r}, but the objectives are {', '.join(names)}.{suggestion(name, names)}")
+            raise ValueError(
+                f"limits names {name!r}, but the objectives are {', '.join(names)}.{suggestion(name, names)}"
+            )
     if not isinstance(limits, Mapping) or len(limits) != len(names) - 1:
         raise ValueError(f"limits must be a dict with a limit for all but one of {', '.join(names)}.")
     left_out = np.array([name not in limits for name in names])

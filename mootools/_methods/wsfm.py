@@ -6,8 +6,8 @@ import numpy as np
 
 from .._core.checks import Array, PerObjective, between, count, one_weight_row
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath, require_problem
-from .._core.problem import Problem
+from .._core.evaluator import Evaluator, JournalPath
+from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._parts.evolution import Breeder, by_crowding
 from .._parts.ranking import extent, nondominated, pareto_front, ranges, ranks, spread_evenly
@@ -72,11 +72,16 @@ class _Decision:
     """The order of survival in the decision generations."""
 
     def __init__(self, front: Designs, weights: Array, dispersion: float, remember: bool) -> None:
-        self.front, self.weights, self.share, self.remember = front, weights, radius_share(dispersion), remember
+        self.front, self.weights, self.share, self.remember = (
+            front,
+            weights,
+            radius_share(dispersion),
+            remember,
+        )
         self.ideal, self.nadir = extent(front.f)
 
     def judge(self, designs: Designs) -> tuple[Array, Array, Array, Array]:
-        """Each design's rank, its imbalance, its scaled offset from the preferred one, and if it is inside."""
+        """Each design's rank, imbalance and scaled offset from the preferred one, and if it is inside."""
         rank = ranks(designs + self.front if self.remember else designs)[: len(designs)]
         f = np.where(designs.failed[:, None], self.nadir, designs.f)
         self.ideal = np.minimum(self.ideal, f[designs.violation == 0].min(axis=0))

@@ -63,8 +63,8 @@ def multistart(solver: Solver, subproblem: Subproblem, pool: Designs, starts: in
 
 
 def tie_break(m: int, i: int) -> Array:
-    """Among the minima of objective i, prefer the next objective: that keeps the anchors apart."""
-    return np.where(np.arange(m) == (i + 1) % m, 1.0, 0.01)
+    """Among the minima of objective i, give up the objective before it: that keeps the anchors apart."""
+    return np.where((np.arange(m) == (i - 1) % m) & (m > 2), 0.01, 1.0)
 
 
 def find_anchors(solver: Solver, sample: Designs, starts: int | None = None) -> Designs:
@@ -79,6 +79,10 @@ def find_anchors(solver: Solver, sample: Designs, starts: int | None = None) -> 
             anchors[i] = solver.solve(subproblem, seen)
     _normalize(solver, join(anchors), typical)
     found = join([_clean(solver, anchor, i) for i, anchor in enumerate(anchors)])
+    if m > 2 and np.abs(solver.scaled(found) - solver.scaled(join(anchors))).max() > 0.01:
+        # The minima are not unique, and a tie may have been broken only locally.
+        solver.scale = typical
+        found = join([_widen(solver, found[i], i, sample) for i in range(m)])
     _normalize(solver, found, typical)
     return found
 
@@ -107,12 +111,20 @@ def _clean(solver: Solver, anchor: Designs, i: int) -> Designs:
     return dominator(solver, anchor, solver.ev.seen()) or anchor
 
 
+def _widen(solver: Solver, anchor: Designs, i: int, sample: Designs) -> Designs:
+    """The anchor, or an equal minimum that a strong pull by the other objectives finds elsewhere."""
+    own, others = np.eye(solver.m)[i], tie_break(solver.m, i)
+    pulled = multistart(solver, Subproblem(own + 0.5 * others * (1 - own)), sample, starts=4)
+    rival = _clean(solver, solver.solve(Subproblem(own), pulled), i)
+    change = solver.scaled(rival)[0] - solver.scaled(anchor)[0]
+    return rival if solver.feasible(rival)[0] and change[i] <= 1e-9 and change @ others < -1e-3 else anchor
+
+
 def evolve_anchors(ev: Evaluator, pop_size: int = 150, generations: int = 1000) -> tuple[Designs, Array]:
     """The anchors by the GA, and the objectives' ranges between them.
 
     A short first run finds the ranges. The later ones have a slight pull by the other objectives, in
-    proportion to them, to choose among equal minima. An anchor usually lies on several constraints, along
-    which only a recombination that reaches beyond its parents can move.
+    proportion to them, to choose among equal minima.
     """
     m = len(ev.problem.objectives)
     sample = ev.sample(pop_size)
@@ -122,7 +134,7 @@ def evolve_anchors(ev: Evaluator, pop_size: int = 150, generations: int = 1000) 
     found, scale = sample, typical
     for share, last_width in ((0.2, 1e-2), (0.4, 1e-4), (0.4, 1e-5)):
         cost = partial(_weighted, weights / scale)
-        found = ga.evolve(ev, cost, found, pop_size, max(2, int(share * generations)), last_width, extension=1)
+        found = ga.evolve(ev, cost, found, pop_size, max(2, int(share * generations)), last_width)
         if not found.failed.any():
             scale = np.where(np.ptp(found.f, axis=0) > 1e-4 * typical, np.ptp(found.f, axis=0), typical)
     if found.violation.any():

@@ -62,7 +62,7 @@ class Archive:
         for known in self._covering:
             if all(map(le, known, box)) and known != box:
                 return COVERED
-        if not len(below := (self.boxes <= box).all(axis=1).nonzero()[0]):
+        if not len(below := np.flatnonzero((self.boxes <= box).all(axis=1))):
             return FREE
         if (known := tuple(self.boxes[below[0]].tolist())) == box:
             return below[0]

@@ -14,7 +14,9 @@ TOLERANCE = 1e-5
 POLL = 0.02  # How far the derivative-free probes go from the design, in the unit box.
 
 
-def dominator(solver: Solver, design: Designs, others: Designs, tolerance: float = TOLERANCE) -> Designs | None:
+def dominator(
+    solver: Solver, design: Designs, others: Designs, tolerance: float = TOLERANCE
+) -> Designs | None:
     """The feasible design among `others` that dominates `design` by most, if any does."""
     others = others[solver.feasible(others)]
     change = (others.f - design.f) / solver.scale
@@ -50,10 +52,14 @@ def examine(solver: Solver, design: Designs, tolerance: float = TOLERANCE) -> De
     around = poll(solver, design)
     starts = [design]
     if len(apart := around[~around.failed & (around.x != design.x).any(axis=1)]):
-        starts.append(solver.best(everywhere, apart))  # KKT can hold at a saddle, where a search stands still.
+        starts.append(
+            solver.best(everywhere, apart)
+        )  # KKT can hold at a saddle, where a search stands still.
     for start in starts:
         solver.solve(everywhere, start)
-    better = improve(solver, dominator(solver, design, solver.ev.seen(), tolerance) or design, None, tolerance)
+    better = improve(
+        solver, dominator(solver, design, solver.ev.seen(), tolerance) or design, None, tolerance
+    )
     return dominator(solver, design, solver.ev.seen(), tolerance) or (None if better is design else better)
 
 

@@ -54,7 +54,7 @@ def by_crowding(designs: Designs, size: int) -> Array:
     """NSGA-II's crowded comparison: lower rank first, and within a rank the less crowded."""
     rank, f = ranks(designs), designs.f
     order = rank.argsort(kind="stable")
-    feasible = np.count_nonzero(designs.violation == 0)
+    feasible = int(np.count_nonzero(designs.violation == 0))
     start = 0
     for end in np.bincount(rank).cumsum().tolist():
         if start >= min(size, feasible):

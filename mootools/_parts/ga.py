@@ -1,8 +1,9 @@
 """The GA of Martínez-Iranzo et al. (2009), Appendix A, run on many subproblems at once.
 
-Three things are added, because the GA as printed does not settle on a constraint to four digits: each
-subproblem keeps its best design, the mutation narrows as the run goes on, and now and then a subproblem
-adopts a better design that another has found.
+As printed it does not settle on a constraint to three digits, so this one differs in four ways. Each
+subproblem keeps its best design. The mutation touches more variables and narrows as the run goes on.
+Recombination reaches beyond the parents, which is how a population moves along a constraint. And now and
+then a subproblem adopts a better design that another has found.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from .._core.evaluator import Evaluator
 from .variation import gaussian_mutation
 
 CROSSOVER_RATE, MUTATION_RATE, FIRST_WIDTH = 0.8, 0.1, 0.2  # The paper's.
+EXTENSION = 1.0  # The paper's d, which it sets to 0.
 ADOPTION_EVERY = 5
 
 # Objectives of shape (subproblems or 1, designs, m) to costs of shape (subproblems, designs).
@@ -22,7 +24,7 @@ Cost = Callable[[Array], Array]
 
 
 def evolve(
-    ev: Evaluator, cost: Cost, known: Designs, pop_size: int, generations: int, last_width: float = 1e-3, extension: float = 0.0
+    ev: Evaluator, cost: Cost, known: Designs, pop_size: int, generations: int, last_width: float = 1e-3
 ) -> Designs:
     """The best design for each subproblem. Each starts from its best of `known`, and from random designs."""
     rng, n, m = ev.rng, known.n, known.m
@@ -44,16 +46,20 @@ def evolve(
         pointers = (rng.random((len(best), 1)) + np.arange(pop_size)) / pop_size
         places = rng.permuted(np.searchsorted(wheel, pointers).clip(max=pop_size - 1), axis=1)
         x = data[problems, order[problems, places], :n]
-        # Intermediate recombination, with one α for both children. `extension` is the paper's d.
+        # Intermediate recombination, with one α for both children.
         pairs = pop_size // 2
         first, second = x[:, :pairs], x[:, pairs : 2 * pairs]
-        shift = rng.uniform(-extension, 1 + extension, (len(best), pairs, 1)) * (rng.random((len(best), pairs, 1)) < CROSSOVER_RATE)
+        shift = rng.uniform(-EXTENSION, 1 + EXTENSION, (len(best), pairs, 1)) * (
+            rng.random((len(best), pairs, 1)) < CROSSOVER_RATE
+        )
         shift = shift * (second - first)
         first += shift
         second -= shift
         x = x.reshape(-1, n)
         width = FIRST_WIDTH * (last_width / FIRST_WIDTH) ** (generation / generations)
-        gaussian_mutation(x, rng.random(x.shape) < max(MUTATION_RATE, min(0.5, 2 / n)), width, ev.problem, rng)
+        gaussian_mutation(
+            x, rng.random(x.shape) < max(MUTATION_RATE, min(0.5, 2 / n)), width, ev.problem, rng
+        )
         data = ev(x).data.reshape(len(best), pop_size, -1)
     return Designs(best, n, m)
 

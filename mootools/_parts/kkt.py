@@ -32,7 +32,13 @@ def minimize_over_kkt_points(solver: Solver, start: Designs, iterations: int = 1
             raise FloatingPointError
         terms, slopes = solver.terms(design)[0] / scale, solver.jacobian(design) / scale[:, None]
         gradients = np.vstack([slopes[:m], slopes[inequalities], -np.eye(n), np.eye(n), slopes[equalities]])
-        return terms[m], slopes[m], np.concatenate([terms[inequalities], -u, u - 1]), terms[equalities], gradients
+        return (
+            terms[m],
+            slopes[m],
+            np.concatenate([terms[inequalities], -u, u - 1]),
+            terms[equalities],
+            gradients,
+        )
 
     def control(z: Array) -> tuple[float, Array]:
         value, gradient, *_ = state(z[:n].tobytes())

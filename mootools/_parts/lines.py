@@ -38,7 +38,9 @@ class LineSearch:
         self.inner = np.zeros(len(anchors), dtype=bool)
 
     def subproblem(self, point: Array) -> Subproblem:
-        return Subproblem(np.full(len(point), AUGMENT), [(np.diag(1 / self.direction), point / self.direction)])
+        return Subproblem(
+            np.full(len(point), AUGMENT), [(np.diag(1 / self.direction), point / self.direction)]
+        )
 
     def __call__(self, point: Array, *starts: Designs) -> Designs:
         """The design for this line; `starts` are tried besides the warm start."""

@@ -35,7 +35,7 @@ def pareto_front(ev: Evaluator, designs: Designs) -> Designs:
 
 def dominates(f: Array, other: Array) -> Array:
     """Whether f dominates other, along the last axis; they broadcast."""
-    return (f <= other).all(axis=-1) & (f < other).any(axis=-1)
+    return np.logical_and((f <= other).all(axis=-1), (f < other).any(axis=-1))
 
 
 def no_worse(f: Array, others: Array) -> Array:

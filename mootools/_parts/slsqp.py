@@ -36,14 +36,20 @@ class _Point(NamedTuple):
     residual: Array
 
 
-def descend(solver: "Solver", subproblem: "Subproblem", start: Designs, walls: Array, iterations: int) -> Designs:
+def descend(
+    solver: "Solver", subproblem: "Subproblem", start: Designs, walls: Array, iterations: int
+) -> Designs:
     """The designs that SLSQP visits, in order. Each row (a, b) of `walls` adds the constraint a·u <= b."""
     from scipy.optimize import minimize
 
     nlp = _Nlp(solver, subproblem, start, walls)
     constraints = [
         {"type": "ineq", "fun": lambda z: nlp.at(z).slack.copy(), "jac": lambda z: -nlp.rows @ nlp.slopes(z)},
-        {"type": "eq", "fun": lambda z: nlp.at(z).residual.copy(), "jac": lambda z: nlp.equalities @ nlp.slopes(z)},
+        {
+            "type": "eq",
+            "fun": lambda z: nlp.at(z).residual.copy(),
+            "jac": lambda z: nlp.equalities @ nlp.slopes(z),
+        },
     ]
     with suppress(_Stop), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
@@ -102,7 +108,9 @@ class _Nlp:
         if (key := z.tobytes()) not in self.points:
             design = self._design(z[: self.solver.n].copy())
             if design.failed[0]:
-                self.points[key] = _Point(design, FAILED, np.zeros(len(self.rows)), np.zeros(len(self.equalities)))
+                self.points[key] = _Point(
+                    design, FAILED, np.zeros(len(self.rows)), np.zeros(len(self.equalities))
+                )
             else:
                 w = np.concatenate([(self.solver.terms(design)[0] - self.offset) / self.scale, z])
                 level = self.rows @ w
@@ -138,7 +146,10 @@ class _Nlp:
         slopes = self.slopes(z)
         if self.smooth is None:
             return self.cost @ slopes
-        return self.cost @ slopes + self.smooth(self.solver.scaled(self.current.design)[0])[1] @ slopes[: self.solver.m]
+        return (
+            self.cost @ slopes
+            + self.smooth(self.solver.scaled(self.current.design)[0])[1] @ slopes[: self.solver.m]
+        )
 
     def slopes(self, z: Array) -> Array:
         """dw/dz."""

@@ -62,9 +62,9 @@ class Solver:
     def calibrate(self, sample: Designs) -> None:
         """Take the typical size of every term from designs spread over the box."""
         terms = self.terms(sample[~sample.failed])
-        middle = np.median(terms, axis=0)
+        lower, middle, upper = np.percentile(terms, [25, 50, 75], axis=0)
         widest = ranges(terms.min(axis=0), terms.max(axis=0), np.where(middle == 0, 1, np.abs(middle)))
-        spread = np.minimum(widest, 4 * ranges(*np.percentile(terms, [25, 75], axis=0), otherwise=widest))
+        spread = np.minimum(widest, 4 * ranges(lower, upper, widest))
         self.offset, self.scale = middle[: self.m], spread[: self.m]
         self.control_scale, self.sizes = spread[self.m], spread[self.m + 1 :]
         # A large constant in an output uses up its digits, so that a small step would measure rounding.
@@ -104,7 +104,10 @@ class Solver:
 
     def feasible(self, designs: Designs) -> Array:
         g = self.ev.g(designs.outputs)
-        return np.where(self.ev.equalities, np.abs(g) <= EQUALITY * self.sizes, g <= 0).all(axis=1) & ~designs.failed
+        return (
+            np.where(self.ev.equalities, np.abs(g) <= EQUALITY * self.sizes, g <= 0).all(axis=1)
+            & ~designs.failed
+        )
 
     def jacobian(self, design: Designs) -> Array:
         """The slopes of the terms in the unit box, by one batch of forward differences."""
@@ -147,7 +150,10 @@ class Solver:
         leg = visited = descend(self, subproblem, start, walls, iterations)
         for _ in range(min(self.n + 1, 6)):
             end = leg[~leg.failed][-1]
-            if not leg.failed.any() or np.abs(self.unit(leg[leg.failed]) - self.unit(end)).max(axis=1).min() > 1e-2:
+            if (
+                not leg.failed.any()
+                or np.abs(self.unit(leg[leg.failed]) - self.unit(end)).max(axis=1).min() > 1e-2
+            ):
                 break
             if (found := self._wall(end, self.unit(leg[leg.failed]))) is None:
                 break

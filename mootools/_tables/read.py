@@ -65,7 +65,9 @@ def read_table(
     if not rows.any():
         raise ValueError(f"{file.name} has a header but no designs.")
     table = body.loc[rows, columns].reset_index(drop=True)
-    table.columns = _unique([" ".join(_tidy(names[j]).split()) if names[j] else f"column {j + 1}" for j in columns])
+    table.columns = _unique(
+        [" ".join(_tidy(names[j]).split()) if names[j] else f"column {j + 1}" for j in columns]
+    )
     _convert_numbers(table, lines, decimal, marks, delimiter)
     # For error messages: the rows at which the line number jumps. Text, so that copying it costs nothing.
     jumps = np.flatnonzero(np.diff(lines, prepend=-1) != 1)
@@ -85,11 +87,15 @@ def lines_of(table: pd.DataFrame, labels: Iterable[Hashable]) -> list[int] | Non
 
 def _check_size(file: Path, size: int) -> None:
     if size > SIZE_LIMIT:
-        raise ValueError(f"{file.name} holds {size / 2**30:.1f} GB, but the limit is 1 GB. Split it or drop columns.")
+        raise ValueError(
+            f"{file.name} holds {size / 2**30:.1f} GB, but the limit is 1 GB. Split it or drop columns."
+        )
 
 
 def _no_header(file: Path) -> ValueError:
-    return ValueError(f"No row of column names was found in {file.name}. Add one, or give its line as the header.")
+    return ValueError(
+        f"No row of column names was found in {file.name}. Add one, or give its line as the header."
+    )
 
 
 def _from_text(
@@ -98,7 +104,11 @@ def _from_text(
     if not text.strip():
         raise ValueError(f"{file.name} is empty.")
     rows, ends = head(text, delimiter)
-    at = find_header(rows) if header is None else next((i for i, end in enumerate(ends) if end >= header), None)
+    at = (
+        find_header(rows)
+        if header is None
+        else next((i for i, end in enumerate(ends) if end >= header), None)
+    )
     if at is None:
         raise _no_header(file)
     names, sample, width = rows[at], rows[at + 1 :], max(map(len, rows[at:])) + 1
@@ -109,29 +119,40 @@ def _from_text(
     mark = decimal or ("," if marks == {","} and delimiter != "," else ".")
     trusted = decimal or marks == {mark} or delimiter == ","
     plain = re.compile(rf"-?(0|[1-9]\d{{0,14}})(\{mark}\d+)?([eE][+-]?\d+)?")
-    as_text = [j for j, cells in enumerate(columns) if not (cells and trusted and all(map(plain.fullmatch, cells)))]
+    as_text = [
+        j for j, cells in enumerate(columns) if not (cells and trusted and all(map(plain.fullmatch, cells)))
+    ]
     body = text.split("\n", ends[at])[-1] if text.count("\n") >= ends[at] else ""
     try:
-        table = pd.read_csv(
-            io.BytesIO(("\n" + body).encode()),
-            sep=delimiter,
-            names=range(width),
-            dtype=dict.fromkeys(as_text, object),
-            decimal=mark,
-            keep_default_na=False,
-            na_values=[""],
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            float_precision="round_trip",
-            low_memory=False,
-        ).iloc[1:].reset_index(drop=True)
+        table = (
+            pd.read_csv(
+                io.BytesIO(("\n" + body).encode()),
+                sep=delimiter,
+                names=range(width),
+                dtype=dict.fromkeys(as_text, object),
+                decimal=mark,
+                keep_default_na=False,
+                na_values=[""],
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+            .iloc[1:]
+            .reset_index(drop=True)
+        )
     except pd.errors.ParserError as error:
         wide = re.search(r"in line (\d+)", str(error))
-        fault = f"line {int(wide[1]) + ends[at] - 1} has more cells than the header" if wide else "a quote is never closed"
+        fault = (
+            f"line {int(wide[1]) + ends[at] - 1} has more cells than the header"
+            if wide
+            else "a quote is never closed"
+        )
         raise ValueError(f"{file.name} cannot be read: {fault}.") from None
     lines = ends[at] + 1 + np.arange(len(table))
     if body.removesuffix("\n").count("\n") >= len(table):  # Some quoted cells span lines.
-        breaks = sum(table[j].astype(str).str.count("\n").fillna(0) for j in table.select_dtypes(exclude="number"))
+        breaks = sum(
+            table[j].astype(str).str.count("\n").fillna(0) for j in table.select_dtypes(exclude="number")
+        )
         lines[1:] += np.cumsum(np.asarray(breaks, dtype=int))[:-1]
     return names, table, lines, marks
 
@@ -147,9 +168,14 @@ def _from_spreadsheet(
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if sheet is not None and sheet not in book.sheet_names:
             listed = ", ".join(book.sheet_names)
-            raise ValueError(f"{file.name} has no sheet {sheet!r}, only {listed}.{suggestion(sheet, book.sheet_names)}")
+            raise ValueError(
+                f"{file.name} has no sheet {sheet!r}, only {listed}.{suggestion(sheet, book.sheet_names)}"
+            )
         shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in ([sheet] if sheet else shown)}
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in ([sheet] if sheet else shown)
+        }
     except (CalamineError, zipfile.BadZipFile) as error:
         raise ValueError(f"{file.name} is damaged, or has a password: {error}.") from None
     tables = {}
@@ -164,7 +190,8 @@ def _from_spreadsheet(
     candidates = [name for name, table in tables.items() if table[0]] or list(tables)[:1]
     if len(candidates) > 1:
         logging.getLogger("mootools").warning(
-            f"{file.name} has tables on the sheets {', '.join(candidates)}. The first was read; name the sheet to read another."
+            f"{file.name} has tables on the sheets {', '.join(candidates)}. The first was read; name the "
+            "sheet to read another."
         )
     _, names, cells, at = tables[candidates[0]]
     return names, pd.DataFrame(cells, columns=range(len(names)), dtype=object), at + 2 + np.arange(len(cells))
@@ -197,15 +224,23 @@ def _tidy(cell: Any) -> Any:
 
 
 def _unique(names: list[str]) -> list[str]:
-    return [f"{name} ({names[:j].count(name) + 1})" if name in names[:j] else name for j, name in enumerate(names)]
+    return [
+        f"{name} ({names[:j].count(name) + 1})" if name in names[:j] else name for j, name in enumerate(names)
+    ]
 
 
-def _convert_numbers(table: pd.DataFrame, lines: Array, decimal: str | None, marks: set[str], delimiter: str) -> None:
+def _convert_numbers(
+    table: pd.DataFrame, lines: Array, decimal: str | None, marks: set[str], delimiter: str
+) -> None:
     """Turn the columns that mostly hold numbers into numbers, in place."""
     found = {}
     for name in table.select_dtypes(exclude="number"):
         cells = table[name].dropna()
-        sample = [c for c in cells.iloc[:: len(cells) // HEAD_ROWS + 1] if not (isinstance(c, str) and is_missing(c))]
+        sample = [
+            c
+            for c in cells.iloc[:: len(cells) // HEAD_ROWS + 1]
+            if not (isinstance(c, str) and is_missing(c))
+        ]
         numeric = sum(not isinstance(c, str) or bool(readings(c)) for c in sample)
         codes = any(isinstance(c, str) and re.fullmatch(r"0\d+|\d{16,}", c) for c in sample)  # Such as 007.
         if sample and 2 * numeric >= len(sample) and not codes:
@@ -224,7 +259,8 @@ def _convert_numbers(table: pd.DataFrame, lines: Array, decimal: str | None, mar
         for cell, values in column.items():
             if is_ambiguous(values) and mark is None:
                 raise ValueError(
-                    f"Line {lines[(table[name] == cell).argmax()]}: {cell!r} in the column {name!r} is ambiguous. It is "
+                    f"Line {lines[(table[name] == cell).argmax()]}: {cell!r} in the column {name!r} is "
+                    "ambiguous. It is "
                     f"{values['.']:g} if the decimal mark is a point and {values[',']:g} if it is a comma. "
                     "Say which, with decimal= or --decimal."
                 )

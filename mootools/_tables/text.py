@@ -74,7 +74,9 @@ def find_delimiter(text: str) -> str:
         return declared[1]
 
     def numeric_rows(delimiter: str) -> int:
-        return sum(sum(map(bool, row)) > 1 and any(map(looks_numeric, row)) for row in head(text, delimiter)[0])
+        return sum(
+            sum(map(bool, row)) > 1 and any(map(looks_numeric, row)) for row in head(text, delimiter)[0]
+        )
 
     counts = {delimiter: numeric_rows(delimiter) for delimiter in "\t;|,"}
     if most := max(counts.values()):

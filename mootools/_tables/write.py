@@ -24,7 +24,9 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         else:
             safe = table.apply(lambda column: column if column.dtype.kind in "fiub" else column.map(_inert))
             # Excel needs a byte-order mark to show anything but ASCII.
-            text = safe.rename(columns=_inert).to_csv(index=False, sep="," if kind == ".csv" else "\t", lineterminator="\n")
+            text = safe.rename(columns=_inert).to_csv(
+                index=False, sep="," if kind == ".csv" else "\t", lineterminator="\n"
+            )
             draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
         draft.replace(path)
     finally:

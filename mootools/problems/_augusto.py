@@ -92,7 +92,14 @@ def bulk_carrier(variant: str = "augusto") -> Problem:
     """
     # Each variant changes the one before it.
     changes: dict[str, dict[str, tuple[float, float]]] = {
-        "augusto": {"L": (60, 600), "B": (10, 100), "D": (4, 40), "T": (3, 30), "CB": (0.63, 0.75), "Vk": (14, 18)},
+        "augusto": {
+            "L": (60, 600),
+            "B": (10, 100),
+            "D": (4, 40),
+            "T": (3, 30),
+            "CB": (0.63, 0.75),
+            "Vk": (14, 18),
+        },
         "parsons_scott": {"L": (60, 274.32)},
         "panamax": {"B": (10, 32.31), "T": (3, 11.71)},
         "hart_vlahopoulos": {"D": (13, 25), "Vk": (11, 20)},

@@ -65,7 +65,7 @@ def dtlz2(n_variables: int = 12, n_objectives: int = 3) -> Problem:
 
 
 def exact_front(name: str, points: int = 1000) -> Array:
-    """At most about `points` points of the true front of "zdt1", "zdt2", "zdt3" or three-objective "dtlz2"."""
+    """Up to about `points` points of the front of "zdt1", "zdt2", "zdt3" or three-objective "dtlz2"."""
     one_of("name", name, [*SHAPES, "dtlz2"])
     points = count("points", points, least=2)
     if name == "dtlz2":

@@ -7,7 +7,8 @@ from .._core.problem import Problem
 
 
 def _quartic(x: Array) -> dict[str, Array]:
-    return {f"f{i + 1}": value for i, value in enumerate(x)} | {"g": sum((value - 1) ** 4 for value in x) - 1}
+    ball = np.cumsum(np.square(np.square(x - 1)), axis=0)[-1]
+    return {f"f{i + 1}": value for i, value in enumerate(x)} | {"g": ball - 1}
 
 
 def quartic(n_objectives: int = 3) -> Problem:
@@ -70,7 +71,8 @@ def gearbox(whole_teeth: bool = False) -> Problem:
         _gearbox,
         variables={f"x{i + 1}": pair for i, pair in enumerate(bounds)},
         minimize=["volume", "stress1", "stress2"],
-        constraints={f"g{j}": (None, 0) for j in range(1, 10)} | {"stress1": (None, 1300), "stress2": (None, 850)},
+        constraints={f"g{j}": (None, 0) for j in range(1, 10)}
+        | {"stress1": (None, 1300), "stress2": (None, 850)},
         vectorized=True,
         integers=["x3"] if whole_teeth else [],
     )

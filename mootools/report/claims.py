@@ -21,7 +21,9 @@ def all_claims(directory: Path) -> pd.DataFrame:
 def tally(claims: pd.DataFrame) -> str:
     counts = claims["verdict"].value_counts()
     order = [v for v in ("reproduced", "differs", "reconstructed", "does not apply") if v in counts]
-    return f"{len(claims)} claims: " + ", ".join(f"{counts[v]} {v.replace('differs', 'differ')}" for v in order)
+    return f"{len(claims)} claims: " + ", ".join(
+        f"{counts[v]} {v.replace('differs', 'differ')}" for v in order
+    )
 
 
 def claims_page(directory: Path) -> str:
@@ -33,7 +35,8 @@ def claims_page(directory: Path) -> str:
         f"{tally(claims)}. The notebooks work out each verdict, and running them writes this page.",
         "- **reproduced**: the run agrees with the paper.\n"
         "- **differs**: it does not, and the note says why.\n"
-        "- **reconstructed**: it agrees, but rests on a part that we had to [supply](errata.md), so it is no independent check.",
+        "- **reconstructed**: it agrees, but rests on a part that we had to [supply](errata.md), so it "
+        "is no independent check.",
     ]
     for folder, title in PAPERS.items():
         own = claims[claims["notebook"].str.startswith(folder)]

@@ -34,7 +34,9 @@ def load_problem(path: str | Path) -> Problem:
     names = runpy.run_path(str(file))
     problems = {name: value for name, value in names.items() if isinstance(value, Problem)}
     if "problem" not in problems and len(problems) != 1:
-        raise ValueError(f"{file.name} defines {len(problems)} Problems. It needs one, as in problem = mt.Problem(...).")
+        raise ValueError(
+            f"{file.name} defines {len(problems)} Problems. It needs one, as in problem = mt.Problem(...)."
+        )
     return problems.get("problem") or next(iter(problems.values()))
 
 
@@ -50,5 +52,8 @@ def parse_parameter(name: str, given: Any, default: Any) -> Any:
             value = given
     value = list(value) if isinstance(value, tuple) else value
     if not isinstance(value, int | float if isinstance(default, float) else type(default)):
-        raise ValueError(f'The parameter {name} is {given!r}, but must have the form of its default: -p {name} "{default!r}"')
+        raise ValueError(
+            f"The parameter {name} is {given!r}, but must have the form of its default: "
+            f'-p {name} "{default!r}"'
+        )
     return value

@@ -19,7 +19,7 @@ from PIL import Image
 
 from .._tables.write import write_table
 from .collection import parse_parameter
-from .plots import STYLE
+from .plots import STYLE, plain_log_ticks
 from .text import cell, escaped, markdown_table, unmark
 
 PREFIXES = {"control_function": "augusto2012", "wsfm": "ferreira2007", "wnnc": "martinez2009"}
@@ -52,9 +52,16 @@ class Report:
         display({"text/markdown": shown, "text/plain": shown}, raw=True, metadata={"tolerances": tolerances})
 
     def table(
-        self, table: pd.DataFrame, name: str, caption: str, *, digits: int = 4, rel: PerColumn = 0, tol: PerColumn = 0
+        self,
+        table: pd.DataFrame,
+        name: str,
+        caption: str,
+        *,
+        digits: int = 4,
+        rel: PerColumn = 0,
+        tol: PerColumn = 0,
     ) -> None:
-        """Show a table whole and save it. `rel` and `tol` are as for `about`, for all columns or by column."""
+        """Show a table whole and save it. `rel` and `tol` are as for `about`, overall or by column."""
 
         def of(setting: PerColumn, column: str) -> float:
             return setting.get(column, 0) if isinstance(setting, Mapping) else setting
@@ -75,23 +82,37 @@ class Report:
         """
         numbers = _summary(figure)
         for points in figure.findobj(PathCollection):
-            points.set_rasterized(len(np.asarray(points.get_offsets())) > 1500)  # Keeps the PDF small.
+            if len(np.asarray(points.get_offsets())) > 5000 and type(points) is PathCollection:
+                points.set_rasterized(True)  # Keeps the PDF small.
+        plain_log_ticks(figure)
         path = self.folder / "figures" / f"{self.prefix}_{name}"
         path.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(drawn := io.BytesIO(), format="png", pil_kwargs={"compress_level": 0})
         figure.set_layout_engine("none")
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
         plt.close(figure)
-        image = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        image = (
+            Image.open(drawn)
+            .convert("RGB")
+            .quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        )
         image.save(path.with_suffix(".png"), dpi=(STYLE["savefig.dpi"],) * 2)
         png = b64encode(path.with_suffix(".png").read_bytes()).decode()
-        metadata = {"image/png": {"width": round(115 * figure.get_figwidth())}, "plotted": numbers, "tolerance": tol}
+        metadata = {
+            "image/png": {"width": round(115 * figure.get_figwidth())},
+            "plotted": numbers,
+            "tolerance": tol,
+        }
         display({"image/png": png, "text/plain": f"figures/{path.name}.png"}, raw=True, metadata=metadata)
         self.say(caption)
 
-    def claim(self, claim: str, paper: str, ours: str, holds: Any, *, why: str = "", rebuilt: str = "") -> None:
+    def claim(
+        self, claim: str, paper: str, ours: str, holds: Any, *, why: str = "", rebuilt: str = ""
+    ) -> None:
         """Judge one of the paper's claims. `why` explains a difference; `rebuilt` names what we supplied."""
-        verdict, note = ("differs", why) if not holds else ("reconstructed", rebuilt) if rebuilt else ("reproduced", "")
+        verdict, note = (
+            ("differs", why) if not holds else ("reconstructed", rebuilt) if rebuilt else ("reproduced", "")
+        )
         if self.changed:
             verdict, note = "does not apply", "The parameters are not the paper's."
         self.claims.append({"claim": claim, "paper": paper, "ours": ours, "verdict": verdict, "note": note})
@@ -101,21 +122,28 @@ class Report:
         claims = pd.DataFrame(self.claims).drop_duplicates("claim", keep="last")
         self.say(markdown_table(claims.assign(verdict="**" + claims["verdict"] + "**"), index=False))
         saved = claims.map(lambda text: unmark(text)[0]).assign(notebook=self.name)
-        write_table(saved, self.folder / "data" / "results" / f"{self.prefix}_{self.name.split('/')[1]}_claims.csv")
+        write_table(
+            saved, self.folder / "data" / "results" / f"{self.prefix}_{self.name.split('/')[1]}_claims.csv"
+        )
 
 
 def _summary(figure: Figure) -> list[str]:
     """For each series and axis: its 10th percentile, mean and 90th percentile, and the axis's span."""
     rows = []
-    for ax in figure.axes:
+    panels: list[Any] = figure.axes
+    for ax in panels:
         axes = [getattr(ax, f"{name}axis") for name in ("xyz" if ax.name == "3d" else "xy")]
-        series: list[Any] = [line.get_data_3d() if ax.name == "3d" else line.get_xydata().T for line in ax.lines]
+        series: list[Any] = [
+            line.get_data_3d() if ax.name == "3d" else line.get_xydata().T for line in ax.lines
+        ]
         for item in ax.collections:
             if isinstance(item, PathCollection):
                 series.append(getattr(item, "_offsets3d", None) or np.asarray(item.get_offsets()).T)
             elif ax.name != "3d" and item.get_paths():
                 series.append(np.vstack([path.vertices for path in item.get_paths()]).T)
-        series += [ax.transData.inverted().transform(patch.get_verts()).T for patch in ax.patches if ax.name != "3d"]
+        series += [
+            ax.transData.inverted().transform(patch.get_verts()).T for patch in ax.patches if ax.name != "3d"
+        ]
         for coordinates in series:
             numbers = []
             for axis, values in zip(axes, coordinates):

@@ -18,13 +18,19 @@ def _sheet(left: float, right: float, bottom: float, top: float, width: float) -
     return figure, ax
 
 
-def _block(ax: Axes, x: float, y: float, width: float, height: float, colour: str = SKY, hatch: str = "") -> None:
+def _block(
+    ax: Axes, x: float, y: float, width: float, height: float, colour: str = SKY, hatch: str = ""
+) -> None:
     ax.add_patch(Rectangle((x, y), width, height, facecolor=colour, edgecolor=DARK, hatch=hatch))
 
 
 def _arrow(ax: Axes, tail: Point, tip: Point, text: str, at: Point, load: bool = False) -> None:
     """A dimension, or with `load` a force."""
-    look = {"arrowstyle": "-|>", "color": RED, "lw": 1.6} if load else {"arrowstyle": "<->", "color": DARK, "lw": 0.8}
+    look = (
+        {"arrowstyle": "-|>", "color": RED, "lw": 1.6}
+        if load
+        else {"arrowstyle": "<->", "color": DARK, "lw": 0.8}
+    )
     ax.annotate("", tip, tail, arrowprops=look | {"shrinkA": 0, "shrinkB": 0, "mutation_scale": 7 + 4 * load})
     ax.text(*at, text, ha="center", va="center")
 
@@ -43,7 +49,7 @@ def cantilever() -> Figure:
 def i_beam() -> Figure:
     figure, ax = _sheet(-0.8, 16.5, -2.6, 3.5, 6.5)
     _block(ax, 0, -0.4, 8, 0.8)
-    for x in (0, 8):
+    for x in (0.0, 8.0):
         ax.add_patch(Polygon([(x, -0.4), (x - 0.35, -1), (x + 0.35, -1)], facecolor=GREY, edgecolor=DARK))
     _arrow(ax, (0, -1.4), (8, -1.4), "$L$ = 200 cm", (4, -1.8))
     _arrow(ax, (4, 1.9), (4, 0.4), "$P$ = 600 kN", (4, 2.25), load=True)
@@ -61,10 +67,13 @@ def i_beam() -> Figure:
 def gearbox() -> Figure:
     figure, ax = _sheet(-2.5, 13, -4, 5.4, 4.8)
     ax.add_patch(Rectangle((0, -2.9), 8, 7, fill=False, edgecolor=DARK, lw=1.5))
-    for y, radius, start, end, pitch, name in ((2.4, 0.25, -1.5, 8.4, 1.0, 6), (-0.6, 0.4, -0.4, 9.5, 2.0, 7)):
+    for y, radius, start, end, pitch, name in (
+        (2.4, 0.25, -1.5, 8.4, 1.0, 6),
+        (-0.6, 0.4, -0.4, 9.5, 2.0, 7),
+    ):
         _block(ax, start, y - radius, end - start, 2 * radius, GREY)
         _block(ax, 3, y - pitch, 2, 2 * pitch, hatch="---")
-        for x in (0, 8):
+        for x in (0.0, 8.0):
             for side in (radius, -radius - 0.4):
                 _block(ax, x - 0.3, y + side, 0.6, 0.4, "white", "xxxx")
         x = start - 0.25 if name == 6 else end + 0.25
@@ -72,5 +81,10 @@ def gearbox() -> Figure:
     _arrow(ax, (3, 3.62), (5, 3.62), "$x_1$", (5.4, 3.62))
     _arrow(ax, (0, 4.5), (8, 4.5), "$x_4$: between the bearings of shaft 1", (4, 4.95))
     _arrow(ax, (0, -3.25), (8, -3.25), "$x_5$: between the bearings of shaft 2", (4, -3.7))
-    ax.annotate("pinion: $x_3$ teeth\nof module $x_2$", (5, 1.7), (8.8, 0.9), arrowprops={"arrowstyle": "-", "lw": 0.6})
+    ax.annotate(
+        "pinion: $x_3$ teeth\nof module $x_2$",
+        (5, 1.7),
+        (8.8, 0.9),
+        arrowprops={"arrowstyle": "-", "lw": 0.6},
+    )
     return figure
