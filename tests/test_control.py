@@ -92,6 +92,12 @@ def test_objectives_that_do_not_conflict():
     assert mt.control_function(problem, minimize="c").x[0] == approx([1, 0], abs=2e-3)
 
 
+def test_a_constant_objective_changes_nothing():
+    base = mt.problems.quadratics()
+    problem = base.replace(model=lambda **x: base.model(**x) | {"same": 1.0}, minimize=["f1", "f2", "same"])
+    assert mt.control_function(problem, minimize="f3").x[0] == approx([-1.113865, -0.021864], abs=2e-3)
+
+
 def test_a_model_that_fails_now_and_then():
     rng, beam = np.random.default_rng(0), mt.problems.cantilever()
     problem = beam.replace(

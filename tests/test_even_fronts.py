@@ -47,6 +47,12 @@ def test_two_objective_designs_lie_on_evenly_spaced_normals(name):
     assert f[:, 0] - f[:, 1] == approx(np.linspace(-1, 1, 11), abs=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_sqp_crosses_the_gaps_of_a_broken_front(seed):
+    f = mt.nnc(mt.problems.zdt3(5), seed=seed).f
+    assert moocore.igd_plus(f, mt.problems.exact_front("zdt3")) < 0.01
+
+
 def test_t_maps_the_anchors_to_the_corners():
     info = mt.nnc(mt.problems.gearbox(), divisions=4, variant="ennc").info
     assert (info["anchors"] - info["anchors"].min(axis=0)) @ info["T"].T == approx(1 - np.eye(3), abs=1e-9)

@@ -29,6 +29,8 @@ VARIANTS = {
     "padded title": f"Drones,,\nRevision,2,\n,,\n{CLEAN}".encode(),
     "title as wide as the table": f"Drones, all makes, draft\n\n{CLEAN}".encode(),
     "empty rows": CLEAN.replace("\nBolt", "\n\n,,\n  \nBolt").encode() + b",,\n\n",
+    "a row of totals": f"{CLEAN}Total,15750.5,134.25\n".encode(),
+    "full-width digits": CLEAN.replace("2750", "２７５０").encode(),
     "stray spaces": CLEAN.replace(",", " , ").encode(),
     "empty columns": ("," + CLEAN.replace("\n", ",\n,")).encode(),
 }
@@ -74,6 +76,14 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_numbers_as_text(tmp_path, cle
         sheet.append(row)
     book.save(tmp_path / "book.xlsx")
     pd.testing.assert_frame_equal(mt.read_table(tmp_path / "book.xlsx"), clean)
+
+
+@pytest.mark.parametrize(
+    "content, label", [("Бору".encode("cp1251"), "Бору"), ("Tögé-Viç".encode() + b"\xeb", "Tögé-Viç\ufffd")]
+)
+def test_other_encodings_keep_their_labels(content, label, saved, caplog):
+    assert mt.read_table(saved(b"name,a\n" + content + b",1\n"))["name"][0] == label
+    assert "not valid UTF-8" in caplog.text
 
 
 def test_labels_that_look_like_something_else_stay_as_written(saved):

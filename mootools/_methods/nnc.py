@@ -16,7 +16,7 @@ import moocore
 import numpy as np
 
 from .._core.checks import Array, count, one_of
-from .._core.designs import Designs, join
+from .._core.designs import Designs
 from .._core.evaluator import Evaluator, JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
@@ -87,7 +87,7 @@ def nnc(
             cells = cells[np.square(cells - steps / m).sum(axis=1).argsort(kind="stable")]  # Middle first.
             points = plane.points(cells)
             if solver == "sqp":
-                found = join([line(point) for point in points])
+                found = line.all(points)
             else:
                 found = _by_ga(
                     ev, points * scale + utopia, plane.normal * scale, scale, met + passed, *budget

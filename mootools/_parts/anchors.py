@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -72,8 +73,10 @@ def find_anchors(solver: Solver, sample: Designs, starts: int | None = None) -> 
     m, typical = solver.m, solver.scale
     alone = [Subproblem(row) for row in np.eye(m)]
     anchors = [multistart(solver, subproblem, sample, starts) for subproblem in alone]
+    for a, b in combinations(solver.unit(join(anchors)), 2):
+        solver.at(np.linspace(a, b, 9 if m == 2 else 4)[1:-1])
     for i, subproblem in enumerate(alone):
-        # The search for another anchor may have passed a better design for this one.
+        # A better design may have turned up between the anchors, or in the search for another one.
         seen = solver.best(subproblem, solver.ev.seen())
         if solver.merit(subproblem, seen) < solver.merit(subproblem, anchors[i]) - ROUGH:
             anchors[i] = solver.solve(subproblem, seen)
@@ -89,7 +92,7 @@ def find_anchors(solver: Solver, sample: Designs, starts: int | None = None) -> 
 
 def _normalize(solver: Solver, anchors: Designs, typical: Array) -> None:
     seen = solver.ev.seen()
-    solver.offset = anchors.f.min(axis=0)
+    solver.offset, solver.varies = anchors.f.min(axis=0), np.ptp(seen.f, axis=0) > 0
     spread = anchors.f.max(axis=0) - solver.offset
     # Anchors that coincide give a range of zero; then the other designs seen must tell the size of the front.
     fallback = nondominated(seen[solver.feasible(seen)]).f.max(axis=0) - solver.offset

@@ -5,6 +5,7 @@ import numpy as np
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.result import Certificate
+from .lines import along
 from .slsqp import ACCURACY
 from .solver import Solver, Subproblem
 
@@ -48,7 +49,7 @@ def improve(
 
 def examine(solver: Solver, design: Designs, tolerance: float = TOLERANCE) -> Designs | None:
     """Look hard for a design that dominates this one: near it, then among all that the run has seen."""
-    everywhere = Subproblem(np.full(solver.m, 1e-4), [(np.eye(solver.m), solver.scaled(design)[0])])
+    everywhere = along(solver, solver.scaled(design)[0], np.ones(solver.m))
     around = poll(solver, design)
     starts = [design]
     if len(apart := around[~around.failed & (around.x != design.x).any(axis=1)]):

@@ -1,11 +1,11 @@
 """Finding where a line in objective space meets the Pareto front."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from .._core.checks import Array
-from .._core.designs import Designs
+from .._core.designs import Designs, join
 from .solver import Solver, Subproblem
 
 # The pull on all objectives that keeps a line which misses the front from ending on a weakly optimal
@@ -18,6 +18,12 @@ def simplex_lattice(m: int, steps: int) -> Array:
     """All rows of m whole numbers, none negative, that sum to `steps`."""
     cuts = np.array(list(combinations(range(steps + m - 1), m - 1)), dtype=int, ndmin=2)
     return np.diff(cuts, prepend=-1, append=steps + m - 1, axis=1) - 1
+
+
+def along(solver: Solver, point: Array, direction: Array) -> Subproblem:
+    """Go as far down the line as possible. An objective that never changes cannot hold the search back."""
+    rows = solver.varies if solver.varies.any() else ~solver.varies
+    return Subproblem(np.full(solver.m, AUGMENT), [(np.diag(1 / direction)[rows], (point / direction)[rows])])
 
 
 def miss(scaled: Array, point: Array, direction: Array) -> Array:
@@ -38,9 +44,7 @@ class LineSearch:
         self.inner = np.zeros(len(anchors), dtype=bool)
 
     def subproblem(self, point: Array) -> Subproblem:
-        return Subproblem(
-            np.full(len(point), AUGMENT), [(np.diag(1 / self.direction), point / self.direction)]
-        )
+        return along(self.solver, point, self.direction)
 
     def __call__(self, point: Array, *starts: Designs) -> Designs:
         """The design for this line; `starts` are tried besides the warm start."""
@@ -54,7 +58,34 @@ class LineSearch:
             best = solver.best(subproblem, best + solver.solve(subproblem, start))
         if subproblem.value(solver.scaled(best))[0] > value.min() + 1e-7:
             best = solver.solve(subproblem, self.found[value.argmin()])
+        if solver.m == 2 and miss(solver.scaled(best)[0], point, self.direction) > self.spacing / 4:
+            best = self._jump_gap(point, best)
         return self._settle(point, best)
+
+    def all(self, points: Array) -> Designs:
+        """The designs for many lines, solved in the order given."""
+        solver, found = self.solver, [self(point) for point in points]
+        order = np.argsort(points[:, 0]).tolist() if solver.m == 2 else []
+        # Warm starts can carry on along a piece of front that another piece dominates. So wherever two
+        # neighbours are far apart, each is tried as the other's start.
+        for i, j in [*pairwise(order), *pairwise(order[::-1])]:
+            if np.abs(solver.scaled(found[i]) - solver.scaled(found[j])).max() > 2 * self.spacing:
+                subproblem = self.subproblem(points[j])
+                found[j] = solver.best(subproblem, found[j] + solver.solve(subproblem, found[i]))
+        return join(found)
+
+    def _jump_gap(self, point: Array, design: Designs) -> Designs:
+        """Between its ends, a line misses a two-objective front only at a gap. Look on the other side."""
+        solver, subproblem = self.solver, self.subproblem(point)
+
+        def side(designs: Designs) -> Array:
+            return ((solver.scaled(designs) - point) / self.direction).argmax(axis=1)
+
+        if not len(ends := self.found[:2][side(self.found[:2]) != side(design)]):
+            return design
+        way = solver.at(np.linspace(solver.unit(design)[0], solver.unit(ends)[0], 25)[1:]) + self.found
+        start = solver.best(subproblem, way[side(way) != side(design)])
+        return solver.best(subproblem, design + solver.solve(subproblem, start))
 
     def _settle(self, point: Array, design: Designs) -> Designs:
         """Record an answer, after checking that a miss is not a search stuck on a level spot at a bound."""

@@ -56,7 +56,7 @@ class Solver:
         self.n = len(self.span)
         self.axes = np.diag(problem.upper - problem.lower)[self.free]
         self.offset, self.scale = np.zeros(self.m), np.ones(self.m)
-        self.control_scale = 1.0
+        self.control_scale, self.varies = 1.0, np.ones(self.m, dtype=bool)
         self.sizes = np.ones(len(ev.equalities))
 
     def calibrate(self, sample: Designs) -> None:
@@ -66,6 +66,7 @@ class Solver:
         widest = ranges(terms.min(axis=0), terms.max(axis=0), np.where(middle == 0, 1, np.abs(middle)))
         spread = np.minimum(widest, 4 * ranges(lower, upper, widest))
         self.offset, self.scale = middle[: self.m], spread[: self.m]
+        self.varies = np.ptp(terms[:, : self.m], axis=0) > 0
         self.control_scale, self.sizes = spread[self.m], spread[self.m + 1 :]
         # A large constant in an output uses up its digits, so that a small step would measure rounding.
         self.step = max(self.step, min(1e-3, float(np.sqrt(1e-15 * np.max(np.abs(middle) / spread)))))

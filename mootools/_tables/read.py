@@ -19,6 +19,7 @@ from .numbers import CURRENCY, is_ambiguous, is_missing, proven_marks, readings
 from .text import HEAD_ROWS, decode, find_delimiter, find_header, head
 
 SIZE_LIMIT = 2**30  # Bytes, unpacked: about 15 million rows of four numbers.
+SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean|summe|gesamt):?", re.IGNORECASE)
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -60,7 +61,15 @@ def read_table(
             f"Line {lines[i]} of {file.name} has more cells than the {len(names)} of its header. "
             f"A cell that contains {delimiter!r} must be in quotes."
         )
-    rows, lines = used.any(axis=1), lines[used.any(axis=1)]
+    rows = used.any(axis=1)
+    for i in np.flatnonzero(rows)[:0:-1]:
+        if not SUMMARY.fullmatch(str(body.iat[i, used[i].argmax()])):
+            break
+        rows[i] = False
+        logging.getLogger("mootools").warning(
+            f"Line {lines[i]} of {file.name} is a summary row, and was left out."
+        )
+    lines = lines[rows]
     columns = [j for j, name in enumerate(names) if name or used[:, j].any()]
     if not rows.any():
         raise ValueError(f"{file.name} has a header but no designs.")

@@ -42,14 +42,23 @@ def decode(content: bytes, name: str, encoding: str | None) -> str:
 
 
 def _decode_code_page(content: bytes, name: str) -> str:
-    guess = "cp1252"
-    if re.search(rb"[\x80-\xff]{4}", content[:100_000]):  # Whole words outside ASCII: not a western language.
+    start, guess = content[:100_000], "cp1252"
+    as_utf8 = start.decode(errors="replace")
+    words = re.findall(rb"[\x80-\xff]{4,}", start)  # Whole words outside ASCII: not a western language.
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        guess = "utf-8"  # But for a few stray bytes.
+    elif words and all(
+        re.fullmatch("[А-ЯЁа-яё][а-яё]+|[А-ЯЁ]+", w.decode("cp1251", "replace")) for w in words
+    ):
+        guess = "cp1251"
+    elif words:
         import charset_normalizer
 
-        guess = getattr(charset_normalizer.from_bytes(content[:100_000]).best(), "encoding", guess)
+        guess = getattr(charset_normalizer.from_bytes(start).best(), "encoding", guess)
     if b"\0" not in content:
         logging.getLogger("mootools").warning(
-            f"{name} is not UTF-8, and was read as {guess}. If its labels look wrong, give its encoding."
+            f"{name} is not valid UTF-8, and was read as {guess}. If its labels look wrong, give its "
+            "encoding."
         )
     return content.decode(guess, errors="replace")
 

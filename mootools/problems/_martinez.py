@@ -21,8 +21,8 @@ def quartic(n_objectives: int = 3) -> Problem:
 def _i_beam(x1: Array, x2: Array, x3: Array, x4: Array) -> dict[str, Array]:
     P, Q, E, L = 600.0, 50.0, 2e4, 200.0  # kN, kN, kN/cm², cm
     web = x1 - 2 * x4
-    inertia = (x3 * web**3 + 2 * x2 * x4 * (4 * x4**2 + 3 * x1 * web)) / 12
-    sideways = (web * x3**3 + 2 * x2**3 * x4) / 12
+    inertia = (x3 * web * web * web + 2 * x2 * x4 * (4 * x4**2 + 3 * x1 * web)) / 12
+    sideways = (web * x3 * x3 * x3 + 2 * x2 * x2 * x2 * x4) / 12
     return {
         "area": 2 * x2 * x4 + x3 * web,
         "deflection": P * L**3 / (48 * E * inertia),
