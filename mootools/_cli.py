@@ -165,7 +165,7 @@ def _choose(options: argparse.Namespace) -> None:
         options.file, **{key: getattr(options, key) for key in ("sheet", "header", "decimal", "encoding")}
     )
     ranking = choose(table, weights, **how)
-    shown = ranking.copy()
+    shown = ranking.copy(deep=False)
     shown.insert(0, free_name(ranking, "rank"), np.arange(1, len(ranking) + 1))
     if options.output:
         write_table(shown, options.output)

@@ -63,7 +63,8 @@ def choose(
 
     rows, values = _numbers(table, used, skip_invalid)
     values *= signs
-    front = moocore.is_nondominated(values[:, :m], keep_weakly=True)
+    swept = values[:, m - 1].argsort()  # moocore sweeps the last objective, faster if the rows are in order.
+    front = np.sort(swept[moocore.is_nondominated(values[swept, :m], keep_weakly=True)])
     rows, values = rows[front], values[front]
     if method == "control":
         score = values[:, m]

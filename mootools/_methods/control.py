@@ -88,20 +88,13 @@ class _Search:
         while m > 1 and probes and len(simplex_lattice(m, self.steps)) < probes:
             self.steps += 1
         self.spacing = 1 / self.steps
-        self.anchors = find_anchors(solver, sample)
-        self.line = LineSearch(solver, self.anchors, np.ones(m), self.spacing)
-        self.candidates = self.anchors
+        self.candidates = find_anchors(solver, sample)
+        self.line = LineSearch(solver, self.candidates, np.ones(m), self.spacing)
         self.ties = 0  # How many more times a tie-break may fail before it is given up.
 
     def run(self) -> Designs:
-        solver = self.solver
         self.probe()
-        solver.control_scale = np.ptp(solver.control(self.candidates)) or solver.control_scale
-        self.ties = 2  # Some variables may move the control and not the objectives.
-        self.best()
-        standing = self.standing()
-        order = dict.fromkeys([0, len(standing) - 1, *range(len(standing))])
-        self.candidates = join([self.break_tie(standing[i]) for i in order])
+        self.look_for_ties()
         for design in self.valleys():
             for _ in range(10):
                 if (end := self.slide(design)) is None:
@@ -109,7 +102,19 @@ class _Search:
                     break
                 if (design := self.round_corner(end)) is end:
                     break
-        # A design that falls here is replaced by one that dominates it, so the loop makes headway.
+        return self.winner()
+
+    def look_for_ties(self) -> None:
+        """Some variables may move the control and not the objectives. The best and worst designs tell."""
+        self.ties = 2
+        self.best()  # Drops dominated designs from the top.
+        standing = self.standing()
+        order = dict.fromkeys([0, len(standing) - 1, *range(len(standing))])
+        self.candidates = join([self.break_tie(standing[i]) for i in order])
+
+    def winner(self) -> Designs:
+        """The best candidate that stands examination. One that falls gives way to what dominates it."""
+        solver = self.solver
         for attempt in range(20):
             best = self.best()
             if (better := examine(solver, best)) is None:
@@ -134,6 +139,7 @@ class _Search:
                 self.line(position @ self.basis)
             self.candidates = self.line.found
         self.project(solver.solve(Subproblem(np.zeros(m), control=1), self.best(), iterations=10))
+        solver.control_scale = np.ptp(solver.control(self.candidates)) or solver.control_scale
 
     def project(self, design: Designs) -> Designs:
         """A Pareto design that is no worse than this one."""

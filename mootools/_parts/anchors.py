@@ -15,7 +15,7 @@ from .lines import AUGMENT
 from .ranking import nondominated, ranges, spread_evenly
 from .solver import Solver, Subproblem
 
-ROUGH = 1e-6
+ROUGH = 1e-6  # The accuracy of a search that only has to confirm another.
 AGREE = 1e-3  # Two searches that end this close in scaled value have found the same minimum.
 MOST_STARTS = 8
 
@@ -68,11 +68,11 @@ def tie_break(m: int, i: int) -> Array:
     return np.where((np.arange(m) == (i - 1) % m) & (m > 2), 0.01, 1.0)
 
 
-def find_anchors(solver: Solver, sample: Designs, starts: int | None = None) -> Designs:
+def find_anchors(solver: Solver, sample: Designs) -> Designs:
     """The anchors, in the objectives' order. Afterwards the solver scales utopia to 0 and nadir to 1."""
     m, typical = solver.m, solver.scale
     alone = [Subproblem(row) for row in np.eye(m)]
-    anchors = [multistart(solver, subproblem, sample, starts) for subproblem in alone]
+    anchors = [multistart(solver, subproblem, sample) for subproblem in alone]
     for a, b in combinations(solver.unit(join(anchors)), 2):
         solver.at(np.linspace(a, b, 9 if m == 2 else 4)[1:-1])
     for i, subproblem in enumerate(alone):

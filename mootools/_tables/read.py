@@ -110,7 +110,7 @@ def _no_header(file: Path) -> ValueError:
 def _from_text(
     file: Path, text: str, delimiter: str, header: int | None, decimal: str | None
 ) -> tuple[list[str], pd.DataFrame, Array, set[str]]:
-    if not text.strip():
+    if not text or text.isspace():
         raise ValueError(f"{file.name} is empty.")
     rows, ends = head(text, delimiter)
     at = (
@@ -131,7 +131,7 @@ def _from_text(
     as_text = [
         j for j, cells in enumerate(columns) if not (cells and trusted and all(map(plain.fullmatch, cells)))
     ]
-    body = text.split("\n", ends[at])[-1] if text.count("\n") >= ends[at] else ""
+    body = "".join(text.split("\n", ends[at])[ends[at] :])
     try:
         table = (
             pd.read_csv(

@@ -38,7 +38,9 @@ def decode(content: bytes, name: str, encoding: str | None) -> str:
         text = _decode_code_page(content, name)
     if "\0" in (text := text.rstrip("\x1a\0")):
         raise ValueError(f"{name} is neither text nor a spreadsheet. Save it as CSV or xlsx.")
-    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff")
 
 
 def _decode_code_page(content: bytes, name: str) -> str:
