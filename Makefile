@@ -27,7 +27,7 @@ validate: $(VENV)/.test
 
 # Puts this environment's kernel before any other of the same name.
 lab: $(VENV)/.lab
-	PATH="$(abspath $(BIN)):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks
+	PATH="$(abspath $(BIN)):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --allow-root
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
