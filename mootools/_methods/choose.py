@@ -64,8 +64,8 @@ def choose(
     rows, values = _numbers(table, used, skip_invalid)
     values *= signs
     swept = values[:, m - 1].argsort()  # moocore sweeps the last objective, faster if the rows are in order.
-    front = np.sort(swept[moocore.is_nondominated(values[swept, :m], keep_weakly=True)])
-    rows, values = rows[front], values[front]
+    front = np.sort(swept[moocore.is_nondominated(values[:, :m].take(swept, axis=0), keep_weakly=True)])
+    rows, values = rows[front], np.asfortranarray(values[front])  # Most of what follows goes by column.
     if method == "control":
         score = values[:, m]
     else:
@@ -143,9 +143,7 @@ def free_name(table: pd.DataFrame, name: str) -> str:
 def _numbers(table: pd.DataFrame, columns: list[Any], skip_invalid: bool) -> tuple[Array, Array]:
     """The positions of the valid rows, and their values."""
     series = [table[name].astype(str) if table[name].dtype.kind in "mM" else table[name] for name in columns]
-    values = np.column_stack(
-        [pd.to_numeric(s, errors="coerce").to_numpy(float, na_value=np.nan) for s in series]
-    )
+    values = np.array([pd.to_numeric(s, errors="coerce").to_numpy(float, na_value=np.nan) for s in series]).T
     bad = ~np.isfinite(values)
     valid = np.flatnonzero(~bad.any(axis=1))
     if invalid := len(table) - len(valid):
@@ -165,4 +163,4 @@ def _numbers(table: pd.DataFrame, columns: list[Any], skip_invalid: bool) -> tup
         logging.getLogger("mootools").warning(f"{message} They were left out.")
     if not len(valid):
         raise ValueError("The table has no rows.")
-    return valid, values[valid]
+    return valid, values[valid] if invalid else values

@@ -27,6 +27,7 @@ def stress(scaled: ArrayLike, weights: ArrayLike) -> Array:
 
 def stress_imbalance(f: Array, ideal: Array, nadir: Array, weights: Array) -> Array:
     """T of equation 9 for minimised objectives: 0 where the stress is equal in all of them."""
-    gamma = stress(np.clip(1 - (f - ideal) / ranges(ideal, nadir), 0, 1), weights)
-    i, j = np.triu_indices(gamma.shape[1], k=1)
-    return np.abs(gamma[:, i] - gamma[:, j]).sum(axis=1)
+    scaled = np.clip(1 - (f - ideal) / ranges(ideal, nadir), 0, 1)
+    gamma = stress(scaled.T.copy(), weights[:, None])  # A row per objective is faster on a long table.
+    i, j = np.triu_indices(len(gamma), k=1)
+    return np.abs(gamma[i] - gamma[j]).sum(axis=0)

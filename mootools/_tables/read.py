@@ -218,7 +218,7 @@ def _is_tidy(column: pd.Series) -> bool:
         text = "\0".join(["", *column.dropna().tolist(), ""])
     except TypeError:
         return False
-    edges = ["\0\0", "\0'", *(f"\0{space}" for space in " \t\n"), *(f"{space}\0" for space in " \t\n")]
+    edges = ["\0\0", *(edge for mark in "' \t\n" if mark in text for edge in (f"\0{mark}", f"{mark}\0"))]
     return text == "\0" or (text.isascii() and not any(edge in text for edge in edges))
 
 
