@@ -22,7 +22,7 @@ from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._parts import ga
 from .._parts.anchors import evolve_anchors, find_anchors, survey
-from .._parts.lines import AUGMENT, LineSearch, miss, simplex_lattice
+from .._parts.lines import AUGMENT, ON_LINE, LineSearch, miss, simplex_lattice
 from .._parts.ranking import spread_evenly
 from .._parts.solver import Solver
 
@@ -81,6 +81,7 @@ def nnc(
         def scaled(designs: Designs) -> Array:
             return (designs.f - utopia) / scale
 
+        near = ON_LINE if solver == "sqp" else plane.spacing / 4
         met, passed, cells = anchors, anchors[:0], simplex_lattice(m, steps)
         visited = set(map(tuple, cells.tolist()))
         while len(cells):
@@ -92,9 +93,7 @@ def nnc(
                 found = _by_ga(
                     ev, points * scale + utopia, plane.normal * scale, scale, met + passed, *budget
                 )
-            meets = miss(scaled(found), points, plane.normal) < (
-                1e-4 if solver == "sqp" else plane.spacing / 4
-            )
+            meets = miss(scaled(found), points, plane.normal) < near
             met, passed = met + found[meets], passed + found[~meets]
             # The enlarged plane holds the unit cube. Should the front reach beyond that, the grid follows it.
             beyond = _next_to(cells[meets]) - visited if variant == "wnnc" else set()
