@@ -53,7 +53,9 @@ def table() -> str:
         for shape, values in shapes.items():
             designs = pd.DataFrame(values, columns=list("abc")).rename(index="design {}".format)
             designs.to_csv(path, index_label="name", float_format="%.9g")
-            code = f"from mootools._cli import main; main(['choose', {str(path)!r}, '--minimize', *'abc'])"
+            code = (
+                f"from mootools._command import main; main(['choose', {str(path)!r}, '--minimize', *'abc'])"
+            )
             rows.append(measured(f"`mootools choose`, 1,000,000 rows of CSV, {shape}", code, 5))
     return as_table(COLUMNS, rows)
 

@@ -5,9 +5,10 @@ from ._core.from_pymoo import from_pymoo
 from ._core.journal import read_journal
 from ._core.problem import Problem
 from ._core.result import Certificate, InfeasibleError, Result
+from ._core.space import OneOf
+from ._core.stress import stress
 from ._methods.anchors import anchors
 from ._methods.certify import certify
-from ._methods.choose import choose, sweep_weights
 from ._methods.control import control_function
 from ._methods.epsilon_moga import epsilon_moga
 from ._methods.evaluate import evaluate
@@ -23,12 +24,16 @@ from ._methods.scalarization import (
     weighted_sum,
 )
 from ._methods.wsfm import wsfm
-from ._parts.stress import stress
+from ._tables.choose import choose, sweep_weights
+from ._tables.explore import explore
 from ._tables.read import read_table
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Certificate",
     "InfeasibleError",
+    "OneOf",
     "Problem",
     "Result",
     "anchors",
@@ -38,6 +43,7 @@ __all__ = [
     "epsilon_constraint",
     "epsilon_moga",
     "evaluate",
+    "explore",
     "from_pymoo",
     "goal_programming",
     "metaheuristic",

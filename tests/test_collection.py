@@ -6,7 +6,7 @@ import re
 import pytest
 
 import mootools as mt
-from mootools._reproduce import parameters_of, select
+from mootools._command.runner import parameters_of, select
 from mootools.report.claims import all_claims, claims_page, tally
 from mootools.report.collection import ROOT
 

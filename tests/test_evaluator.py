@@ -133,7 +133,8 @@ def test_vector_text_and_complex_outputs():
     def model(x):
         return {"f": np.array([x, 1 - x]), "status": "fine", "root": (x - 0.2) ** 0.5, "x": x}
 
-    result = mt.nsga2(mt.Problem(model, {"x": (0, 1)}, ["f[0]", "f[1]"]), generations=3)
+    problem = mt.Problem(model, {"x": (0, 1)}, ["f[0]", "f[1]"], constraints={"root": (0, None)})
+    result = mt.nsga2(problem, generations=3)
     assert list(result.table) == ["x", "f[0]", "f[1]", "root"] and result.x.min() >= 0.2
 
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 import mootools as mt
 from mootools._core.designs import Designs
-from mootools._parts.archive import Archive
+from mootools._population.archive import Archive
 
 
 def widest_hole(result, norm, concave=False):

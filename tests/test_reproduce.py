@@ -11,8 +11,8 @@ import venv
 import nbformat
 import pytest
 
-from mootools._cli import main
-from mootools._reproduce import reproduce, select
+from mootools._command import main
+from mootools._command.runner import reproduce, select
 
 QUICK = "wsfm/01_stress_function"
 

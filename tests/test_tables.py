@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import mootools as mt
-from mootools._cli import main
-from mootools._tables import read
+from mootools._command import main
+from mootools._tables import cells
 
 CLEAN = "name,cost,range\nÉcrin,1200.5,14\nBolt,2750,39.25\nCiel,3000,20\nDart,8800,61\n"
 SEMI = CLEAN.replace(",", ";").replace(".", ",")
@@ -116,7 +116,7 @@ def test_the_decimal_option_settles_an_ambiguity(saved):
 
 def test_a_file_beyond_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(read.SIZE_LIMIT + 1)
+        file.truncate(cells.SIZE_LIMIT + 1)
     with pytest.raises(ValueError, match="limit is 1 GB"):
         mt.read_table(tmp_path / "huge.csv")
 

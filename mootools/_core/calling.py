@@ -1,13 +1,11 @@
-"""Calling the user's model, here or on an executor, and making numbers of what comes back."""
+"""One call of the user's model, and making numbers of what comes back."""
 
-import os
+import dataclasses
 import pickle
+import re
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,7 @@ from .checks import Array
 from .problem import Problem
 
 
-@dataclass(slots=True)
+@dataclasses.dataclass(slots=True)
 class Outcome:
     """What one call gave: a row of values for each design in it, or else an error."""
 
@@ -33,109 +31,80 @@ class Outcome:
             exception = pickle.loads(pickle.dumps(self.exception))
         return Outcome, (self.names, self.values, self.error, exception, self.trace)
 
-    def fault(self, row: int) -> str:
-        """Why this row is of no use, or nothing if it is sound."""
+    def fault(self, row: int, used: Collection[str]) -> str:
+        """Why this row is of no use to a run that needs these outputs, or nothing if it is sound."""
         if self.values is None:
             return self.error
-        bad = [f"{name} = {v}" for name, v in zip(self.names, self.values[row]) if not np.isfinite(v)]
+        given = dict(zip(self.names, self.values[row].tolist()))
+        bad = [f"{name} = {given[name]}" for name in used if name in given and not np.isfinite(given[name])]
+        bad += [f"no number for {name}" for name in used if name not in given]
         return f"the model returned {', '.join(bad[:3])}" if bad else ""
 
 
 def call(problem: Problem, x: Array) -> Outcome:
     """Call the model once: on all rows of x if it is vectorised, else on the single row."""
-    columns = x.T.copy() if problem.vectorized else x[0].copy()
-    arguments = {}
-    for name, where, whole in problem._slots:
-        value = columns[where].astype(int) if whole else columns[where]
-        arguments[name] = value if value.ndim else value.item()
     try:
         with np.errstate(all="ignore"):
-            returned = problem.model(**arguments)
+            returned = problem.model(**problem.space.arguments(x, problem.vectorized))
         if returned is None:
             return Outcome(error="the model returned None")
-        return _as_numbers(returned, len(x), problem.vectorized)
-    except Exception as error:
-        trace = "".join(traceback.format_exception(error))
-        return Outcome(error=f"{type(error).__name__}: {error}", exception=error, trace=trace)
-
-
-def _as_numbers(returned: Any, rows: int, vectorized: bool) -> Outcome:
-    if not hasattr(returned, "items"):
-        raise TypeError(
-            f"The model returned a {type(returned).__name__}, but must return a dict such as "
-            "{'mass': 1.5, 'cost': 20}."
+        return _as_numbers(_by_name(returned), len(x), problem)
+    except (Exception, SystemExit) as error:  # A script that exits has failed on one design, no more.
+        trace, own = "".join(traceback.format_exception(error)), isinstance(error, Exception)
+        return Outcome(
+            error=f"{type(error).__name__}: {error}", exception=error if own else None, trace=trace
         )
+
+
+def _by_name(returned: Any) -> Mapping[str, Any]:
+    if hasattr(returned, "items"):
+        return returned if isinstance(returned, dict) else dict(returned.items())
+    if hasattr(returned, "_asdict"):
+        return returned._asdict()
+    if dataclasses.is_dataclass(returned):
+        return {f.name: getattr(returned, f.name) for f in dataclasses.fields(returned)}
+    raise TypeError(
+        f"The model returned a {type(returned).__name__}, but must return a dict such as "
+        "{'mass': 1.5, 'cost': 20}, a dataclass or a named tuple."
+    )
+
+
+def _as_numbers(returned: Mapping[str, Any], rows: int, problem: Problem) -> Outcome:
     with suppress(TypeError, ValueError):  # The usual case, in one step: real numbers of one shape.
         block = np.array(list(returned.values()))
-        if block.dtype.kind == "f" and block.shape[1:] == ((rows,) if vectorized else ()):
-            return Outcome(tuple(returned), block.reshape(-1, rows).T)
-    columns = dict(_columns(returned, rows, vectorized))
-    if not columns:
+        if block.dtype.kind == "f" and block.shape[1:] == ((rows,) if problem.vectorized else ()):
+            return Outcome(tuple(returned), block.reshape(-1, rows).T.astype(float, copy=False))
+    if not (columns := dict(_columns(returned, rows, problem))):
         return Outcome(error=f"the model returned no numbers, only {returned!r}")
     return Outcome(tuple(columns), np.column_stack(list(columns.values())))
 
 
-def _columns(returned: Mapping[str, Any], rows: int, vectorized: bool) -> Iterator[tuple[str, Array]]:
+def _columns(returned: Mapping[str, Any], rows: int, problem: Problem) -> Iterator[tuple[str, Array]]:
     for name, given in returned.items():
-        value = np.asarray(given)
-        if value.dtype.kind == "c":  # A negative Python float to a fractional power.
-            value = np.where(value.imag == 0, value.real, np.nan)
-        if value.dtype.kind in "US":
-            continue
         try:
+            value = np.asarray(given)
+            if value.dtype.kind == "c":  # A negative Python float to a fractional power.
+                value = np.where(value.imag == 0, value.real, np.nan)
+            if value.dtype.kind in "USO":
+                value = np.vectorize(_number, otypes=[float])(value)
+                if np.isnan(value).all() and str(given).strip().casefold() not in ("none", "nan"):
+                    continue
             value = value.astype(float)
         except (TypeError, ValueError):
             continue
-        if not vectorized or not value.ndim:
+        if not problem.vectorized or not value.ndim:
             value = np.repeat(value[..., None], rows, axis=-1)
-        if value.shape[-1] != rows:
+        if value.shape[-1] == rows:
+            lines = value.reshape(-1, rows)
+            yield from ((name if len(lines) == 1 else f"{name}[{i}]", line) for i, line in enumerate(lines))
+        elif name in [used.partition("[")[0] for used in (*problem.objectives, *problem.constraints)]:
             raise TypeError(
                 f"The output {name!r} has shape {value.shape}, but with vectorized=True its last axis "
                 f"must have one entry for each of the {rows} designs."
             )
-        lines = value.reshape(-1, rows)
-        for i, line in enumerate(lines):
-            yield (name if len(lines) == 1 else f"{name}[{i}]"), line
 
 
-def _call_pickled(problem: bytes, x: Array) -> Outcome:
-    return call(pickle.loads(problem), x)
-
-
-class Workers:
-    """Hands calls to an executor and yields the outcomes as they end."""
-
-    def __init__(self, problem: Problem, executor: Any) -> None:
-        if hasattr(executor, "get_executor"):  # A Dask client, which would otherwise merge equal calls.
-            executor = executor.get_executor(pure=False)
-        if not hasattr(executor, "submit"):
-            raise TypeError(
-                f"executor is {executor!r}, but must be an executor such as ThreadPoolExecutor()."
-            )
-        self.executor = executor
-        self.width: int = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
-        self.task: Callable[[Array], Outcome] = partial(call, problem)
-        if isinstance(executor, ProcessPoolExecutor):
-            import cloudpickle
-
-            # Plain pickle cannot send a lambda, or a model from a notebook, to another process.
-            with suppress(TypeError, RuntimeError, pickle.PicklingError):
-                self.task = partial(_call_pickled, cloudpickle.dumps(problem))
-
-    def run(self, batches: Sequence[Array]) -> Iterator[tuple[int, Outcome]]:
-        futures = {}
-        try:
-            for i, x in enumerate(batches):
-                futures[self.executor.submit(self.task, x)] = i
-            for future in as_completed(futures):
-                error = future.exception()
-                if type(error).__name__ == "KilledWorker":  # Dask has tried this design on several workers.
-                    yield futures[future], Outcome(error="the model killed every worker that ran it")
-                else:
-                    yield futures[future], future.result()
-        except BrokenExecutor as error:
-            error.add_note("A worker died and broke the pool. With journal=, the same call resumes.")
-            raise
-        finally:
-            for future in futures:
-                future.cancel()
+def _number(cell: Any) -> float:
+    with suppress(TypeError, ValueError):
+        return float(re.sub("[dD]", "e", cell) if isinstance(cell, str) else cell)  # Fortran writes 1.5D+03.
+    return np.nan

@@ -1,7 +1,8 @@
-"""Checks of users' arguments, each with an error that names the cause."""
+"""Checks of users' arguments, each with an error that names the cause, and notices to users."""
 
 import difflib
-from collections.abc import Iterable, Mapping, Sequence
+import logging
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -11,12 +12,21 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[Any]
 PerObjective: TypeAlias = ArrayLike | Mapping[str, Any]
 
+notify = logging.getLogger("mootools").warning
+
 
 def suggestion(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the closest known name, or nothing if none is close."""
     folded = {str(k).casefold(): k for k in known}
     close = difflib.get_close_matches(str(name).casefold(), folded, n=1)
     return f" Did you mean {folded[close[0]]!r}?" if close else ""
+
+
+def must_name(what: str, given: Iterable[Any], known: Collection[Any], they_are: str) -> None:
+    for name in given:
+        if name not in known:
+            listed = ", ".join(map(str, known))
+            raise ValueError(f"{what} names {name!r}, but {they_are} {listed}.{suggestion(name, known)}")
 
 
 def one_of(what: str, value: object, choices: Sequence[object]) -> None:
@@ -46,11 +56,7 @@ def per_objective(what: str, given: Any, names: Sequence[str]) -> Array:
         return np.vstack([per_objective(what, row, names) for row in given])
     by_name = isinstance(given, Mapping)
     if by_name:
-        for name in given:
-            if name not in names:
-                raise ValueError(
-                    f"{what} names {name!r}, but the objectives are {listed}.{suggestion(name, names)}"
-                )
+        must_name(what, given, names, "the objectives are")
         if missing := [str(name) for name in names if name not in given]:
             raise ValueError(f"{what} has no value for {', '.join(missing)}.")
     try:

@@ -1,6 +1,6 @@
 """Evaluated designs, as the methods pass them around."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,9 +48,17 @@ class Designs:
         data = self.data[rows]
         return Designs(data if data.ndim == 2 else data[None], self.n, self.m)
 
+    def __iter__(self) -> Iterator["Designs"]:
+        return (self[i] for i in range(len(self)))
+
     def __add__(self, other: "Designs") -> "Designs":
         return join([self, other])
 
 
 def join(parts: Sequence[Designs]) -> Designs:
-    return Designs(np.concatenate([part.data for part in parts]), parts[0].n, parts[0].m)
+    blocks, width = [part.data for part in parts], max(part.data.shape[1] for part in parts)
+    if any(
+        block.shape[1] < width for block in blocks
+    ):  # Until the model first works, its outputs are unknown.
+        blocks = [np.pad(b, ((0, 0), (0, width - b.shape[1])), constant_values=np.nan) for b in blocks]
+    return Designs(np.concatenate(blocks), parts[0].n, parts[0].m)

@@ -2,29 +2,22 @@
 
 import dataclasses
 import inspect
+import pickle
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
+import cloudpickle
 import numpy as np
 
-from .checks import Array, as_names, between, suggestion
+from .checks import Array, as_names, between
+from .limits import Limits
+from .space import Space
 
-
-class Limit(NamedTuple):
-    """One side of a constraint, in the form g = sign * (output - value) <= 0, or g = 0."""
-
-    output: str
-    relation: str
-    value: float
-
-    @property
-    def sign(self) -> float:
-        return -1.0 if self.relation == ">=" else 1.0
-
-    def __str__(self) -> str:
-        return f"{self.output} {self.relation} {self.value:g}"
+_PICKLING: ContextVar[tuple["Problem", ...]] = ContextVar("pickling", default=())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,9 +27,9 @@ class Problem:
     Parameters
     ----------
     model
-        Takes the variables by name and returns a dict of numbers.
+        Takes the variables by name and returns its outputs by name: a dict, dataclass or named tuple.
     variables
-        ``{name: (low, high)}``. Bounds that are sequences make a vector variable.
+        ``{name: (low, high)}`` or ``{name: OneOf(...)}``. Bounds that are sequences make a vector variable.
     minimize, maximize
         The outputs that are objectives.
     constraints
@@ -46,8 +39,12 @@ class Problem:
     integers
         The variables that take whole values only.
     step
-        The finite-difference step, as a share of each variable's range. For a noisy model, use about
-        the square root of its relative noise.
+        The finite-difference step, as a share of each variable's range. By default it follows from the
+        noise that a method measures in the model.
+    log
+        The variables that are searched by their logarithm.
+    timeout
+        Seconds after which a call is ended and counts as failed. The model then runs in its own process.
     """
 
     model: Callable[..., Any]
@@ -57,10 +54,12 @@ class Problem:
     constraints: Mapping[str, Any] = field(default_factory=dict)
     vectorized: bool = False
     integers: Sequence[str] = ()
-    step: float = 1e-7
+    step: float | None = None
+    log: Sequence[str] = ()
+    timeout: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("minimize", "maximize", "integers"):
+        for name in ("minimize", "maximize", "integers", "log"):
             object.__setattr__(self, name, as_names(getattr(self, name)))
         for name in ("variables", "constraints"):
             given = getattr(self, name) or {}
@@ -74,15 +73,12 @@ class Problem:
         for name in self.objectives:
             if self.objectives.count(name) > 1:
                 raise ValueError(f"The objective {name!r} is named twice in minimize and maximize.")
-        for name in self.integers:
-            if name not in self.variables:
-                raise ValueError(
-                    f"integers names {name!r}, but the variables are {', '.join(self.variables)}."
-                    f"{suggestion(name, self.variables)}"
-                )
-        between("step", self.step, 1e-12, 0.1)
+        if self.step is not None:
+            between("step", self.step, 1e-12, 0.1)
+        if self.timeout is not None:
+            between("timeout", self.timeout, 1e-3)
         _check_signature(self.model, list(self.variables))
-        _ = self._bounds, self._limits  # Parsed now, so that a mistake is reported where it is made.
+        _ = self.space, self.limits  # Parsed now, so that a mistake is reported where it is made.
 
     def replace(self, **changes: Any) -> "Problem":
         """The same problem with some arguments changed."""
@@ -93,93 +89,53 @@ class Problem:
         """The objectives in the order of `Result.f`: the minimised ones, then the maximised ones."""
         return [*self.minimize, *self.maximize]
 
-    @cached_property
+    @property
     def names(self) -> list[str]:
         """The variables in the order of `Result.x`, with a vector x as x[0], x[1], ..."""
-        return [
-            name + (f"[{i}]" if low.ndim else "")
-            for name, (low, _) in self._bounds.items()
-            for i in range(low.size)
-        ]
+        return self.space.names
 
-    @cached_property
+    @property
     def lower(self) -> Array:
-        return np.hstack([low for low, _ in self._bounds.values()])
+        return self.space.low
 
-    @cached_property
+    @property
     def upper(self) -> Array:
-        return np.hstack([high for _, high in self._bounds.values()])
+        return self.space.high
+
+    # The next three are for the package's own methods.
 
     @cached_property
-    def _bounds(self) -> dict[str, tuple[Array, Array]]:
-        return {n: _parse_bounds(n, pair, n in self.integers) for n, pair in self.variables.items()}
+    def space(self) -> Space:
+        return Space(self.variables, self.integers, self.log)
 
     @cached_property
-    def _limits(self) -> list[Limit]:
-        return [limit for name, pair in self.constraints.items() for limit in _parse_limits(name, pair)]
+    def limits(self) -> Limits:
+        return Limits(self.constraints)
 
     @cached_property
-    def _signs(self) -> Array:
+    def signs(self) -> Array:
         """Multiplies the objectives into the all-minimised form that the methods use, and back."""
         return np.repeat([1.0, -1.0], [len(self.minimize), len(self.maximize)])
 
-    @cached_property
-    def _whole(self) -> Array:
-        return np.hstack([[n in self.integers] * low.size for n, (low, _) in self._bounds.items()])
+    def __getstate__(self) -> dict[str, Any]:
+        # Plain pickle cannot store a lambda, or send a notebook's function to another process.
+        state = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}
+        if self not in (busy := _PICKLING.get()):  # A model may refer to its own problem.
+            token = _PICKLING.set((*busy, self))
+            with suppress(TypeError, RuntimeError, pickle.PicklingError):
+                state = {"pickled": cloudpickle.dumps(state)}
+            _PICKLING.reset(token)
+        return state
 
-    @cached_property
-    def _slots(self) -> list[tuple[str, int | slice, bool]]:
-        """For each argument of the model: its name, its columns of x, and whether it is an integer."""
-        slots: list[tuple[str, int | slice, bool]] = []
-        at = 0
-        for name, (low, _) in self._bounds.items():
-            slots.append((name, slice(at, at + low.size) if low.ndim else at, name in self.integers))
-            at += low.size
-        return slots
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(pickle.loads(state["pickled"]) if "pickled" in state else state)
 
     def __repr__(self) -> str:
         parts = [f"{len(self.names)} variables"]
         parts += [f"minimize {', '.join(self.minimize)}"] * bool(self.minimize)
         parts += [f"maximize {', '.join(self.maximize)}"] * bool(self.maximize)
-        parts += [f"subject to {', '.join(map(str, self._limits))}"] * bool(self._limits)
+        parts += [f"subject to {', '.join(self.limits.texts)}"] * bool(self.limits.texts)
         return f"Problem({'; '.join(parts)})"
-
-
-def _parse_bounds(name: str, pair: Any, whole: bool) -> tuple[Array, Array]:
-    try:
-        low, high = np.broadcast_arrays(*(np.array(side, dtype=float) for side in pair))
-    except (TypeError, ValueError):
-        low = high = np.empty(0)
-    if low.ndim > 1 or not low.size:
-        raise ValueError(
-            f"The bounds of {name!r} are {pair!r}, but must be (low, high): "
-            "two numbers, or two sequences of one length."
-        )
-    if not (np.isfinite(low).all() and np.isfinite(high).all()):
-        raise ValueError(f"The bounds of {name!r} are {pair!r}, but both must be finite.")
-    if (low > high).any():
-        raise ValueError(f"The bounds of {name!r} are reversed: {pair!r}. Give them as (low, high).")
-    if whole:
-        low, high = np.array(np.ceil(low)), np.array(np.floor(high))
-        if (low > high).any():
-            raise ValueError(f"{name!r} is an integer, but its bounds {pair!r} hold no whole number.")
-    return low, high
-
-
-def _parse_limits(name: str, pair: Any) -> list[Limit]:
-    try:
-        low, high = pair
-        low, high = -np.inf if low is None else float(low), np.inf if high is None else float(high)
-    except (TypeError, ValueError):
-        low = high = np.nan
-    if not (low < np.inf and high > -np.inf):
-        raise ValueError(
-            f"The constraint on {name!r} is {pair!r}, but must be (low, high), with None for no limit."
-        )
-    if low > high:
-        raise ValueError(f"The limits of the constraint on {name!r} are reversed: {pair!r}.")
-    sides = [("==", low)] if low == high else [(">=", low), ("<=", high)]
-    return [Limit(name, relation, value) for relation, value in sides if np.isfinite(value)]
 
 
 def _check_signature(model: Any, names: list[str]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from .checks import Array
@@ -18,6 +19,18 @@ class InfeasibleError(ValueError):
     """A method found no design that meets the constraints. `calls` is what the attempt cost."""
 
     calls: int = 0
+
+
+def with_outputs(variables: Mapping[str, Any], outputs: Mapping[str, Any]) -> pd.DataFrame:
+    """One table of both. An output that differs from the variable of its name gets a column of its own."""
+    columns, labels = dict(variables), {}
+    for name, values in outputs.items():
+        clash = name in columns and not np.array_equal(values, columns[name])
+        labels[name] = f"{name} (output)" if clash else name
+        columns.setdefault(labels[name], values)
+    table = pd.DataFrame(columns)
+    table.attrs["outputs"] = labels
+    return table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +53,10 @@ class Result:
         The evidence for the design that `control_function` chose.
     info
         What else the method found out; its docstring lists the keys.
+    complete
+        False if the run stopped at `max_calls` before it was done.
+    notices
+        What the run told the user, such as the noise that it measured.
     """
 
     problem: Problem
@@ -52,6 +69,8 @@ class Result:
     first_error: str | None = None
     certificate: "Certificate | None" = None
     info: Mapping[str, Any] = field(default_factory=dict)
+    complete: bool = True
+    notices: tuple[str, ...] = ()
 
     @property
     def multipliers(self) -> Mapping[str, float] | None:
@@ -60,9 +79,17 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the objectives: a scatter plot for two or three, parallel coordinates for more."""
-        from ..report.plots import objectives
+        from .._drawing.designs import objectives
 
         return objectives(self.f, self.problem.objectives, ax, **style)
+
+    def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how the answer of `with_surrogate` changed with the model calls."""
+        from .._drawing.designs import progress
+
+        if "progress" not in self.info:
+            raise ValueError("Only a result of with_surrogate records its progress.")
+        return progress(self.info["progress"], ax)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -71,7 +98,7 @@ class Result:
         text = f"{len(self):,} design{'s' * (len(self) != 1)} from {self.calls:,} model calls."
         if self.failures:
             text += f" The model failed on {self.failures:,}; the first error: {self.first_error}."
-        return text + (f" {self.certificate}" if self.certificate else "")
+        return " ".join([text, *self.notices, *[str(self.certificate)] * bool(self.certificate)])
 
     def __repr__(self) -> str:
         return f"{self._summary()}\n{self.table.to_string(max_rows=10, float_format='{:.6g}'.format)}"
@@ -88,8 +115,8 @@ class Certificate:
     Attributes
     ----------
     pareto
-        The design is feasible, and a search around it found nothing that dominates it. A better design
-        may still exist far away.
+        The design is feasible, and a check that could have seen a better neighbour found none. A better
+        design may still exist far away. False with no `dominated_by` and nothing `violated`: cannot tell.
     dominated_by
         A feasible design that dominates it, if one was found. That is a proof.
     kkt_residual
@@ -100,6 +127,8 @@ class Certificate:
         The constraints and bounds that the design touches, and the constraints that it breaks.
     calls
         The model calls of the run that made this certificate.
+    evidence
+        What was checked and at what resolution, or why nothing can be said.
     """
 
     pareto: bool
@@ -109,15 +138,12 @@ class Certificate:
     active: list[str]
     violated: list[str]
     calls: int
+    evidence: str = ""
 
     def __repr__(self) -> str:
-        faults = [f"It breaks {', '.join(self.violated)}."] * bool(self.violated)
-        if self.dominated_by is not None:
-            better = zip(self.dominated_by.problem.objectives, self.dominated_by.f[0])
-            faults.append(
-                f"It is dominated by a design with {', '.join(f'{n} = {v:.6g}' for n, v in better)}."
-            )
-        verdict = " ".join(["Not Pareto-optimal.", *faults])
-        if self.pareto:
-            verdict = "Pareto-optimal on local evidence: no design near it dominates it."
-        return f"{verdict} KKT residual {self.kkt_residual:.4f}; active: {', '.join(self.active) or 'none'}."
+        refuted = self.violated or self.dominated_by is not None
+        verdict = "Not Pareto-optimal" if refuted else "Cannot tell whether it is Pareto-optimal"
+        return (
+            f"{'Pareto-optimal on local evidence' if self.pareto else verdict}. {self.evidence} "
+            f"KKT residual {self.kkt_residual:.4f}; active: {', '.join(self.active) or 'none'}."
+        )

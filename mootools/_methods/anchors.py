@@ -3,17 +3,20 @@
 from concurrent.futures import Executor
 
 from .._core.checks import one_of
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
-from .._parts.anchors import evolve_anchors, find_anchors, survey
-from .._parts.solver import Solver
+from .._gradient.anchors import find_anchors, survey
+from .._gradient.landscape import Landscape
+from .._population.anchors import evolve_anchors
 
 
 def anchors(
     problem: Problem,
     *,
     solver: str = "sqp",
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -23,8 +26,8 @@ def anchors(
     `solver` is "sqp" or "ga", as for `nnc`.
     """
     one_of("solver", solver, ["sqp", "ga"])
-    with Evaluator(problem, seed, executor, journal, cache=solver == "sqp") as ev:
+    with Evaluator(problem, seed, executor, journal, max_calls, cache=solver == "sqp") as ev:
         if solver == "ga":
             return ev.result(evolve_anchors(ev)[0])
-        sqp = Solver(ev, "solver='sqp'")
-        return ev.result(find_anchors(sqp, survey(sqp)))
+        land = Landscape(ev, "solver='sqp'")
+        return ev.result(find_anchors(land, survey(land)), info={"noise": land.noise_by_name()})

@@ -1,26 +1,24 @@
 """Is a given design Pareto-optimal?"""
 
-from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from .._core.checks import between
-from .._core.evaluator import Evaluator, JournalPath
-from .._core.points import as_points
+from .._core.evaluator import Evaluator
+from .._core.given import Given, as_points
+from .._core.journal import JournalPath
 from .._core.problem import Problem
-from .._core.result import Certificate, Result
-from .._parts.dominance import POLL, TOLERANCE, certificate, examine, poll
-from .._parts.solver import Solver
+from .._core.result import Certificate
+from .._gradient.certificate import certificate
+from .._gradient.dominance import POLL, TOLERANCE, examine, poll
+from .._gradient.landscape import Landscape
 
 
 def certify(
     problem: Problem,
-    x: ArrayLike | Mapping[str, Any] | Result,
+    x: Given,
     *,
     tolerance: float = TOLERANCE,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -30,16 +28,18 @@ def certify(
     `tolerance` is how far `x` may be from an optimal design, as a share of the variables' ranges.
     """
     between("tolerance", tolerance, 0, 1)
-    with Evaluator(problem, seed, executor, journal, cache=True) as ev:
-        solver, points = Solver(ev, "certify"), as_points(problem, x)
+    with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
+        land, points = Landscape(ev, "certify", choices=True), as_points(ev.space, x)
         if len(points) != 1:
             raise ValueError(f"certify takes one design, but x holds {len(points)}.")
         if (design := ev(points)).failed[0]:
-            raise ev.broken()
-        solver.calibrate(design + poll(solver, design))
-        solver.scale, solver.sizes = solver.scale / (2 * POLL), solver.sizes / (2 * POLL)
-        solver.scale = np.maximum(
-            solver.scale,
-            np.linalg.norm(solver.jacobian(design)[: solver.m], axis=1).clip(max=10 * solver.scale),
-        )
-        return certificate(solver, design, examine(solver, design, tolerance), tolerance)
+            raise ev.judge.broken()
+        if land.smooth.any():
+            land.calibrate(design + poll(land, design, POLL), reach=2 * POLL)
+        else:
+            land.calibrate(design + ev(ev.space.neighbours(points[0])))
+        land.listen(design, everything=True)
+        if land.blur or not land.varies[: land.m].all():  # Then nearby designs do not show the scales.
+            land.calibrate(design + poll(land, design, 10 * POLL), reach=20 * POLL)
+        land.steepen(design)
+        return certificate(land, design, examine(land, design, tolerance), tolerance)

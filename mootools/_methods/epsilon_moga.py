@@ -7,12 +7,14 @@ import numpy as np
 
 from .._core.checks import Array, between, count, per_objective
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.given import Given, first_population
+from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._parts.archive import Archive
-from .._parts.ranking import no_worse, pareto_front
-from .._parts.variation import gaussian_mutation, shrinking
+from .._population.archive import Archive
+from .._population.ranking import no_worse, pareto_front
+from .._population.variation import gaussian_mutation, shrinking
 
 # The paper gives no sizes for its operators. These are from the authors' later ev-MOGA, first to last.
 # Its mutation narrows so early that a run can stall far from the front, so wide steps stay in the mix here.
@@ -27,6 +29,8 @@ def epsilon_moga(
     pop_size: int = 100,
     offspring: int = 4,
     mutation_rate: float = 0.1,
+    start: Given | None = None,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -45,10 +49,14 @@ def epsilon_moga(
         raise ValueError(f"offspring is {offspring}, but must be even: they are made in pairs.")
     between("mutation_rate", mutation_rate, 0, 1)
 
-    with Evaluator(problem, seed, executor, journal, total=pop_size + offspring * generations) as ev:
-        population = ev.sample(pop_size)  # Steps 3 and 4
+    with Evaluator(
+        problem, seed, executor, journal, max_calls, total=pop_size + offspring * generations
+    ) as ev:
+        population = first_population(ev, pop_size, start)  # Steps 3 and 4
         archive = _store(None, population, boxes)  # Step 5
         for t in range(generations):
+            if ev.spent:
+                break
             elite = archive.designs if archive else population[population.violation.argmin()]
             children = ev(_create(ev, population.x, elite, offspring // 2, mutation_rate, t, generations))
             archive = _store(archive, children, boxes)  # Step 9
@@ -69,7 +77,7 @@ def _create(ev: Evaluator, main: Array, elite: Designs, pairs: int, rate: float,
             x = np.array([elite.x[elite.f[:, int(from_main * elite.m)].argmin()], second])
             widest, narrowest = MUTATION_WIDTH
             width = widest * (narrowest / widest) ** (alpha * t / t_max)
-            first, second = gaussian_mutation(x, ev.rng.random(x.shape) < 0.5, width, ev.problem, ev.rng)
+            first, second = gaussian_mutation(x, ev.rng.random(x.shape) < 0.5, width, ev.space, ev.rng)
         firsts.append(first)
         seconds.append(second)
     return np.array(firsts + seconds)

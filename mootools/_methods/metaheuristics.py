@@ -11,19 +11,22 @@ import numpy as np
 
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.fronts import ranges
+from .._core.given import Given
+from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
-from .._parts.evolution import Breeder, by_crowding
-from .._parts.ranking import dominates, pareto_front, ranges, ranks
-from .._parts.variation import gaussian_mutation, polynomial_mutation
+from .._population.evolution import Breeder, by_crowding
+from .._population.ranking import dominates, pareto_front, ranks
+from .._population.variation import gaussian_mutation, polynomial_mutation
 
 Step = Callable[[Designs, float], Designs]  # Takes the archive, best first, and the share of the run done.
 
 
 def _vega(ev: Evaluator, population: Designs) -> Step:
     """Schaffer (1985): each objective selects its share of the parents, and they are bred together."""
-    size, rng, breeder = len(population), ev.rng, Breeder(ev, len(population), 10, 20)
+    size, rng, breeder = len(population), ev.rng, Breeder(ev, len(population))
 
     def step(archive: Designs, done: float) -> Designs:
         nonlocal population
@@ -47,7 +50,7 @@ def _particle_swarm(ev: Evaluator, swarm: Designs) -> Step:
         to_own, to_leader = 1.5 * rng.random((2, *velocity.shape))
         velocity = 0.4 * velocity + to_own * (own.x - swarm.x) + to_leader * (leaders - swarm.x)
         x = swarm.x + velocity
-        polynomial_mutation(x[::6], 20, ev.problem, rng)  # Turbulence, against early collapse.
+        polynomial_mutation(x[::6], 20, ev.space, rng)  # Turbulence, against early collapse.
         swarm = ev(x)
         moved = np.where(
             swarm.violation == own.violation, ~dominates(own.f, swarm.f), swarm.violation < own.violation
@@ -69,7 +72,7 @@ def _simulated_annealing(ev: Evaluator, first: Designs) -> Step:
         while len(tried) < size:
             now, w = chains[: size - len(tried)], weights[: size - len(tried)]
             chosen = rng.random(now.x.shape) < min(0.7, 2 / now.n)
-            trial = ev(gaussian_mutation(now.x.copy(), chosen, width, ev.problem, rng))
+            trial = ev(gaussian_mutation(now.x.copy(), chosen, width, ev.space, rng))
             with np.errstate(invalid="ignore"):
                 loss = _tchebycheff(trial.f, w, archive) - _tchebycheff(now.f, w, archive)
             accept = loss < rng.exponential(temperature, len(now))
@@ -85,20 +88,18 @@ def _simulated_annealing(ev: Evaluator, first: Designs) -> Step:
 
 def _ant_colony(ev: Evaluator, ants: Designs) -> Step:
     """An ant builds a design by choosing one interval of each variable, as likely as its pheromone."""
-    rng, problem, intervals = ev.rng, ev.problem, 20
-    width, variables = (problem.upper - problem.lower) / intervals, np.arange(ants.n)
+    rng, box, intervals = ev.rng, ev.space, 20
+    width, variables = box.width / intervals, np.arange(ants.n)
     pheromone = np.ones((ants.n, intervals))
 
     def step(archive: Designs, done: float) -> Designs:
-        trails = (
-            ((archive.x - problem.lower) / np.where(width > 0, width, 1)).astype(int).clip(max=intervals - 1)
-        )
+        trails = ((archive.x - box.lower) / np.where(width > 0, width, 1)).astype(int).clip(max=intervals - 1)
         pheromone[:] *= 0.5  # Evaporation.
         np.add.at(pheromone, (variables, trails), 10 / len(archive))
         chances = np.cumsum(pheromone + 0.2 / ants.n, axis=1)
         chosen = (rng.random((len(ants), ants.n, 1)) * chances[:, -1:] > chances).sum(axis=2)
         # A little overlap between intervals lets an ant land on a bound.
-        return ev(problem.lower + (chosen + rng.uniform(-0.25, 1.25, chosen.shape)) * width)
+        return ev(box.lower + (chosen + rng.uniform(-0.25, 1.25, chosen.shape)) * width)
 
     return step
 
@@ -111,7 +112,7 @@ def _immune_system(ev: Evaluator, cells: Designs) -> Step:
         place = rng.random(len(cells)) ** 2  # 0 is the highest affinity.
         clones = archive.x[(place * len(archive)).astype(int)]
         chosen = rng.random(clones.shape) < np.minimum((2 + 3 * place[:, None]) / cells.n, 0.7)
-        return ev(gaussian_mutation(clones, chosen, 0.3 * 0.2**done, ev.problem, rng))
+        return ev(gaussian_mutation(clones, chosen, 0.3 * 0.2**done, ev.space, rng))
 
     return step
 
@@ -137,6 +138,8 @@ def metaheuristic(
     *,
     pop_size: int = 50,
     generations: int = 100,
+    start: Given | None = None,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -147,10 +150,12 @@ def metaheuristic(
     """
     one_of("method", method, list(METHODS))
     size, generations = count("pop_size", pop_size, least=2), count("generations", generations)
-    with Evaluator(problem, seed, executor, journal, total=size * generations) as ev:
-        first = ev.sample(size)
+    with Evaluator(problem, seed, executor, journal, max_calls, total=size * generations) as ev:
+        first = ev.sample(size) if start is None else Breeder(ev, size).first(start)
         step, archive = METHODS[method](ev, first), _elite(first, size)
         for generation in range(1, generations):
+            if ev.spent:
+                break
             archive = _elite(archive + step(archive, generation / generations), size)
         return ev.result(pareto_front(ev, archive))
 

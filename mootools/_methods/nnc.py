@@ -17,14 +17,17 @@ import numpy as np
 
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.fronts import simplex_lattice, spread_evenly
+from .._core.given import Given, first_population
+from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._parts import ga
-from .._parts.anchors import evolve_anchors, find_anchors, survey
-from .._parts.lines import AUGMENT, ON_LINE, LineSearch, miss, simplex_lattice
-from .._parts.ranking import spread_evenly
-from .._parts.solver import Solver
+from .._gradient.anchors import find_anchors, survey
+from .._gradient.landscape import Landscape
+from .._gradient.lines import AUGMENT, LineSearch, miss
+from .._population import ga
+from .._population.anchors import evolve_anchors
 
 SINGULAR = 10  # With a condition number above this, T would stretch the grid out of all evenness.
 TOGETHER = 256  # Subproblems that the GA advances at once; this bounds its memory.
@@ -39,6 +42,8 @@ def nnc(
     solver: str = "sqp",
     pop_size: int = 30,
     generations: int = 100,
+    start: Given | None = None,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -65,26 +70,26 @@ def nnc(
         raise ValueError(f"divisions={steps + 1} makes {size:,} subproblems; the limit is {MOST_POINTS:,}.")
     budget = count("pop_size", pop_size, least=4), count("generations", generations, least=2)
 
-    with Evaluator(problem, seed, executor, journal, cache=solver == "sqp") as ev:
+    with Evaluator(problem, seed, executor, journal, max_calls, cache=solver == "sqp") as ev:
         if solver == "sqp":
-            sqp = Solver(ev, "nnc(solver='sqp')")
-            sample = survey(sqp)
-            anchors, scale = find_anchors(sqp, sample), sqp.scale  # (4)
+            land = Landscape(ev, "nnc(solver='sqp')")
+            sample = survey(land, None if start is None else first_population(ev, 0, start))
+            anchors, scale = find_anchors(land, sample), land.scale  # (4)
         else:
-            anchors, scale = evolve_anchors(ev, 5 * budget[0], 10 * budget[1])
+            anchors, scale = evolve_anchors(ev, 5 * budget[0], 10 * budget[1], start)
         utopia = anchors.f.min(axis=0)  # (6)
         plane = _Plane.through((anchors.f - utopia) / scale, variant, steps)  # (9)
         if solver == "sqp":
-            line = LineSearch(sqp, anchors, plane.normal, plane.spacing)
+            line = LineSearch(land, anchors, plane.normal, plane.spacing)
             line.centre(sample)
 
         def scaled(designs: Designs) -> Array:
             return (designs.f - utopia) / scale
 
-        near = ON_LINE if solver == "sqp" else plane.spacing / 4
+        near = line.near if solver == "sqp" else plane.spacing / 4
         met, passed, cells = anchors, anchors[:0], simplex_lattice(m, steps)
         visited = set(map(tuple, cells.tolist()))
-        while len(cells):
+        while len(cells) and not ev.spent:
             cells = cells[np.square(cells - steps / m).sum(axis=1).argsort(kind="stable")]  # Middle first.
             points = plane.points(cells)
             if solver == "sqp":
@@ -101,8 +106,9 @@ def nnc(
             visited |= beyond
 
         front = _filter(met, passed, scaled, plane.spacing, m)
-        signs, searched = problem._signs, plane.points(np.array(sorted(visited)))
+        signs, searched = problem.signs, plane.points(np.array(sorted(visited)))
         info = {
+            "noise": land.noise_by_name() if solver == "sqp" else {},
             "anchors": anchors.f * signs,
             "T": plane.transform / scale,
             "plane": (searched * scale + utopia) * signs,

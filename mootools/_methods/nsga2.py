@@ -6,11 +6,14 @@ import numpy as np
 
 from .._core.checks import between, count
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.fronts import ranges
+from .._core.given import Given
+from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
-from .._parts.evolution import Breeder, by_crowding, by_pruning
-from .._parts.ranking import pareto_front, ranges
+from .._population.evolution import Breeder, by_crowding, by_pruning
+from .._population.ranking import pareto_front
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
 
@@ -23,6 +26,8 @@ def nsga2(
     rms_tolerance: float | None = None,
     eta_crossover: float = 10,
     eta_mutation: float = 20,
+    start: Given | None = None,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -37,11 +42,11 @@ def nsga2(
     pop_size, generations = count("pop_size", pop_size, least=2), count("generations", generations)
     if rms_tolerance is not None:
         between("rms_tolerance", rms_tolerance, 0)
-    with Evaluator(problem, seed, executor, journal, total=pop_size * generations) as ev:
+    with Evaluator(problem, seed, executor, journal, max_calls, total=pop_size * generations) as ev:
         breeder = Breeder(ev, pop_size, eta_crossover, eta_mutation)
-        population = breeder.first(by_crowding)
+        population = breeder.first(start)
         generation, calm = 1, 0
-        while generation < generations and calm < CALM_GENERATIONS:
+        while generation < generations and calm < CALM_GENERATIONS and not ev.spent:
             generation += 1
             survival = by_crowding if generation < generations else by_pruning  # For an even last front.
             earlier, population = population, breeder.next(population, survival)

@@ -6,11 +6,14 @@ import numpy as np
 
 from .._core.checks import Array, PerObjective, between, count, one_weight_row, per_objective
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.fronts import extent, ranges
+from .._core.given import Given
+from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._parts.evolution import Breeder, by_crowding
-from .._parts.ranking import extent, pareto_front, ranges, ranks
+from .._population.evolution import Breeder, by_crowding
+from .._population.ranking import pareto_front, ranks
 
 SURVEY = 1 / 3  # The share of the generations spent on the whole front, to learn the objectives' ranges.
 
@@ -25,6 +28,8 @@ def rnsga2(
     generations: int = 330,
     eta_crossover: float = 10,
     eta_mutation: float = 20,
+    start: Given | None = None,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -36,12 +41,12 @@ def rnsga2(
     ranges, which a population that has already closed in on a region no longer shows.
     """
     names = require_problem(problem).objectives
-    points = per_objective("reference_points", reference_points, names) * problem._signs
+    points = per_objective("reference_points", reference_points, names) * problem.signs
     w, epsilon = one_weight_row(weights, names), between("epsilon", epsilon, 0)
     size, generations = count("pop_size", pop_size, least=2), count("generations", generations)
-    with Evaluator(problem, seed, executor, journal, total=size * generations) as ev:
+    with Evaluator(problem, seed, executor, journal, max_calls, total=size * generations) as ev:
         breeder = Breeder(ev, size, eta_crossover, eta_mutation)
-        population, done = breeder.first(by_crowding), 1
+        population, done = breeder.first(start), 1
         while done < generations and (done < SURVEY * generations or population.violation.any()):
             population, done = breeder.next(population, by_crowding), done + 1
         scale = ranges(*extent(pareto_front(ev, population).f))

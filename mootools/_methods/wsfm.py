@@ -6,12 +6,15 @@ import numpy as np
 
 from .._core.checks import Array, PerObjective, between, count, one_weight_row
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator, JournalPath
+from .._core.evaluator import Evaluator
+from .._core.fronts import extent, nondominated, ranges, spread_evenly
+from .._core.given import Given, adopt
+from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._parts.evolution import Breeder, by_crowding
-from .._parts.ranking import extent, nondominated, pareto_front, ranges, ranks, spread_evenly
-from .._parts.stress import stress_imbalance
+from .._core.stress import stress_imbalance
+from .._population.evolution import Breeder
+from .._population.ranking import pareto_front, ranks
 
 ONE_POINT, WHOLE_FRONT = 0.005, 0.6  # The dispersions at which section 3.2 sees these.
 
@@ -28,6 +31,8 @@ def wsfm(
     remember_front: bool = True,
     eta_crossover: float = 10,
     eta_mutation: float = 20,
+    start: Given | None = None,
+    max_calls: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
     journal: JournalPath = None,
@@ -42,21 +47,20 @@ def wsfm(
     """
     w = one_weight_row(weights, require_problem(problem).objectives)
     between("dispersion", dispersion, 0, 1)
+    if front is not None and start is not None:
+        raise ValueError("Give front, to skip the first phase, or start, to begin it there, but not both.")
     size = count("pop_size", (100 if len(w) <= 2 else 200) if pop_size is None else pop_size, least=2)
     n1, n2 = count("generations", generations), count("decision_generations", decision_generations, least=0)
-    with Evaluator(problem, seed, executor, journal, total=size * (n2 + n1 * (front is None))) as ev:
+    with Evaluator(
+        problem, seed, executor, journal, max_calls, total=size * (n2 + n1 * (front is None))
+    ) as ev:
         breeder = Breeder(ev, size, eta_crossover, eta_mutation)
-        if front is None:
-            population = breeder.first(by_crowding)
-            for _ in range(n1 - 1):
-                population = breeder.next(population, by_crowding)
-        else:
-            population = ev.adopt(front)
+        population = breeder.evolve(n1, start) if front is None else adopt(ev, "front", front)
         decision = _Decision(pareto_front(ev, population), w, dispersion, remember_front)
         population = population[decision.order(population, size)]
         for _ in range(n2):
             population = breeder.next(population, decision.order)
-        info = {"ideal": decision.ideal * problem._signs, "nadir": decision.nadir * problem._signs}
+        info = {"ideal": decision.ideal * problem.signs, "nadir": decision.nadir * problem.signs}
         return ev.result(decision.region(population, size), info=info)
 
 
@@ -72,13 +76,8 @@ class _Decision:
     """The order of survival in the decision generations."""
 
     def __init__(self, front: Designs, weights: Array, dispersion: float, remember: bool) -> None:
-        self.front, self.weights, self.share, self.remember = (
-            front,
-            weights,
-            radius_share(dispersion),
-            remember,
-        )
-        self.ideal, self.nadir = extent(front.f)
+        self.front, self.weights, self.remember = front, weights, remember
+        self.share, (self.ideal, self.nadir) = radius_share(dispersion), extent(front.f)
 
     def judge(self, designs: Designs) -> tuple[Array, Array, Array, Array]:
         """Each design's rank, imbalance and scaled offset from the preferred one, and if it is inside."""

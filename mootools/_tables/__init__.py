@@ -1,1 +1,1 @@
-"""Tables of designs as files."""
+"""Tables of designs: reading, ranking and writing them."""

@@ -21,6 +21,8 @@ def _bare(cell: str) -> str:
     """The cell without what may surround a number."""
     cell = re.sub(rf"\s*{CURRENCY}\s*", "", cell.translate(PLAIN).strip().lstrip("'"), count=1)
     cell = cell.removesuffix("%").strip()
+    if "." in cell or "+" in cell or "-" in cell:
+        cell = cell.replace("D", "e").replace("d", "e")  # Fortran's exponent; 1D3 alone is a label.
     return f"-{cell[1:-1]}" if cell[:1] + cell[-1:] == "()" else cell  # An accountant's minus.
 
 

@@ -1,6 +1,9 @@
 """Saving a table so that users' text stays text in a spreadsheet."""
 
 import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,27 +13,32 @@ from .._core.checks import one_of
 
 FORMATS = [".csv", ".tsv", ".xlsx"]
 EXCEL_ROWS = 1_048_575
+NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Write whole or not at all. The format follows the name."""
-    kind = path.suffix.lower()
-    one_of(f"The ending of {path.name}", kind, FORMATS)
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A file to write that replaces `path` whole, or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        if kind == ".xlsx":
-            _write_excel(table, draft)
-        else:
-            safe = table.apply(lambda column: column if column.dtype.kind in "fiub" else column.map(_inert))
-            # Excel needs a byte-order mark to show anything but ASCII.
-            text = safe.rename(columns=_inert).to_csv(
-                index=False, sep="," if kind == ".csv" else "\t", lineterminator="\n"
-            )
-            draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        yield draft
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """The format follows the name."""
+    one_of(f"The ending of {path.name}", kind := path.suffix.lower(), FORMATS)
+    with drafted(path) as draft:
+        if kind == ".xlsx":
+            return _write_excel(table, draft)
+        safe = table.apply(lambda column: column if column.dtype.kind in "fiub" else column.map(_inert))
+        delimiter = "," if kind == ".csv" else "\t"
+        text = safe.rename(columns=_inert).to_csv(index=False, sep=delimiter, lineterminator="\n")
+        # Excel needs a byte-order mark to show anything but ASCII.
+        draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
 def _inert(cell: Any) -> Any:
@@ -40,7 +48,7 @@ def _inert(cell: Any) -> Any:
 
 def _write_excel(table: pd.DataFrame, path: Path) -> None:
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import WriteOnlyCell
 
     if len(table) > EXCEL_ROWS:
         raise ValueError(f"A sheet holds {EXCEL_ROWS:,} rows, but there are {len(table):,}. Save as .csv.")
@@ -50,7 +58,7 @@ def _write_excel(table: pd.DataFrame, path: Path) -> None:
     def cell(value: Any) -> Any:
         if not isinstance(value, str):
             return None if pd.isna(value) else value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        text = WriteOnlyCell(sheet, NOT_IN_XML.sub(" ", value))
         text.data_type = "s"
         return text
 

@@ -17,9 +17,9 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from .._drawing.style import STYLE, plain_log_ticks
 from .._tables.write import write_table
 from .collection import parse_parameter
-from .plots import STYLE, plain_log_ticks
 from .text import cell, escaped, markdown_table, unmark
 
 PREFIXES = {"control_function": "augusto2012", "wsfm": "ferreira2007", "wnnc": "martinez2009"}

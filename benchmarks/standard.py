@@ -1,0 +1,165 @@
+"""Standard problems with their true fronts, a control for each, and ways to spoil a model's outputs."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import moocore
+import numpy as np
+from pymoo.problems import get_problem
+from pymoo.problems.multi.srn import SRN
+
+import mootools as mt
+
+
+def _fonseca(x: np.ndarray) -> dict[str, Any]:
+    return {f"f{i}": 1 - np.exp(-((x - s / 3**0.5) ** 2).sum(axis=0)) for i, s in ((1, 1), (2, -1))}
+
+
+def _four_bars(x: np.ndarray) -> dict[str, Any]:
+    volume = 200 * (2 * x[0] + 2**0.5 * x[1] + x[2] ** 0.5 + x[3])
+    return {"f1": volume, "f2": 0.01 * (2 / x[0] + 8**0.5 / x[1] - 8**0.5 / x[2] + 2 / x[3])}
+
+
+def _constr(x: np.ndarray) -> dict[str, Any]:
+    return {"f1": x[0], "f2": (1 + x[1]) / x[0], "a": x[1] + 9 * x[0], "b": 9 * x[0] - x[1]}
+
+
+def _disc_brake(x: np.ndarray) -> dict[str, Any]:
+    inner, outer, force, discs = x
+    square, cube = outer**2 - inner**2, outer**3 - inner**3
+    f = {"f1": 4.9e-5 * square * (discs - 1), "f2": 9.82e6 * square / (force * discs * cube)}
+    limits = {
+        "gap": outer - inner,
+        "pressure": force / (3.14 * square),
+        "heat": 2.22e-3 * force * cube / square**2,
+    }
+    return f | limits | {"torque": 2.66e-2 * force * discs * cube / square}
+
+
+def _own(model: Callable[..., Any], low: list[float], high: list[float], **limits: Any) -> mt.Problem:
+    return mt.Problem(model, {"x": (low, high)}, ["f1", "f2"], constraints=limits, vectorized=True)
+
+
+def _pymoo(name: str, **options: Any) -> Callable[[], mt.Problem]:
+    return lambda: mt.from_pymoo(get_problem(name, **options))
+
+
+PROBLEMS: dict[str, Callable[[], mt.Problem]] = {
+    "BNH": _pymoo("bnh"),
+    "SRN": lambda: mt.from_pymoo(SRN()),
+    "TNK": _pymoo("tnk"),
+    "OSY": _pymoo("osy"),
+    "CTP1": _pymoo("ctp1"),
+    "ZDT1": _pymoo("zdt1", n_var=5),
+    "ZDT2": _pymoo("zdt2", n_var=5),
+    "DTLZ2": _pymoo("dtlz2", n_var=5, n_obj=3),
+    "DTLZ2, two objectives": _pymoo("dtlz2", n_var=6, n_obj=2),
+    "convex DTLZ2": _pymoo("convex_dtlz2", n_var=4, n_obj=3),
+    "welded beam": _pymoo("welded_beam"),
+    "two-bar truss": _pymoo("truss2d"),
+    "I-beam": mt.problems.i_beam,
+    "quartic": lambda: mt.problems.quartic(2),
+    "Fonseca-Fleming": lambda: _own(_fonseca, [-1.5] * 3, [1.5] * 3),
+    "four-bar truss": lambda: _own(_four_bars, [1, 2**0.5, 2**0.5, 1], [3] * 4),
+    "CONSTR": lambda: _own(_constr, [0.1, 0], [1, 5], a=(6, None), b=(1, None)),
+    "disc brake": lambda: _own(
+        _disc_brake,
+        [55, 75, 1000, 2],
+        [80, 110, 3000, 11],
+        gap=(20, None),
+        pressure=(None, 0.4),
+        heat=(None, 1),
+        torque=(900, None),
+    ),
+}
+
+
+@dataclass
+class Case:
+    """A problem whose output "c" is a control. `front` is its true front, scaled from `low` by `span`."""
+
+    problem: mt.Problem
+    front: np.ndarray
+    low: np.ndarray
+    span: np.ndarray
+    best: np.ndarray
+
+    def scaled(self, result: mt.Result) -> np.ndarray:
+        """The exact objectives of a result's designs, whatever model found them."""
+        return (
+            mt.evaluate(self.problem, result.x)[self.problem.objectives].to_numpy() - self.low
+        ) / self.span
+
+    def errors(self, result: mt.Result) -> tuple[float, float]:
+        """How far the first design is behind the front, and from the best control's place on it."""
+        f = self.scaled(result)[0]
+        return np.maximum(f - self.front, 0).max(axis=1).min(), np.abs(f - self.best).max()
+
+    def hypervolume(self, f: np.ndarray) -> float:
+        """Of scaled objectives, as a share of the true front's."""
+        return moocore.hypervolume(f, ref=1.1) / moocore.hypervolume(self.front, ref=1.1)
+
+
+def _true_front(name: str, problem: mt.Problem) -> np.ndarray:
+    if len(problem.objectives) == 3:
+        sphere = mt.problems.exact_front("dtlz2", 100_000)
+        return sphere ** [4, 4, 2] if "convex" in name else sphere
+    # Two unrelated searches on the exact model, so that each covers for the other.
+    evolved = mt.nsga2(problem, pop_size=1000, generations=300)
+    return moocore.filter_dominated(np.vstack([evolved.f, mt.nnc(problem, divisions=400, start=evolved).f]))
+
+
+@cache
+def case(name: str) -> Case:
+    """The control is 1 at one place on the front, and falls behind the front, to tempt a search off it."""
+    base = PROBLEMS[name]()
+    f = _true_front(name, base)
+    low, span = f.min(axis=0), np.ptp(f, axis=0)
+    front = (f - low) / span
+    aim = np.array([0.6, 0.35, 0.45][: len(low)])
+
+    def control(scaled: np.ndarray) -> np.ndarray:
+        offset = scaled - aim
+        return 1 + 4 * offset.var(axis=-1) - 0.1 * np.tanh(offset.mean(axis=-1))
+
+    def model(**x: Any) -> dict[str, Any]:
+        outputs = base.model(**x)
+        return outputs | {
+            "c": control((np.stack([outputs[n] for n in base.objectives], axis=-1) - low) / span)
+        }
+
+    return Case(base.replace(model=model), front, low, span, front[control(front).argmin()])
+
+
+def _noisy(size: float) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    return lambda y, x: y * (1 + size * np.random.default_rng(zlib.crc32(x.tobytes())).normal(size=len(y)))
+
+
+def _printed(digits: int) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    return lambda y, x: np.array([float(f"{value:.{digits}g}") for value in y])
+
+
+SPOILERS = {
+    "exact": lambda y, x: y,
+    "6 digits": _printed(6),
+    "4 digits": _printed(4),
+    "single precision": lambda y, x: y.astype(np.float32).astype(float),
+    "noise 1e-6": _noisy(1e-6),
+    "noise 1e-3": _noisy(1e-3),
+}
+
+
+def spoilt(problem: mt.Problem, how: str) -> mt.Problem:
+    """The problem with every output rounded, or with relative noise that repeats for a design."""
+
+    def model(**x: Any) -> dict[str, float]:
+        outputs = problem.model(
+            **{k: np.asarray(v)[..., None] if problem.vectorized else v for k, v in x.items()}
+        )
+        y = np.array([np.ravel(value)[0] for value in outputs.values()], dtype=float)
+        return dict(zip(outputs, SPOILERS[how](y, np.hstack(list(x.values())))))
+
+    return problem.replace(model=model, vectorized=False)

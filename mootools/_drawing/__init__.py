@@ -1,0 +1,1 @@
+"""Plots of plain tables and arrays. Importing a module from here loads matplotlib."""

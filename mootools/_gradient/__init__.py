@@ -1,0 +1,1 @@
+"""Local searches by sequential quadratic programming, and what rests on them."""

@@ -1,0 +1,181 @@
+"""Our robust form of the control function. It never leaves the Pareto front, so it cannot end off it."""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement, islice
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.designs import Designs
+from .._core.fronts import simplex_lattice, spread_evenly
+from .._gradient.anchors import find_anchors
+from .._gradient.certificate import touched
+from .._gradient.dominance import examine
+from .._gradient.frontier import TIE, Frontier
+from .._gradient.kkt import minimize_over_kkt_points
+from .._gradient.landscape import Landscape
+from .._gradient.search import solve
+from .._gradient.subproblem import Subproblem
+
+GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
+VALLEYS, HOPE = 4, 0.2  # This many more local minima are followed, if within this of the best scaled control.
+NLP_VARIABLES = (
+    6  # Per objective. The paper's NLP costs n² calls a step, so beyond this it is the dearer way.
+)
+NLP_NOISE = 1e-9  # It also needs second derivatives, which more noise than this drowns.
+NLP_ITERATIONS = 30  # From a design on the front it needs few; more mean that it has lost its way.
+FINEST = 2e-4  # The last radius of a descent over positions, in scaled objectives.
+RESTARTS = 6  # Of that descent. Beyond the front's edge the control is flat, and it can stall there.
+WINDOW = 0.12  # On a noisy model the control is averaged over positions this near the best.
+FRONT_DESIGNS = 200  # Of a given front, this many evenly spread designs serve as starts and guesses.
+
+
+def search(land: Landscape, sample: Designs, known: Designs | None, probes: int | None) -> Designs:
+    """The Pareto design with the least control. `known` is a front found earlier, if there is one."""
+    divisions = _divisions(land.m, probes)
+    front = Frontier(land, find_anchors(land, sample, known), 1 / divisions)  # 1. The front's ends.
+    known = sample[:0] if known is None else known[spread_evenly(land.scaled(known), FRONT_DESIGNS)]
+    probe(front, sample, known, divisions)  # 2. Designs spread over the front.
+    for valley in valleys(front, known):  # 3. Where the control is low among them.
+        if not slide(front, valley):  # 4. Downhill on the front, by the paper's NLP or else by positions.
+            descend(front, valley, front.spacing / 2)
+    return survivor(front)  # 5. The best design that nothing is found to dominate.
+
+
+def _divisions(m: int, probes: int | None) -> int:
+    if probes is None:
+        return 4 if m == 2 else 3 if m <= 5 else 2
+    return next(d for d in range(1, probes + 1) if m == 1 or len(simplex_lattice(m, d)) >= probes)
+
+
+def probe(front: Frontier, sample: Designs, known: Designs, divisions: int) -> None:
+    """A lattice of positions, from the front's middle outwards, and the design below the free minimum."""
+    land, m = front.land, front.land.m
+    front.line.add_front(known)
+    if m > 1:
+        front.line.centre(sample)
+        lattice = simplex_lattice(m, divisions) / divisions
+        # A concave front hangs below the corners e_k, a convex one below the corners 1 - e_k.
+        points = lattice if m == 2 else np.vstack([lattice, 1 - lattice])
+        positions = np.unique((points @ front.basis.T).round(12), axis=0)
+        for position in positions[np.linalg.norm(positions, axis=1).round(9).argsort(kind="stable")]:
+            front.at(position)
+    front.below(solve(land, Subproblem(np.zeros(m), control=1), front.best(), iterations=10))
+    land.scale_control(front.designs)
+    front.look_for_ties()
+
+
+def valleys(front: Frontier, known: Designs) -> Iterator[Designs]:
+    """The most promising local minima of the control over the front, as far as cheap guesses show them.
+
+    A design between two neighbours on the front is nearly on it, and costs one call.
+    """
+    land = front.land
+    designs = front.designs[spread_evenly(land.scaled(front.designs), len(front.designs), gap=1e-3)]
+    u, shares = land.unit(designs), [0.25, 0.5, 0.75] if land.m == 2 else [0.5]
+    pairs = [(i, j) for i in range(len(u)) for j in _neighbours(land.scaled(designs), i) if j > i]
+    guesses = np.array([u[i] + share * (u[j] - u[i]) for i, j in pairs for share in shares])
+    designs += land.at(guesses.reshape(-1, land.n)) + known if len(guesses) else known
+    designs = designs[land.feasible(designs)]
+    control, places = front.control(designs), front.position(designs)
+    yield (first := front.best())
+    hopeful = (i for i in control.argsort(kind="stable") if control[i] < control.min() + HOPE)
+    for i in islice((i for i in hopeful if (control[i] <= control[_neighbours(places, i)]).all()), VALLEYS):
+        apart = np.linalg.norm(front.position(first + front.best()) - places[i], axis=1).min()
+        if apart > front.spacing / 4 or control[i] < front.control(front.best()) - TIE and len(known):
+            yield front.below(designs[i])
+
+
+def _neighbours(points: Array, i: int) -> Array:
+    """The points that have no third one between them and point i (Gabriel's rule)."""
+    offsets = points - points[i]
+    products = offsets @ offsets.T
+    blocked = (products > np.diag(products) + 1e-12).any(axis=1)
+    return np.flatnonzero(~blocked & offsets.any(axis=1))
+
+
+def slide(front: Frontier, design: Designs) -> bool:
+    """The paper's NLP, started on the front. True if it ends at a minimum of the control on the front."""
+    land = front.land
+    if land.blur > NLP_NOISE or not land.smooth.all() or land.n > NLP_VARIABLES * land.m:
+        return False
+    if (end := minimize_over_kkt_points(land, design, NLP_ITERATIONS)) is None:
+        return False
+    if (better := examine(land, end)) is not None:
+        front.below(better)
+        return False
+    end = front.keep(end)
+    return bool(front.control(end) <= front.control(design) + TIE) and not _leaves_corner(front, end)
+
+
+def _leaves_corner(front: Frontier, design: Designs) -> bool:
+    """Whether the design is a corner with a better neighbour on the front.
+
+    At a corner more constraints meet than the multipliers need. To leave it the NLP would first have to
+    change them for no gain, so it stops there.
+    """
+    land = front.land
+    if land.m == 1 or len(touched(land, design, land.jacobian(design))[0]) + land.m <= land.n + 1:
+        return False
+    nudged = (land.scaled(design)[0] - 5 * FINEST * np.eye(land.m)) @ front.basis.T
+    return any(front.control(front.at(position)) < front.control(design) - GAIN for position in nudged)
+
+
+def descend(front: Frontier, design: Designs, radius: float) -> None:
+    """A derivative-free descent over positions, started afresh for as long as that pays."""
+    from scipy.optimize import minimize
+
+    land, reached = front.land, [design]
+    finest = min(max(FINEST, np.sqrt(land.blur) / 2), radius / 2)
+
+    def control(position: Array) -> float:
+        reached.append(front.at(position))
+        return float(front.control(reached[-1])[0] - front.control(design)[0])
+
+    for _ in range(RESTARTS if land.m > 1 and not land.ev.spent else 0):
+        options = {"initial_tr_radius": radius, "final_tr_radius": finest, "maxfev": 60 * (land.m - 1)}
+        minimize(control, front.position(design)[0], method="COBYQA", options=options)
+        best = min(reached, key=lambda one: front.control(one)[0])
+        if land.m == 2 or front.control(design) - front.control(best) <= max(GAIN, 3 * land.blur):
+            break
+        design, radius = best, max(radius / 4, 10 * FINEST, 2 * finest)
+
+
+def average(front: Frontier) -> Designs:
+    """In noise the best design seen is only the luckiest. A parabola through its neighbours does better."""
+    land, best = front.land, front.best()
+    if land.m == 1 or np.sqrt(land.blur) < 10 * FINEST or not land.smooth.all():
+        return best
+    k, centre = land.m - 1, front.position(best)[0]
+    pairs = list(combinations_with_replacement(range(k), 2))
+    window = min(WINDOW, 6 * np.sqrt(land.blur))
+    for offset in land.ev.rng.permutation(np.linspace(-1, 1, 12 * k * k)).reshape(-1, k):
+        front.at(centre + window * offset)
+    offsets = (front.position(front.designs) - centre) / window
+    near = np.abs(offsets).max(axis=1) < 1.1
+    designs, offsets = front.designs[near], offsets[near]
+
+    def powers(p: Array) -> Array:
+        return np.column_stack([np.ones(len(p)), p, *(p[:, i] * p[:, j] for i, j in pairs)])
+
+    parabola = np.linalg.lstsq(powers(offsets), control := front.control(designs))[0]
+    # Blends of two designs stay within the front's edge, where the parabola has data.
+    first, second = land.ev.rng.integers(len(offsets), size=(2, 2000))
+    shares = land.ev.rng.random((2000, 1))
+    blends = np.vstack([offsets, offsets[first] * shares + offsets[second] * (1 - shares)])
+    found = front.at(centre + window * blends[(powers(blends) @ parabola).argmin()])
+    scatter = np.std(control - powers(offsets) @ parabola)
+    return found if front.control(found) < front.control(best) + 5 * scatter + 3 * land.blur else best
+
+
+def survivor(front: Frontier) -> Designs:
+    """The best design that stands examination. One that falls gives way to what dominates it."""
+    land, best = front.land, average(front)
+    for _ in range(RESTARTS):
+        if (better := examine(land, best)) is None:
+            return best
+        better = front.keep(better)
+        if not land.blur:
+            descend(front, front.best(), front.spacing / 4)
+        best = better if land.blur else front.best()
+    return best

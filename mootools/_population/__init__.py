@@ -1,0 +1,1 @@
+"""Selection, variation and archives: the parts of the searches that keep a population."""

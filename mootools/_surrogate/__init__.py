@@ -1,0 +1,1 @@
+"""A stand-in for the model, fitted to the designs evaluated so far."""
