@@ -23,6 +23,7 @@ from ._methods.scalarization import (
     weighted_metric,
     weighted_sum,
 )
+from ._methods.surrogate import with_surrogate
 from ._methods.wsfm import wsfm
 from ._tables.choose import choose, sweep_weights
 from ._tables.explore import explore
@@ -58,5 +59,6 @@ __all__ = [
     "sweep_weights",
     "weighted_metric",
     "weighted_sum",
+    "with_surrogate",
     "wsfm",
 ]

@@ -2,7 +2,9 @@
 
 import difflib
 import logging
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -12,7 +14,22 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[Any]
 PerObjective: TypeAlias = ArrayLike | Mapping[str, Any]
 
-notify = logging.getLogger("mootools").warning
+SILENT = ContextVar("silent", default=False)
+
+
+def notify(text: str) -> None:
+    if not SILENT.get():
+        logging.getLogger("mootools").warning(text)
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """For a run within a run, whose notices and progress bar are not the user's concern."""
+    token = SILENT.set(True)
+    try:
+        yield
+    finally:
+        SILENT.reset(token)
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

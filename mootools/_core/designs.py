@@ -9,7 +9,7 @@ import numpy as np
 from .checks import Array
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Designs:
     """Rows of [variables | minimised objectives | violation | outputs].
 

@@ -10,7 +10,7 @@ import numpy as np
 from tqdm import tqdm
 
 from .calling import Outcome
-from .checks import Array, count
+from .checks import SILENT, Array, count
 from .journal import Journal, JournalPath
 from .problem import Problem
 from .workers import Workers
@@ -33,7 +33,8 @@ class Dispatcher:
         self.path = None if journal is None else Path(journal).expanduser()
         self.workers = Workers(problem, executor)
         self.calls, self.new_calls, self.spent = 0, 0, False
-        quiet, total = os.environ.get("MOOTOOLS_PROGRESS") == "0", total and int(min(total, self.cap))
+        quiet = os.environ.get("MOOTOOLS_PROGRESS") == "0" or SILENT.get()
+        total = total and int(min(total, self.cap))
         self.bar = tqdm(total=total, unit=" calls", delay=2, mininterval=0.5, leave=False, disable=quiet)
 
     @cached_property

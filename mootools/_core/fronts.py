@@ -36,15 +36,15 @@ def ranges(low: Array, high: Array, otherwise: Array | float = 1.0) -> Array:
     return np.where(high - low > 1e-13 * np.maximum(np.abs(low), np.abs(high)), high - low, otherwise)
 
 
-def extent(f: Array) -> tuple[Array, Array]:
+def extent(f: Array, trade: float = 1e-3) -> tuple[Array, Array]:
     """The ideal and nadir points of a front that a random search found.
 
     Such a front has stragglers, which are far worse in one objective for a gain of almost nothing in
-    another. They would inflate the nadir, so a trade-off steeper than 1 to 1000 does not count.
+    another. They would inflate the nadir, so a trade-off steeper than 1 / `trade` does not count.
     """
     low, high = f.min(axis=0), f.max(axis=0)
     scaled = (f - low) / ranges(low, high)
-    fair = moocore.is_nondominated(scaled + 1e-3 * scaled.sum(axis=1, keepdims=True))
+    fair = moocore.is_nondominated(scaled + trade * scaled.sum(axis=1, keepdims=True))
     worst = f[fair].max(axis=0)
     return low, np.where(worst > low, worst, high)
 

@@ -26,6 +26,7 @@ class OneOf:
         self.values = tuple(sorted(values)) if self.ordered else values
         self.labels = [_label(value, i) for i, value in enumerate(self.values)]
         self.numbers = np.array(self.values if self.ordered else range(len(values)), dtype=float)
+        self._array = pd.Series(self.values, dtype=None if self.ordered else object).to_numpy()
         if len(set(self.labels)) < len(values) or not np.isfinite(self.numbers).all():
             raise ValueError(f"The values of {self!r} must all differ, and numbers must be finite.")
 
@@ -34,16 +35,17 @@ class OneOf:
 
     def number(self, given: Any) -> float:
         """What stands for this value in `x`; NaN if it is none of the choices."""
-        for i, (value, label) in enumerate(zip(self.values, self.labels)):
-            if given is value or str(_label(given, -1)) == str(label):
-                return float(self.numbers[i])
+        text = str(_label(given, -1))
+        for value, label, number in zip(self.values, self.labels, self.numbers.tolist()):
+            if given is value or text == str(label):
+                return number
         return float(given) if isinstance(given, Real) else np.nan
 
     def positions(self, numbers: Array) -> Array:
         return np.abs(np.asarray(numbers)[..., None] - self.numbers).argmin(axis=-1)
 
     def chosen(self, numbers: Array) -> Array:
-        return pd.Series(self.values).to_numpy()[self.positions(numbers)]
+        return self._array[self.positions(numbers)]
 
 
 def _label(value: Any, position: int) -> Any:
@@ -147,6 +149,15 @@ class Space:
                 value = value.astype(int)
             arguments[name] = value if value.ndim else value.item()
         return arguments
+
+    def from_arguments(self, arguments: Mapping[str, Any]) -> Array:
+        """The rows of x that gave a vectorised model these arguments."""
+        lines = []
+        for name, where in self.slots.items():
+            choice = self.choices.get(where) if isinstance(where, int) else None
+            named = choice is not None and not choice.ordered
+            lines.append([choice.number(v) for v in arguments[name]] if choice and named else arguments[name])
+        return np.vstack(lines).T.astype(float)
 
     def columns(self, x: Array) -> dict[str, Array]:
         """The variables as a table shows them."""

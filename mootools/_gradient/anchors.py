@@ -61,7 +61,9 @@ def find_anchors(land: Landscape, sample: Designs, front: Designs | None = None)
             anchors[i] = solve(land, subproblem, seen)
     land.normalize(join(anchors))
     found = join([_clean(land, anchor, i) for i, anchor in enumerate(anchors)])
-    if land.m > 2 and np.abs(land.scaled(found) - land.scaled(join(anchors))).max() > MOVED:
+    if land.m > 2 and np.abs(land.scaled(found) - land.scaled(join(anchors))).max() > max(
+        MOVED, 10 * np.sqrt(land.blur)
+    ):
         found = join([_widen(land, found[i], i, sample) for i in range(land.m)])
     land.normalize(found)
     return found

@@ -33,7 +33,7 @@ class Landscape:
             names = np.array(space.names)[self.free & space.whole]
             raise ValueError(
                 f"{method} needs gradients, so it cannot take the choice or integer {', '.join(names)}. Use "
-                "nsga2, wsfm, rnsga2, epsilon_moga, nnc(solver='ga'), control_function or with_surrogate."
+                "nsga2, wsfm, rnsga2, epsilon_moga, nnc(solver='ga') or control_function."
             )
         if not self.free.any():
             raise ValueError("Every variable has equal bounds, so there is nothing to search.")

@@ -14,8 +14,6 @@ from .._gradient.dominance import examine
 from .._gradient.frontier import TIE, Frontier
 from .._gradient.kkt import minimize_over_kkt_points
 from .._gradient.landscape import Landscape
-from .._gradient.search import solve
-from .._gradient.subproblem import Subproblem
 
 GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
 VALLEYS, HOPE = 4, 0.2  # This many more local minima are followed, if within this of the best scaled control.
@@ -24,6 +22,7 @@ NLP_VARIABLES = (
 )
 NLP_NOISE = 1e-9  # It also needs second derivatives, which more noise than this drowns.
 NLP_ITERATIONS = 30  # From a design on the front it needs few; more mean that it has lost its way.
+NUDGE = 1e-3  # A step away from a corner of the front, in scaled objectives.
 FINEST = 2e-4  # The last radius of a descent over positions, in scaled objectives.
 RESTARTS = 6  # Of that descent. Beyond the front's edge the control is flat, and it can stall there.
 WINDOW = 0.12  # On a noisy model the control is averaged over positions this near the best.
@@ -37,8 +36,7 @@ def search(land: Landscape, sample: Designs, known: Designs | None, probes: int 
     known = sample[:0] if known is None else known[spread_evenly(land.scaled(known), FRONT_DESIGNS)]
     probe(front, sample, known, divisions)  # 2. Designs spread over the front.
     for valley in valleys(front, known):  # 3. Where the control is low among them.
-        if not slide(front, valley):  # 4. Downhill on the front, by the paper's NLP or else by positions.
-            descend(front, valley, front.spacing / 2)
+        downhill(front, valley)  # 4. From there to the bottom, without leaving the front.
     return survivor(front)  # 5. The best design that nothing is found to dominate.
 
 
@@ -49,7 +47,7 @@ def _divisions(m: int, probes: int | None) -> int:
 
 
 def probe(front: Frontier, sample: Designs, known: Designs, divisions: int) -> None:
-    """A lattice of positions, from the front's middle outwards, and the design below the free minimum."""
+    """A lattice of positions, from the front's middle outwards."""
     land, m = front.land, front.land.m
     front.line.add_front(known)
     if m > 1:
@@ -60,7 +58,6 @@ def probe(front: Frontier, sample: Designs, known: Designs, divisions: int) -> N
         positions = np.unique((points @ front.basis.T).round(12), axis=0)
         for position in positions[np.linalg.norm(positions, axis=1).round(9).argsort(kind="stable")]:
             front.at(position)
-    front.below(solve(land, Subproblem(np.zeros(m), control=1), front.best(), iterations=10))
     land.scale_control(front.designs)
     front.look_for_ties()
 
@@ -94,31 +91,45 @@ def _neighbours(points: Array, i: int) -> Array:
     return np.flatnonzero(~blocked & offsets.any(axis=1))
 
 
-def slide(front: Frontier, design: Designs) -> bool:
-    """The paper's NLP, started on the front. True if it ends at a minimum of the control on the front."""
-    land = front.land
-    if land.blur > NLP_NOISE or not land.smooth.all() or land.n > NLP_VARIABLES * land.m:
-        return False
-    if (end := minimize_over_kkt_points(land, design, NLP_ITERATIONS)) is None:
-        return False
-    if (better := examine(land, end)) is not None:
-        front.below(better)
-        return False
-    end = front.keep(end)
-    return bool(front.control(end) <= front.control(design) + TIE) and not _leaves_corner(front, end)
+def downhill(front: Frontier, design: Designs) -> None:
+    """By the paper's NLP, which is cheap and exact once it starts on the front, or else over positions."""
+    if (start := off_corner(front, design)) is None:
+        return
+    end = slide(front, start)
+    if end is None or off_corner(front, end) not in (None, end):
+        descend(front, end or start, front.spacing / 2)
 
 
-def _leaves_corner(front: Frontier, design: Designs) -> bool:
-    """Whether the design is a corner with a better neighbour on the front.
+def off_corner(front: Frontier, design: Designs) -> Designs | None:
+    """The design itself, unless it is a corner of the front: then a better neighbour, or None if it has none.
 
     At a corner more constraints meet than the multipliers need. To leave it the NLP would first have to
     change them for no gain, so it stops there.
     """
     land = front.land
-    if land.m == 1 or len(touched(land, design, land.jacobian(design))[0]) + land.m <= land.n + 1:
-        return False
-    nudged = (land.scaled(design)[0] - 5 * FINEST * np.eye(land.m)) @ front.basis.T
-    return any(front.control(front.at(position)) < front.control(design) - GAIN for position in nudged)
+    if (
+        land.m == 1
+        or not land.smooth.all()
+        or len(touched(land, design, land.jacobian(design))[0]) + land.m <= land.n + 1
+    ):
+        return design
+    nudged = land.scaled(design)[0] - max(NUDGE, 2 * np.sqrt(land.blur)) * np.eye(land.m)
+    near = (front.at(position) for position in nudged @ front.basis.T)
+    return next((one for one in near if front.control(one) < front.control(design) - GAIN), None)
+
+
+def slide(front: Frontier, design: Designs) -> Designs | None:
+    """The end of the paper's NLP, if that is on the front too, and no higher."""
+    land = front.land
+    if land.blur > NLP_NOISE or not land.smooth.all() or land.n > NLP_VARIABLES * land.m:
+        return None
+    if (end := minimize_over_kkt_points(land, design, NLP_ITERATIONS)) is None:
+        return None
+    if (better := examine(land, end)) is not None:
+        front.below(better)
+        return None
+    end = front.keep(end)
+    return end if front.control(end) <= front.control(design) + TIE else None
 
 
 def descend(front: Frontier, design: Designs, radius: float) -> None:
@@ -144,12 +155,17 @@ def descend(front: Frontier, design: Designs, radius: float) -> None:
 def average(front: Frontier) -> Designs:
     """In noise the best design seen is only the luckiest. A parabola through its neighbours does better."""
     land, best = front.land, front.best()
-    if land.m == 1 or np.sqrt(land.blur) < 10 * FINEST or not land.smooth.all():
+    if (
+        land.m == 1
+        or np.sqrt(land.blur) < WINDOW / 25
+        or not land.smooth.all()
+        or off_corner(front, best) is None
+    ):
         return best
     k, centre = land.m - 1, front.position(best)[0]
     pairs = list(combinations_with_replacement(range(k), 2))
     window = min(WINDOW, 6 * np.sqrt(land.blur))
-    for offset in land.ev.rng.permutation(np.linspace(-1, 1, 12 * k * k)).reshape(-1, k):
+    for offset in land.ev.rng.permutation(np.linspace(-1, 1, 8 * k * k)).reshape(-1, k):
         front.at(centre + window * offset)
     offsets = (front.position(front.designs) - centre) / window
     near = np.abs(offsets).max(axis=1) < 1.1
