@@ -1,4 +1,4 @@
-"""All speed and memory targets: `make bench`, or `make bench ONLY="peers table"` for some."""
+"""All targets: `make bench`, or `make bench ONLY="peers noise=5"` for some, with 5 seeds."""
 
 import os
 import sys
@@ -10,11 +10,15 @@ if __name__ == "__main__":
 
     from budgets import growth, parallel, table, wnnc
     from peers import peers, ship
+    from simulators import noise, optuna, standard, surrogate
 
     logging.getLogger("mootools").setLevel(logging.ERROR)
-    parts = {part.__name__: part for part in (peers, ship, growth, wnnc, parallel, table)}
-    if unknown := set(sys.argv[1:]) - set(parts):
+    parts = {
+        part.__name__: part
+        for part in (peers, ship, noise, surrogate, standard, optuna, growth, wnnc, parallel, table)
+    }
+    if unknown := {word.partition("=")[0] for word in sys.argv[1:]} - set(parts):
         sys.exit(f"There is no benchmark {', '.join(unknown)}, only {', '.join(parts)}.")
-    for name in sys.argv[1:] or parts:
+    for name, *seeds in (word.split("=") for word in sys.argv[1:] or parts):
         print(f"\n## {name}\n", flush=True)
-        print(parts[name](), flush=True)
+        print(parts[name](*map(int, seeds)), flush=True)

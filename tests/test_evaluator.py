@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 import traceback
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -148,3 +149,22 @@ def test_a_result_plots_itself(m):
 def test_importing_loads_neither_matplotlib_nor_jupyter():
     code = "import sys, mootools; sys.exit(bool({'matplotlib', 'IPython', 'papermill'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_dask_blames_only_the_design_that_kills_its_worker():
+    from distributed import Client, LocalCluster
+
+    def model(x):
+        time.sleep(0.05 if x > 0.9 else 0.3)
+        return os._exit(1) if x > 0.9 else {"f": x}
+
+    options = {"n_workers": 1, "threads_per_worker": 3, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        LocalCluster(**options, scheduler_kwargs={"allowed_failures": 0}) as cluster,
+        Client(cluster) as client,
+    ):
+        table = mt.evaluate(mt.Problem(model, {"x": (0, 1)}, ["f"]), [[0.1], [0.95], [0.3]], executor=client)
+        client.wait_for_workers(1)
+        sizes = mt.Problem(lambda x: {"f": x, "size": len(x)}, {"x": (0, 1)}, ["f"], vectorized=True)
+        split = mt.evaluate(sizes, np.linspace(0, 1, 12)[:, None], executor=client.get_executor())
+    assert table["feasible"].tolist() == [True, False, True] and set(split["size"]) == {4}

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -65,9 +66,7 @@ print(result.x.tolist(), result.calls, next(count) - 1, sep=";")
 @pytest.mark.parametrize(
     "other",
     [
-        BEAM.replace(variables={"d": (10, 60), "L": (200, 1000)}),
-        BEAM.replace(minimize=["mass", "cost"]),
-        BEAM.replace(constraints={"stress": (None, 200)}),
+        BEAM.replace(model=lambda D, L: BEAM.model(D, L), variables={"D": (10, 50), "L": (200, 1000)}),
         BEAM.replace(model=lambda d, L: BEAM.model(d, 1.001 * L)),
     ],
 )
@@ -112,3 +111,50 @@ def test_a_stored_version_1_journal_opens_and_replays(root, tmp_path):
     seen = []
     table = mt.evaluate(beam(lambda d, L: seen.append(d) or fragile(d, L)), stored, journal=path)
     assert table["mass"].equals(stored["mass"]) and len(seen) == 1  # One call checks the model.
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"variables": {"L": (200, 1000), "d": (10, 60)}},
+        {"minimize": ["mass", "cost"]},
+        {"constraints": {"stress": (None, 200)}},
+    ],
+)
+def test_recorded_calls_serve_other_limits_objectives_and_bounds(changes, tmp_path):
+    METHODS["nsga2"](BEAM, journal=(path := tmp_path / "j"))
+    before = path.read_bytes()
+    table = mt.evaluate(BEAM.replace(**changes), mt.read_journal(path), journal=path)
+    assert path.read_bytes() == before and table["mass"].equals(mt.read_journal(path)["mass"])
+
+
+def test_a_second_run_is_refused_while_the_first_has_the_journal(tmp_path):
+    def model(d, L):
+        with pytest.raises(ValueError, match="in use"):
+            mt.evaluate(BEAM, [35, 200], journal=tmp_path / "j")
+        return BEAM.model(d, L)
+
+    assert mt.evaluate(beam(model), [30, 300], journal=tmp_path / "j")["feasible"][0]
+    assert mt.read_journal(tmp_path / "j")["d"].tolist() == [30]
+
+
+def test_a_model_that_counts_and_times_itself_is_the_same_model(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    calls = [0]
+
+    def model(d, L):
+        calls[0] += 1
+        return BEAM.model(d, L) | {"seconds": time.perf_counter(), "error": 0.5, "life": float("inf")}
+
+    first, second = (METHODS["nsga2"](beam(model), journal="~/j") for _ in range(2))
+    assert second.new_calls == 1 and second.table.equals(first.table)
+    assert (mt.read_journal("~/j")["error (output)"] == 0.5).all()
+
+
+def test_a_stored_version_2_journal_opens_and_replays(root, tmp_path):
+    (path := tmp_path / "j").write_bytes((root / "tests/data/journal_v2.jsonl").read_bytes())
+    stored = mt.read_journal(path)
+    assert stored["material"].tolist() == ["steel", "oak", "oak"] and stored["life"][0] == float("inf")
+    variables = {"x": (0, 1), "material": mt.OneOf("oak", "steel")}
+    problem = mt.Problem(lambda x, material: {"f": x * len(material)}, variables, ["f"])
+    assert mt.evaluate(problem, stored, journal=path)["life"].equals(stored["life"])

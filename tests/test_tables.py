@@ -1,5 +1,8 @@
 """read_table, choose, and `mootools choose`."""
 
+import datetime
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -202,3 +205,131 @@ def test_a_mistake_gives_one_clear_line(arguments, message, saved, capsys):
     assert main(["choose", path, *(path if a == "FILE" else a for a in arguments)]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+AS_PROGRAMS_WRITE = {
+    "aligned": "%run  cost   range\n1     12.5   14\n2     27.5   39\n3     88     61\n",
+    "savetxt": "# run cost range\n1.0e+00 1.25e+01 1.4e+01\n2.0e+00 2.75e+01 3.9e+01\n3.0e+00 8.8e+01 6.1e+01\n",
+    "notes": "% Study: a\n% run  Cost (EUR)  Range [km]\n1  12.5  14\n# restart\n2  27.5  39\n3  88  61\n",
+    "notes in csv": "run,cost,range\n1,12.5,14\n# restart, later\n2,27.5,39\n3,88,61\n",
+    "labels with spaces": "run   cost  range\n----  ----  -----\nDP 1  12,5  14\nDP 2  27,5  39\nDP 3  88    61\n",
+    "aligned units": "run cost range\n[-] [EUR] [km]\n1 12.5 14\n2 27.5 39\n3 88 61\n",
+    "fortran": "run,cost,range\n1,1.25D+01,1.4d1\n2,2.75D+01,3.9D+01\n3,8.8D+01,6.1D+01\n",
+    "markdown": "| run | cost | range |\n|:-|--:|--:|\n| 1 | 12.5 | 14 |\n| 2 | 27.5 | 39 |\n| 3 | 88 | 61 |\n",
+    "names in a note": "#,P1 - cost [EUR],P2 - range [km]\n#\nName,P1,P2\nA,12.5,14\nB,27.5,39\nC,88,61\n",
+    "units row": "run;cost;range\n;EUR;km\n1;12,5;14\n2;27,5;39\n3;88;61\n",
+    "units in cells": "run,cost,range\nA,12.5 EUR,14km\nB,27.5 EUR,39km\nC,88 EUR,61km\n",
+}
+
+
+@pytest.mark.parametrize("style", AS_PROGRAMS_WRITE)
+def test_a_table_as_a_program_writes_it_ranks_alike_and_keeps_its_units(style, saved, capsys):
+    path = saved(AS_PROGRAMS_WRITE[style])
+    ranking = mt.choose(mt.read_table(path), WEIGHTS, maximize=["range"])
+    assert ranking.iloc[:, 1:3].to_numpy().tolist() == [[27.5, 39], [12.5, 14], [88, 61]]
+    assert main(["choose", str(path), "--minimize", "cost=0.6", "--maximize", "range=0.4"]) == 0
+    assert ("25 km more" in capsys.readouterr().out) == ("km" in AS_PROGRAMS_WRITE[style])
+
+
+@pytest.mark.parametrize(
+    "content, message",
+    [
+        ("n,cost,range\nA,1,900 m\nB,2,14 km\n", "mixes the units km and m"),
+        ("n,A,B\ncost,1,2\nrange,3,4\n", "designs seem to be in columns"),
+        ("n,cost,range\nA,1,2\n,#DIV/0!,#N/A\nB,2,3\n", r"line 3 \(cost is '#DIV/0!'"),
+        ("n  cost  range\nA  1  2\nB  3\nC  4  5\n", "line 3 .*2 of 3 cells"),
+        ("n,cost [EUR],cost [USD],range\nA,1,2,3\n", "more than one column"),
+    ],
+)
+def test_what_cannot_be_ranked_gets_its_cause(content, message, saved):
+    with pytest.raises(ValueError, match=message):
+        mt.choose(mt.read_table(saved(content)), WEIGHTS)
+
+
+def test_long_decimals_are_exact_and_east_asian_encodings_are_named(saved, caplog):
+    table = mt.read_table(saved("name,a\n方案甲,0.00000000000000000012\n方案乙,1\n".encode("gbk")))
+    assert table["a"][0] == 1.2e-19 and "gbk" in caplog.text
+
+
+def test_a_workbook_keeps_its_times_and_tells_of_hidden_rows_and_errors(tmp_path, caplog):
+    book, day = openpyxl.Workbook(), datetime.date(2026, 3, 1)
+    rows = [[name, day, datetime.timedelta(hours=h), cost] for name, h, cost in (("A", 30, 9), ("B", 50, 1))]
+    for row in (["name", "day", "time", "cost"], *rows, [None, None, "#DIV/0!", "#N/A"]):
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    book.save(path := tmp_path / "book.xlsx")
+    arguments = [path, "--minimize", "time=3", "cost", "--skip-invalid", "--output", tmp_path / "out.xlsx"]
+    assert main(["choose", *map(str, arguments)]) == 0
+    assert "hidden" in caplog.text and "line 4 (time is '#DIV/0!')" in caplog.text
+    first = [cell.value for cell in openpyxl.load_workbook(tmp_path / "out.xlsx").active[2]]
+    assert first[1:4] == ["A", datetime.datetime(2026, 3, 1), datetime.timedelta(hours=30)]
+
+
+def test_a_label_that_xml_forbids_still_gives_a_valid_workbook(saved, tmp_path):
+    path = saved(CLEAN.replace("Bolt", "Bo\ufffelt"))
+    assert (
+        main(["choose", str(path), "--maximize", "range", "--minimize", "cost", "--output", f"{path}.xlsx"])
+        == 0
+    )
+    assert openpyxl.load_workbook(f"{path}.xlsx").active["B2"].value == "Bo lt"
+
+
+def test_limits_set_rows_aside_before_scaling(saved, clean, caplog, capsys):
+    limited = mt.choose(clean, WEIGHTS, maximize=["range"], constraints={"cost": (None, 3000)})
+    assert limited.equals(mt.choose(clean[:3], WEIGHTS, maximize=["range"])) and "1 of 4 rows" in caplog.text
+    assert (
+        main(["choose", str(saved(CLEAN)), "--maximize", "range", "--limit", "cost<2750", "cost >= 0"]) == 0
+    )
+    assert "The pick is Écrin" in capsys.readouterr().out
+
+
+def test_an_objective_that_hardly_varies_is_pointed_out(caplog):
+    mt.choose(
+        pd.DataFrame({"capacity": [100, 100.0001], "cost": [1, 2]}),
+        {"capacity": 1, "cost": 1},
+        maximize="capacity",
+    )
+    assert "capacity hardly varies" in caplog.text
+
+
+@pytest.mark.parametrize("m", range(2, 7))
+def test_the_default_pick_is_hardly_ever_all_but_dominated_or_in_the_worse_half(m):
+    rng, nearly, worse = np.random.default_rng(m), 0, 0
+    for _ in range(400):
+        table, w = pd.DataFrame(rng.random((30, m))), rng.dirichlet(np.full(m, 3))
+        f = mt.choose(table, dict(enumerate(w))).to_numpy()[:, :m]
+        d = (f - f.min(axis=0)) / np.ptp(f, axis=0).clip(1e-9)
+        nearly += ((d <= d[0] + 0.05).all(axis=1) & (d @ w < d[0] @ w - 0.15)).any()
+        # Two objectives leave three or four rows, so there the half is taken of the whole table.
+        rivals = d if m > 2 else (table.to_numpy() - f.min(axis=0)) / np.ptp(f, axis=0).clip(1e-9)
+        worse += d[0] @ w > np.median(rivals @ w) + 1e-12
+    assert nearly <= 2 and worse <= 20
+
+
+@pytest.mark.parametrize("name", ["zdt1", "zdt2", "dtlz2"])
+def test_on_a_dense_front_the_default_picks_what_wsfm_picks(name):
+    table = pd.DataFrame(mt.problems.exact_front(name, 20_000))
+    for w in np.random.default_rng(0).dirichlet(np.full(table.shape[1], 2), 8):
+        ours, theirs = (mt.choose(table, dict(enumerate(w)), method=m).iloc[0, :-1] for m in (None, "wsfm"))
+        assert ours.to_numpy() == approx(theirs.to_numpy(), abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_improving_a_row_never_lowers_its_rank(seed):
+    rng, weights = np.random.default_rng(seed), {0: 1, 1: 2, 2: 3}
+    f = np.vstack([rng.uniform(0.1, 0.9, (20, 3)), np.eye(3)])  # The corners hold the scaling still.
+    before = mt.choose(pd.DataFrame(f), weights).index.tolist()
+    for row in set(before) - {20, 21, 22}:
+        better = f.copy()
+        better[row, seed % 3] *= 0.7
+        assert mt.choose(pd.DataFrame(better), weights).index.tolist().index(row) <= before.index(row)
+
+
+def test_the_weights_over_which_the_command_says_the_pick_holds(saved, clean, capsys):
+    main(["choose", str(saved(CLEAN)), "--minimize", "cost=0.6", "--maximize", "range=0.4"])
+    low, high = map(float, re.search(r"cost from (\S+) to (\S+)\.", capsys.readouterr().out).groups())
+    picks = [
+        mt.choose(clean, {"cost": w, "range": 1 - w}, maximize="range").index[0]
+        for w in (low - 0.01, low, high, high + 0.01)
+    ]
+    assert picks == [3, 1, 1, 0]

@@ -34,7 +34,9 @@ def from_pymoo(problem: Any) -> Problem:
 
 
 def _variable(one: Any) -> Any:
-    return OneOf(*one.options) if hasattr(one, "options") else getattr(one, "bounds", OneOf(False, True))
+    if one.vtype is bool:
+        return OneOf(False, True)
+    return OneOf(*one.options) if hasattr(one, "options") else one.bounds
 
 
 def _vector(problem: Any, names: dict[str, list[str]], boolean: bool, x: Array) -> dict[str, Array]:

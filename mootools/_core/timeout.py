@@ -91,14 +91,15 @@ class _Server:
 
 def _kill_all(root: psutil.Process) -> None:
     """A process, its descendants, and those of its group that have lost their parent."""
+    family = []
     with suppress(psutil.Error):
-        for child in root.children(recursive=True):
-            with suppress(psutil.Error):
-                child.kill()
+        family = root.children(recursive=True)
+    # The root goes first, or it might take its solver's death for a result; unless it is this process.
+    for process in family if root.pid == os.getpid() else [root, *family]:
+        with suppress(psutil.Error):
+            process.kill()
     with suppress(OSError, AttributeError):  # Windows has no groups.
         os.killpg(root.pid, signal.SIGKILL)
-    with suppress(psutil.Error):
-        root.kill()
 
 
 def serve() -> None:
@@ -113,6 +114,7 @@ def serve() -> None:
             while True:
                 inbox.put(pickle.load(requests))
         _kill_all(psutil.Process())  # The run is gone, perhaps killed.
+        os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
     answer = None

@@ -1,5 +1,7 @@
 """A problem as the local searches see it: scaled terms over the unit box, with their noise and slopes."""
 
+from functools import partial
+
 import numpy as np
 
 from .._core.checks import Array
@@ -166,17 +168,19 @@ class Landscape:
         matters = self.varies | (everything & (np.arange(len(flat)) < self.m))
         skew = (0.75 + 0.25 * np.cos(np.arange(1, self.n + 1) ** 2)) * self.smooth
         for u, terms in zip(self.unit(designs), self.terms(designs)) if self.smooth.any() else []:
-            inwards = np.where(u < 0.5, skew, -skew)
-            noise, flat = measure(lambda t: self.terms(self.at(u + t[:, None] * inwards)), matters)  # noqa: B023
+            along = partial(self._terms_along, u, np.where(u < 0.5, skew, -skew))
             terms[self.m + 1 :] = terms[self.m + 1 :] * self.ev.limits.signs + self.ev.limits.values
-            size = np.abs(terms)
-            readings.append((np.where(noise > EXACT * (self.term_sizes + size), noise, 0), size))
+            noise, flat = measure(along, matters, EXACT * (self.term_sizes + np.abs(terms)))
+            readings.append((noise, np.abs(terms)))
         if readings and not self.ev.spent:
             self._readings = readings + ([] if afresh else self._readings)
             self.noise = np.mean([noise for noise, _ in self._readings], axis=0)
             self.noise[self.m + 1 :] = self._interpolated(np.abs(self.ev.limits.values), self.m + 1)
             self._tell()
         return flat
+
+    def _terms_along(self, u: Array, direction: Array, distances: Array) -> Array:
+        return self.terms(self.at(u + distances[:, None] * direction))
 
     def noise_by_name(self) -> dict[str, float]:
         names = [*self.ev.problem.objectives, (self.control_output or [""])[0], *self.ev.limits.outputs]

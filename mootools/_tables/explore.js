@@ -40,7 +40,7 @@ function rank(count) {
   const fair = [], poor = [];
   for (const i of order) {
     if (fair.length === count) break;
-    if (balanced && order.some((j) => beats(j, i))) poor.push([i, score[i] + 1]);
+    if (balanced && data.trade && order.some((j) => beats(j, i))) poor.push([i, score[i] + 1]);
     else fair.push([i, score[i]]);
   }
   return fair.concat(poor).slice(0, count);

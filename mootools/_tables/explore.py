@@ -16,7 +16,6 @@ from .._core.checks import PerObjective, one_weight_row
 from .._core.result import Result
 from .candidates import Candidates, candidates
 from .columns import labels, title
-from .scores import TRADE
 from .write import drafted
 
 MOST_ROWS, BEST_ROWS = 5000, 1000  # Of a longer front the page holds the best, and an even share of the rest.
@@ -85,7 +84,7 @@ def page(found: Candidates) -> Page:
         "control": scores.control[kept].tolist() if scores.method == "control" else [],
         "method": scores.method,
         "p": None if np.isinf(scores.p) else scores.p,
-        "trade": TRADE,
+        "trade": scores.trade,
     }
     # With no < in it, no label can end the script or start a comment.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")

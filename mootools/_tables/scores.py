@@ -10,6 +10,9 @@ METHODS = ["balanced", "wsfm", "weighted_metric", "min_max", "weighted_sum", "re
 # A row is a poor trade if it is dominated once this share of its weighted sum is added to each objective:
 # it then gives up much in some objectives for very little in the others.
 TRADE = 0.25
+# On a dense front a steep trade-off is the front's own shape, not a gap between rows, and the weights may
+# point there. Dense is this many rows along each of its dimensions, and at least FEW in all.
+DENSE, FEW = 20, 100
 
 
 class Scores:
@@ -22,6 +25,7 @@ class Scores:
         self.d = (values[:, :m][:, varies] - low[varies]) / span[varies]
         self.point = (np.zeros(m) if point is None else point - low)[varies] / span[varies]
         self.method, self.control = method, values[:, -1]
+        self.trade = TRADE * (len(values) < max(FEW, DENSE ** (int(varies.sum()) - 1)))
         self.p = {"weighted_sum": 1, "min_max": np.inf}.get(method, p)
 
     def rank(self, weights: Array, rows: Array | slice = slice(None)) -> tuple[Array, Array]:
@@ -32,7 +36,7 @@ class Scores:
         elif not w.any():
             score = np.zeros(len(d))
         elif self.method == "balanced":
-            return _balanced(d, w / w.sum())
+            return _balanced(d, w / w.sum(), self.trade)
         else:
             score = self._distance(d, w / w.sum())
         return score.argsort(kind="stable"), score
@@ -46,12 +50,12 @@ class Scores:
         return largest * np.linalg.norm(w * d / np.where(largest > 0, largest, 1)[:, None], self.p, axis=1)
 
 
-def _balanced(d: Array, w: Array) -> tuple[Array, Array]:
+def _balanced(d: Array, w: Array, trade: float) -> tuple[Array, Array]:
     """The largest stress s as s / (1 + s), plus 1 for a poor trade. The weighted sum breaks ties."""
     total, largest = d @ w, stresses(d, np.zeros(len(w)), np.ones(len(w)), w).max(axis=0)
-    traded, score = d + TRADE * total[:, None], largest / (1 + largest)
-    swept = traded[:, -1].argsort()
-    score[swept] += ~moocore.is_nondominated(traded.take(swept, axis=0), keep_weakly=True)
+    score = largest / (1 + largest)
+    if trade:
+        score += ~moocore.is_nondominated(d + trade * total[:, None], keep_weakly=True)
     order = score.argsort()
     tied = np.diff(score[order]) == 0
     if (at := np.flatnonzero(np.append(tied, False) | np.append(False, tied))).size:
