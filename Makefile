@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: all run test check unit validate lab bench
+.PHONY: all run test check unit validate book browser lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -12,7 +12,7 @@ all: $(VENV)/.base
 run: $(VENV)/.base
 	$(BIN)/mootools reproduce . --only $(NB) $(P)
 
-test: check unit validate
+test: check unit validate book
 
 check: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -26,11 +26,19 @@ unit: $(VENV)/.test
 validate: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks
 
+book: $(VENV)/.book
+	$(BIN)/python docs/book/build.py
+
+# The explorer's tests drive Chromium, and are skipped without it. This installs it on Debian, as root.
+browser:
+	command -v chromedriver || (apt-get update && apt-get install --yes chromium chromium-driver)
+
 # Puts this environment's kernel before any other of the same name.
 lab: $(VENV)/.lab
 	PATH="$(abspath $(BIN)):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --allow-root
 
-bench: $(VENV)/.bench
+# Only the comparison with Optuna needs PyTorch.
+bench: $(VENV)/.bench $(if $(ONLY),$(if $(findstring optuna,$(ONLY)),$(VENV)/.optuna),$(VENV)/.optuna)
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 $(VENV)/.base: pyproject.toml constraints.txt
@@ -39,6 +47,6 @@ $(VENV)/.base: pyproject.toml constraints.txt
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lab $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lab $(VENV)/.bench $(VENV)/.optuna $(VENV)/.book: $(VENV)/.%: $(VENV)/.base
 	$(INSTALL) ".[$*]"
 	@touch $@

@@ -6,9 +6,9 @@ import re
 import pytest
 
 import mootools as mt
-from mootools._command.runner import parameters_of, select
+from mootools._command.runner import select
 from mootools.report.claims import all_claims, claims_page, tally
-from mootools.report.collection import ROOT
+from mootools.report.collection import ROOT, parameters_of
 
 NUMBERED = {
     "augusto2012": [
@@ -53,7 +53,7 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
     path = NOTEBOOKS[name]
     code = [cell for cell in cells(path) if cell["cell_type"] == "code"]
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
-    assert [cell["metadata"]["tags"] for cell in code if cell["metadata"]] == [["parameters"]]
+    assert [cell["metadata"].get("tags") for cell in code].count(["parameters"]) == 1
     assert {output["output_type"] for output in outputs(path)} == {
         "display_data"
     }  # No warnings or progress bars.

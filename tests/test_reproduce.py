@@ -26,7 +26,7 @@ def run(*command, **options):
 
 
 def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_path):
-    book, broken = tmp_path / "book", tmp_path / "broken.ipynb"
+    book, broken = tmp_path / "o$HOME", tmp_path / "p{1}.ipynb"
     reproduce(book, select([QUICK]), {}, 1)
     first = files(book)
     reproduce(book, select([QUICK]), {}, 1)
@@ -42,6 +42,11 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
         reproduce(book, {QUICK: broken}, {}, 1)
     assert files(book) == first
 
+    notebook.cells[-1].source = "import sys; sys.exit(0)"
+    nbformat.write(notebook, broken)
+    with pytest.raises(ValueError, match="exited"):
+        reproduce(book, {QUICK: broken}, {}, 1)
+
     rerun = reproduce(book, select([QUICK]), {"weight": "0.3"}, 1)
     assert {name: content for name, content in files(book).items() if not name.startswith("reruns")} == first
     assert "3 does not apply" in (rerun / "docs/claims.md").read_text("utf-8")
@@ -52,12 +57,24 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
     [
         (["--only", QUICK, "-p", "wieght", "1"], "Did you mean 'weight'"),
         (["--only", "02_dispersion", "-p", "weights", "0.2"], '-p weights "[0.8, 0.2]"'),
+        (["--only", "02_dispersion", "-p", "seeds", "0"], "parameter seeds is 0"),
         (["--only", "gearbx"], "No notebook is called 'gearbx'"),
     ],
 )
 def test_a_mistake_is_refused_before_anything_runs(arguments, message, tmp_path, capsys):
     assert main(["reproduce", str(tmp_path / "out"), *arguments]) == 1
     assert message in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "name, given",
+    [
+        ("wsfm/03_weights", {"first_weights": "[0, 1]", "seeds": "1", "generations": "20"}),
+        ("02_scalarization", {"p": "inf", "settings": "3"}),
+    ],
+)
+def test_a_notebook_runs_at_the_ends_of_its_parameters(name, given, tmp_path):
+    assert list(reproduce(tmp_path, select([name]), given, 1).glob("figures/*.png"))
 
 
 def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(root, tmp_path):
@@ -93,7 +110,7 @@ def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(root,
     )
     assert done.returncode == 0, done.stderr
     (chosen,) = tmp_path.glob("reruns/*/data/results/your_own_model_chosen.csv")
-    assert "best control" in chosen.read_text("utf-8")
+    assert "control function" in chosen.read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from .runner import parameters_of, reproduce, select
+    from ..report.collection import parameters_of
+    from .runner import reproduce, select
 
     notebooks = select(options.only)
     if options.list:

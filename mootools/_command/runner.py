@@ -1,6 +1,6 @@
 """Running the notebooks through papermill. `make` and `mootools reproduce` both come here."""
 
-import ast
+import copy
 import hashlib
 import json
 import logging
@@ -18,7 +18,7 @@ from typing import Any
 
 from .._core.checks import suggestion
 from ..report.claims import claims_page
-from ..report.collection import ROOT, parse_parameter
+from ..report.collection import ROOT, parameters_of, parse_parameter
 
 KERNEL = "mootools-own-interpreter"
 
@@ -35,17 +35,6 @@ def select(patterns: Sequence[str]) -> dict[str, Path]:
             raise ValueError(f"No notebook is called {given!r}.{hint} --list shows them all.")
         chosen |= matches
     return {name: path for name, path in every.items() if name in chosen}
-
-
-def parameters_of(path: Path) -> dict[str, tuple[Any, str]]:
-    """Each parameter's default, and the line that sets and explains it."""
-    cells = json.loads(path.read_bytes())["cells"]
-    source = "".join(next((c["source"] for c in cells if "parameters" in c["metadata"].get("tags", [])), ""))
-    return {
-        ast.unparse(line.targets[0]): (ast.literal_eval(line.value), source.splitlines()[line.lineno - 1])
-        for line in ast.parse(source).body
-        if isinstance(line, ast.Assign)
-    }
 
 
 def reproduce(
@@ -68,7 +57,7 @@ def reproduce(
 
     with TemporaryDirectory(prefix=".mootools-", dir=directory) as scratch:
         stage = Path(scratch).resolve() / "results"
-        _write_kernel(stage.parent, stage)
+        _write_kernel(stage.parent)
         _run_all(notebooks, values, stage, jobs)
         if not given and directory.resolve() != ROOT:
             for source in [*ROOT.glob("notebooks/README.md"), *ROOT.glob("data/published/*")]:
@@ -84,9 +73,8 @@ def reproduce(
     return directory
 
 
-def _write_kernel(home: Path, stage: Path) -> None:
+def _write_kernel(home: Path) -> None:
     """A kernel of this very interpreter, which none of the user's kernels or settings can stand in for."""
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     spec = {
         "argv": [
             sys.executable,
@@ -99,7 +87,7 @@ def _write_kernel(home: Path, stage: Path) -> None:
         ],
         "display_name": "Python 3",
         "language": "python",
-        "env": threads | {"MOOTOOLS_OUTPUT": str(stage), "MOOTOOLS_PROGRESS": "0", "IPYTHONDIR": str(home)},
+        "env": dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     }
     (home / "kernels" / KERNEL).mkdir(parents=True)
     (home / "kernels" / KERNEL / "kernel.json").write_text(json.dumps(spec))
@@ -129,12 +117,14 @@ def _run(name: str, source: Path, parameters: dict[str, Any], stage: Path) -> fl
     import nbformat
     import papermill
 
-    os.environ["JUPYTER_PATH"] = str(stage.parent)
+    # Paths go by the environment and the notebook as an object: Jupyter would expand a $, and papermill a {.
+    home, original = str(stage.parent), nbformat.read(source, as_version=4)
+    os.environ.update(JUPYTER_PATH=home, IPYTHONDIR=home, MOOTOOLS_OUTPUT=str(stage), MOOTOOLS_PROGRESS="0")
     logging.disable(logging.ERROR)
     began = time.monotonic()
     try:
         notebook = papermill.execute_notebook(
-            source, None, parameters, kernel_name=KERNEL, progress_bar=False
+            copy.deepcopy(original), None, parameters, kernel_name=KERNEL, progress_bar=False
         )
     except papermill.PapermillExecutionError as error:
         line = error.source.strip().splitlines()[0]
@@ -146,16 +136,25 @@ def _run(name: str, source: Path, parameters: dict[str, Any], stage: Path) -> fl
     except RuntimeError as error:
         raise ValueError(f"{name} lost its kernel: {error}. Nothing was written.") from None
 
+    for cell in notebook.cells:  # papermill takes sys.exit(0) for success.
+        if any(output.output_type == "error" for output in cell.get("outputs", [])):
+            raise ValueError(f"{name} exited in cell In [{cell.execution_count}]. Nothing was written.")
+
     # Times, paths and random ids would make every run differ from the last.
-    notebook.metadata = nbformat.read(source, as_version=4).metadata
+    notebook.metadata = original.metadata
     for cell in notebook.cells:
         tags = cell.metadata.get("tags")
-        cell.metadata = {"tags": tags} if tags else {}
+        cell.metadata = {key: cell.metadata[key] for key in ("jupyter", "tags") if cell.metadata.get(key)}
         cell.id = "injected-parameters" if "injected-parameters" in (tags or []) else cell.id
     target = stage / "notebooks" / f"{name}.ipynb"
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_bytes((nbformat.writes(nbformat.from_dict(notebook)) + "\n").encode())
-    for example in [*source.parent.glob("*.py"), *source.parent.glob("*.csv")]:
+    for example in [
+        *source.parent.glob("*.py"),
+        *source.parent.glob("*/solver.py"),
+        *source.parent.glob("*.csv"),
+    ]:
         if not stage.is_relative_to(ROOT):
-            shutil.copyfile(example, target.parent / example.name)
+            (beside := target.parent / example.relative_to(source.parent)).parent.mkdir(exist_ok=True)
+            shutil.copyfile(example, beside)
     return time.monotonic() - began

@@ -14,6 +14,8 @@ from .._gradient.dominance import examine
 from .._gradient.frontier import TIE, Frontier
 from .._gradient.kkt import minimize_over_kkt_points
 from .._gradient.landscape import Landscape
+from .._gradient.search import solve
+from .._gradient.subproblem import Subproblem
 
 GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
 VALLEYS, HOPE = 4, 0.2  # This many more local minima are followed, if within this of the best scaled control.
@@ -22,6 +24,7 @@ NLP_VARIABLES = (
 )
 NLP_NOISE = 1e-9  # It also needs second derivatives, which more noise than this drowns.
 NLP_ITERATIONS = 30  # From a design on the front it needs few; more mean that it has lost its way.
+FREE_ITERATIONS = 10  # Towards the control's own minimum, which only has to point to a part of the front.
 NUDGE = 1e-3  # A step away from a corner of the front, in scaled objectives.
 FINEST = 2e-4  # The last radius of a descent over positions, in scaled objectives.
 RESTARTS = 6  # Of that descent. Beyond the front's edge the control is flat, and it can stall there.
@@ -47,7 +50,7 @@ def _divisions(m: int, probes: int | None) -> int:
 
 
 def probe(front: Frontier, sample: Designs, known: Designs, divisions: int) -> None:
-    """A lattice of positions, from the front's middle outwards."""
+    """A lattice of positions, from the front's middle outwards, and the one below the free minimum."""
     land, m = front.land, front.land.m
     front.line.add_front(known)
     if m > 1:
@@ -58,6 +61,7 @@ def probe(front: Frontier, sample: Designs, known: Designs, divisions: int) -> N
         positions = np.unique((points @ front.basis.T).round(12), axis=0)
         for position in positions[np.linalg.norm(positions, axis=1).round(9).argsort(kind="stable")]:
             front.at(position)
+    front.below(solve(land, Subproblem(np.zeros(m), control=1), front.best(), FREE_ITERATIONS))
     land.scale_control(front.designs)
     front.look_for_ties()
 

@@ -17,6 +17,7 @@ from .._population.evolution import Breeder
 from .._population.ranking import pareto_front, ranks
 
 ONE_POINT, WHOLE_FRONT = 0.005, 0.6  # The dispersions at which section 3.2 sees these.
+HARDLY, MUCH = 0.05, 0.15  # Shares of an objective's range, and of the weighted sum's.
 
 
 def wsfm(
@@ -61,7 +62,14 @@ def wsfm(
         for _ in range(n2):
             population = breeder.next(population, decision.order)
         info = {"ideal": decision.ideal * problem.signs, "nadir": decision.nadir * problem.signs}
-        return ev.result(decision.region(population, size), info=info)
+        region = decision.region(population, size)
+        if decision.is_poor(region[0]):
+            ev.notice(
+                "balance",
+                "The preferred design is all but dominated: its stresses are equal rather than small, as "
+                "happens on an irregular front. Rank the front with choose, and compare.",
+            )
+        return ev.result(region, info=info)
 
 
 def radius_share(dispersion: float) -> float:
@@ -102,6 +110,11 @@ class _Decision:
         region = region[spread_evenly(offset[region], size)]
         rest = np.lexsort((np.linalg.norm(offset, axis=1), rank))
         return np.concatenate([region, rest[~np.isin(rest, region)]])[:size]
+
+    def is_poor(self, design: Designs) -> bool:
+        """Whether the front holds a design that is hardly worse in anything, and much better on the whole."""
+        change = (self.front.f - design.f) / ranges(self.ideal, self.nadir)
+        return bool(((change.max(axis=1) <= HARDLY) & (change @ self.weights < -MUCH)).any())
 
     def region(self, population: Designs, size: int) -> Designs:
         designs = population + self.front if self.remember else population

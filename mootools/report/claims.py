@@ -35,8 +35,8 @@ def claims_page(directory: Path) -> str:
         f"{tally(claims)}. The notebooks work out each verdict, and running them writes this page.",
         "- **reproduced**: the run agrees with the paper.\n"
         "- **differs**: it does not, and the note says why.\n"
-        "- **reconstructed**: it agrees, but rests on a part that we had to [supply](errata.md), so it "
-        "is no independent check.",
+        "- **reconstructed**: the test rests on a part that we had to [supply](errata.md), so it neither "
+        "confirms nor refutes the paper. The note says whether it agrees.",
     ]
     for folder, title in PAPERS.items():
         own = claims[claims["notebook"].str.startswith(folder)]

@@ -1,6 +1,7 @@
 """Where the notebooks and the papers' values are, and how a notebook's parameters are read."""
 
 import ast
+import json
 import runpy
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ from .._core.problem import Problem
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the collection inside the package; in a checkout it lies beside it.
 ROOT = _PACKAGE / "_collection" if (_PACKAGE / "_collection").is_dir() else _PACKAGE.parent
+MAY_BE_ZERO = {"seed", "decision_generations", "max_calls"}
 
 
 def published(name: str) -> pd.DataFrame:
@@ -31,13 +33,29 @@ def load_problem(path: str | Path) -> Problem:
     if not file.is_file():
         raise FileNotFoundError(f"There is no model file {path}.")
     sys.path.insert(0, str(file.parent))  # It may import the files beside it.
-    names = runpy.run_path(str(file))
+    try:
+        names = runpy.run_path(str(file))
+    except SystemExit:
+        raise RuntimeError(
+            f"{file.name} calls sys.exit as it loads. Put that under a __main__ guard."
+        ) from None
     problems = {name: value for name, value in names.items() if isinstance(value, Problem)}
     if "problem" not in problems and len(problems) != 1:
         raise ValueError(
             f"{file.name} defines {len(problems)} Problems. It needs one, as in problem = mt.Problem(...)."
         )
     return problems.get("problem") or next(iter(problems.values()))
+
+
+def parameters_of(path: Path) -> dict[str, tuple[Any, str]]:
+    """Each parameter's default, and the line that sets and explains it."""
+    cells = json.loads(path.read_bytes())["cells"]
+    source = "".join(next((c["source"] for c in cells if "parameters" in c["metadata"].get("tags", [])), ""))
+    return {
+        ast.unparse(line.targets[0]): (ast.literal_eval(line.value), source.splitlines()[line.lineno - 1])
+        for line in ast.parse(source).body
+        if isinstance(line, ast.Assign)
+    }
 
 
 def parse_parameter(name: str, given: Any, default: Any) -> Any:
@@ -47,7 +65,7 @@ def parse_parameter(name: str, given: Any, default: Any) -> Any:
     value = given
     if isinstance(given, str):
         try:
-            value = ast.literal_eval({"true": "True", "false": "False"}.get(given, given))
+            value = ast.literal_eval({"true": "True", "false": "False", "inf": "1e999"}.get(given, given))
         except (ValueError, SyntaxError):
             value = given
     value = list(value) if isinstance(value, tuple) else value
@@ -56,4 +74,8 @@ def parse_parameter(name: str, given: Any, default: Any) -> Any:
             f"The parameter {name} is {given!r}, but must have the form of its default: "
             f'-p {name} "{default!r}"'
         )
+    if type(default) is int and value < (least := 0 if name in MAY_BE_ZERO else 1):
+        raise ValueError(f"The parameter {name} is {value}, but must be at least {least}.")
+    if isinstance(default, list | dict) and default and not value and name != "maximize":
+        raise ValueError(f"The parameter {name} is empty, but needs values such as {default!r}.")
     return value

@@ -4,6 +4,7 @@ import hashlib
 import io
 import logging
 import os
+import tomllib
 from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,7 +20,7 @@ from PIL import Image
 
 from .._drawing.style import STYLE, plain_log_ticks
 from .._tables.write import write_table
-from .collection import parse_parameter
+from .collection import ROOT, parameters_of, parse_parameter
 from .text import cell, escaped, markdown_table, unmark
 
 PREFIXES = {"control_function": "augusto2012", "wsfm": "ferreira2007", "wnnc": "martinez2009"}
@@ -27,7 +28,7 @@ PerColumn = float | Mapping[str, float]
 
 
 class Report:
-    """`namespace` is the notebook's globals, and `settings` its parameters as the paper has them.
+    """`namespace` is the notebook's globals. The verdicts apply at the defaults of the committed notebook.
 
     Files go where the runner says in MOOTOOLS_OUTPUT. Run any other way, a notebook writes under
     ./reruns, in a folder named after it and its parameters, and so never over the committed results.
@@ -36,6 +37,10 @@ class Report:
     def __init__(self, name: str, namespace: dict[str, Any], *, quiet: bool = True, **settings: Any) -> None:
         self.name, folder = name, name.split("/")[0]
         self.prefix, self.claims = PREFIXES.get(folder, folder), list[dict[str, str]]()
+        if (source := ROOT / "notebooks" / f"{name}.ipynb").is_file() and not settings:
+            settings = {key: value for key, (value, _) in parameters_of(source).items() if key in namespace}
+        self.namespace, allowed = namespace, ROOT / "notebooks" / "tolerances.toml"
+        self.tolerances = tomllib.loads(allowed.read_text("utf-8")).get(name, {}) if allowed.is_file() else {}
         for key, default in settings.items():
             namespace[key] = parse_parameter(key, namespace[key], default)
         self.changed = {key: namespace[key] for key, default in settings.items() if namespace[key] != default}
@@ -45,6 +50,12 @@ class Report:
         logging.getLogger("mootools").setLevel(logging.ERROR if quiet else logging.WARNING)
         if quiet:
             os.environ["MOOTOOLS_PROGRESS"] = "0"
+
+    def require(self, parameter: str, holds: Any, expected: str) -> None:
+        if not holds:
+            raise ValueError(
+                f"The parameter {parameter} is {self.namespace[parameter]!r}, but must be {expected}."
+            )
 
     def say(self, text: str) -> None:
         """Show Markdown. Computed numbers in it come from `about`."""
@@ -61,7 +72,13 @@ class Report:
         rel: PerColumn = 0,
         tol: PerColumn = 0,
     ) -> None:
-        """Show a table whole and save it. `rel` and `tol` are as for `about`, overall or by column."""
+        """Show a table whole and save it. `rel` and `tol` are as for `about`, overall or by column.
+
+        Those that notebooks/tolerances.toml gives for this name count, and so they do for a figure.
+        """
+        rel, tol = (
+            self.tolerances.get(f"table {name}", {}).get(*given) for given in (("rel", rel), ("tol", tol))
+        )
 
         def of(setting: PerColumn, column: str) -> float:
             return setting.get(column, 0) if isinstance(setting, Mapping) else setting
@@ -80,7 +97,7 @@ class Report:
 
         Validation checks where the data of each line, scatter and bar lie, to `tol` times the axis's span.
         """
-        numbers = _summary(figure)
+        numbers, tol = _summary(figure), self.tolerances.get(f"figure {name}", {}).get("tol", tol)
         for points in figure.findobj(PathCollection):
             if len(np.asarray(points.get_offsets())) > 5000 and type(points) is PathCollection:
                 points.set_rasterized(True)  # Keeps the PDF small.
@@ -109,10 +126,16 @@ class Report:
     def claim(
         self, claim: str, paper: str, ours: str, holds: Any, *, why: str = "", rebuilt: str = ""
     ) -> None:
-        """Judge one of the paper's claims. `why` explains a difference; `rebuilt` names what we supplied."""
-        verdict, note = (
-            ("differs", why) if not holds else ("reconstructed", rebuilt) if rebuilt else ("reproduced", "")
-        )
+        """Judge one of the paper's claims. `why` explains a difference; `rebuilt` names what we supplied.
+
+        A test that rests on a part of ours neither confirms nor refutes the paper, whichever way it falls.
+        """
+        verdict, note = ("reproduced", "") if holds else ("differs", why)
+        if rebuilt:
+            verdict, note = (
+                "reconstructed",
+                f"{'Agrees' if holds else 'Does not agree'}. {rebuilt} {note}".strip(),
+            )
         if self.changed:
             verdict, note = "does not apply", "The parameters are not the paper's."
         self.claims.append({"claim": claim, "paper": paper, "ours": ours, "verdict": verdict, "note": note})

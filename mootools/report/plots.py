@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from .._core.fronts import spread_evenly
 from .._drawing.designs import objectives, ranked
 from .._drawing.style import BLUE, DARK, GREEN, GREY, ORANGE, PURPLE, RED, SKY, label, legend, note, panels
 from .._tables.columns import as_numbers, column_named, labels, title
@@ -43,14 +44,22 @@ METHODS: dict[str, tuple[str, str]] = {
     "ε-constraint": ("#AA4499", "P"),
     "paper": ("black", "x"),
     "exact": ("black", "+"),
+    "stand-in": ("#117733", "X"),
+    # For designs that no method stands behind.
     "background": (GREY, "."),
+    "plain": (DARK, "o"),
+    "first": (BLUE, "o"),
+    "second": (ORANGE, "s"),
+    "marked": ("black", "x"),
+    "pick": (RED, "*"),
 }
+SOLID_POINTS = 400  # More would merge into a blob in a 3-D view, so it shows an even sample.
 
 
 def points(
     ax: Axes, values: ArrayLike, method: str, label: str | None = None, size: float = 9, **style: Any
 ) -> None:
-    """Rows of two or three coordinates, in the colour and marker of a method. An empty label is none."""
+    """Rows of two or three coordinates, in the colour and marker of a method or role. An empty label is none."""
     colour, marker = METHODS[method]
     look: dict[str, Any] = {
         "marker": marker,
@@ -74,7 +83,10 @@ def solid_and_projections(
     axes[0].view_init(*view)
     for ax, shown in zip(axes, ([0, 1, 2], [0, 1], [0, 2], [1, 2])):
         for values, method, text, size in layers:
-            points(ax, np.atleast_2d(values)[:, shown], method, text, size)
+            rows = np.atleast_2d(np.asarray(values, dtype=float))
+            if ax.name == "3d" and len(rows) > SOLID_POINTS:
+                rows = rows[spread_evenly(rows / np.ptp(rows, axis=0).clip(1e-12), SOLID_POINTS)]
+            points(ax, rows[:, shown], method, text, size)
         label(ax, *(names[k] for k in shown))
     legend(figure, 3 if len(layers) > 4 else 4)
     return figure, axes

@@ -1,0 +1,63 @@
+"""`make book`: the committed notebooks and the docs as a static site in build/book. Nothing is rerun."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+import mootools as mt
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+SOURCE, SITE = ROOT / "build/source", ROOT / "build/book"
+MANUAL = ["your-model", "your-table", "api", "claims", "errata", "speed", "developing"]
+EXPLORER = """# Explore the ship's front
+
+These are the Pareto-optimal [bulk carriers](notebooks/control_function/07_bulk_carrier.ipynb) that NSGA-II
+finds. Move a weight, and the pick moves. [Using your own table](docs/your-table.md) says how to make such a
+page for your designs.
+
+```{raw} html
+%s
+```
+"""
+
+
+def toctree(caption: str, pages: list[str]) -> str:
+    return f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n" + "\n".join(pages) + "\n```\n"
+
+
+def contents() -> str:
+    """The reading order of notebooks/README.md, part by part."""
+    parts: dict[str, list[str]] = {"Contents": ["notebooks/README", "explore"]}
+    order = (ROOT / "notebooks/README.md").read_text("utf-8").split("\n## ")[1]
+    for part, page in re.findall(r"^\|([^|]*)\| \[.*?\]\((\S+)\.ipynb\)", order, re.MULTILINE):
+        parts.setdefault(part.strip() or list(parts)[-1], []).append(f"notebooks/{page}")
+    parts["Manual"] = [f"docs/{page}" for page in MANUAL]
+    return "".join(toctree(*part) for part in parts.items())
+
+
+def explorer() -> str:
+    ships = mt.nsga2(mt.problems.bulk_carrier(), pop_size=300, generations=400).table
+    names = {"ship_cost": "ship cost [£]", "transport_cost": "transport cost [£/t]", "annual_cargo": "cargo [t/year]"}
+    shown = ships[[*names, "L", "B", "D", "T", "CB", "Vk"]].rename(columns=names).map(lambda v: float(f"{v:.4g}"))
+    shown.insert(0, "ship", range(1, len(shown) + 1))
+    page = mt.explore(shown, dict.fromkeys(names.values(), 1), maximize=["cargo"])
+    return EXPLORER % page._repr_html_().replace("\n", "&#10;")  # noqa: SLF001
+
+
+if __name__ == "__main__":
+    for folder in (SOURCE, SITE):
+        shutil.rmtree(folder, ignore_errors=True)
+    for folder in ("notebooks", "docs", "figures", "data"):
+        shutil.copytree(ROOT / folder, SOURCE / folder, ignore=shutil.ignore_patterns("book", ".*", "reruns"))
+    for file in ("LICENSE", "CITATION.cff"):
+        shutil.copy(ROOT / file, SOURCE)
+    (SOURCE / "index.md").write_text((ROOT / "README.md").read_text("utf-8") + contents(), "utf-8")
+    (SOURCE / "explore.md").write_text(explorer(), "utf-8")
+    options = ["--quiet", "--fail-on-warning", "--conf-dir", HERE, "--doctree-dir", SOURCE / ".doctrees"]
+    if failed := build_main([*map(str, [*options, SOURCE, SITE])]):
+        sys.exit(failed)
+    print(f"Open {SITE.relative_to(ROOT)}/index.html")
