@@ -10,12 +10,12 @@ if __name__ == "__main__":
 
     from budgets import growth, parallel, table, wnnc
     from peers import peers, ship
-    from simulators import noise, optuna, standard, surrogate
+    from simulators import calls, noise, optuna, standard, surrogate
 
     logging.getLogger("mootools").setLevel(logging.ERROR)
     parts = {
         part.__name__: part
-        for part in (peers, ship, noise, surrogate, standard, optuna, growth, wnnc, parallel, table)
+        for part in (peers, ship, calls, noise, surrogate, standard, optuna, growth, wnnc, parallel, table)
     }
     if unknown := {word.partition("=")[0] for word in sys.argv[1:]} - set(parts):
         sys.exit(f"There is no benchmark {', '.join(unknown)}, only {', '.join(parts)}.")

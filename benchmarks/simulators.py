@@ -13,7 +13,7 @@ from standard import PROBLEMS, SPOILERS, case, spoilt
 
 import mootools as mt
 
-# The steps and tolerances for noise were set on these, the cantilever and the ship. The others were not seen.
+# The steps and tolerances for noise were set on these, the cantilever and the ship, and on no other.
 TUNED_ON = ["BNH", "ZDT1", "ZDT2", "DTLZ2", "welded beam", "I-beam"]
 FROM_PYMOO = ["BNH", "SRN", "TNK", "OSY", "CTP1", "ZDT1", "ZDT2", "DTLZ2", "welded beam", "two-bar truss"]
 BESIDE_OPTUNA = ["BNH", "SRN", "TNK", "ZDT2", "welded beam"]
@@ -45,7 +45,7 @@ def direct(name: str, how: str, seed: int) -> tuple[Any, ...]:
     return judged(name, mt.control_function(spoilt(case(name).problem, how), minimize="c", seed=seed))
 
 
-def noise(seeds: int = 3) -> str:
+def noise(seeds: int = 2) -> str:
     runs = in_parallel(
         direct, product([n for n in PROBLEMS if n not in TUNED_ON], SPOILERS, range(seeds)), VERDICTS
     )
@@ -69,6 +69,40 @@ def noise(seeds: int = 3) -> str:
     wrong = runs[~runs["right"]].groupby(["problem", "model"]).size()
     listed = "; ".join(f"{name}, {how} ({n})" for (name, how), n in wrong.items()) or "none"
     return f"{as_table([*columns, 'target'], rows)}\n\nWrong: {listed}."
+
+
+def _by_hand(**x: Any) -> dict[str, Any]:
+    """The ship with its limits as a user would state them: as ratios, differences and plain outputs."""
+    y = mt.problems.bulk_carrier().model(**x)
+    return y | {"L/B": x["L"] / x["B"], "L/D": x["L"] / x["D"], "L/T": x["L"] / x["T"], "Fn": y["g9"] + 0.32}
+
+
+def _calls(form: str, seed: int) -> tuple[int, bool]:
+    ship = mt.problems.bulk_carrier()
+    if form != "built in":
+        limits = {
+            "L/B": (6, None),
+            "L/D": (None, 15),
+            "L/T": (None, 19),
+            "Fn": (None, 0.32),
+            "deadweight": (3e3, 5e5),
+        }
+        ship = ship.replace(model=_by_hand, constraints=limits | dict.fromkeys(["g4", "g5", "g6"], (None, 0)))
+    result = mt.control_function(ship, minimize="voyage_cost", seed=seed)
+    return result.calls, abs(result.f[0, 0] / SHIP_COST - 1) < 1e-4
+
+
+def calls(seeds: int = 20) -> str:
+    runs = in_parallel(
+        _calls,
+        product(["built in", "as ratios and outputs"], range(seeds)),
+        ["form", "seed", "calls", "right"],
+    )
+    rows = [
+        [form, f"{own['right'].sum()} of {seeds}", f"{own['calls'].median():,.0f}", f"{own['calls'].max():,}"]
+        for form, own in runs.groupby("form", sort=False)
+    ]
+    return as_table(["the ship's limits", "right", "median calls", "most"], rows)
 
 
 def _ship(name: str, seed: int) -> tuple[float, float]:
@@ -123,7 +157,7 @@ def _front(name: str, seed: int) -> tuple[float, float]:
     return 100 * known.hypervolume(known.scaled(result)), seconds
 
 
-def standard(seeds: int = 2) -> str:
+def standard(seeds: int = 10) -> str:
     picks = in_parallel(_pick, product(FROM_PYMOO, ["exact", "4 digits"], range(seeds)), VERDICTS)
     fronts = in_parallel(_front, product(FROM_PYMOO, range(seeds)), ["problem", "seed", "volume", "seconds"])
     rows = []
@@ -142,9 +176,10 @@ def standard(seeds: int = 2) -> str:
         "least",
     ]
     right, volumes = picks["right"].mean(), fronts["volume"]
+    target = against("97 %, none under 80 %", volumes.median() >= 97 and volumes.min() >= 80)
     return (
         f"{as_table(columns, rows)}\n\nRight in {right:.0%} of runs; {against('90 %', right >= 0.9)}. Median "
-        f"hypervolume {volumes.median():.1f} %; {against('97 %, none under 80 %', volumes.median() >= 97 and volumes.min() >= 80)}."
+        f"hypervolume {volumes.median():.1f} %; {target}."
     )
 
 

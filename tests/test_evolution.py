@@ -111,6 +111,18 @@ def test_the_region_grows_evenly_around_the_pick():
         assert f[0, 0] == approx(0.2309, abs=0.01) and gaps.max() < 3 * np.median(gaps)
 
 
+def test_wsfm_warns_of_a_pick_that_is_equally_bad_in_everything():
+    rows = {"good": (0, 0.1, 0.92), "bad": (0.9, 0.9, 0.9), "quiet": (1, 1, 0), "light": (1, 0, 1)}
+    problem = mt.Problem(lambda x: dict(zip("abc", rows[x])), {"x": mt.OneOf(*rows)}, list("abc"))
+    result = mt.wsfm(problem, [1, 1, 1], pop_size=20, generations=3)
+    assert result.table["x"][0] == "bad" and "all but dominated" in repr(result)
+    assert (
+        mt.choose(mt.evaluate(problem, [[name] for name in rows]), dict.fromkeys("abc", 1))["x"].iloc[0]
+        == "good"
+    )
+    assert not steer("zdt1", [0.8, 0.2]).notices
+
+
 def test_an_existing_front_costs_only_the_decision_generations():
     assert steer("zdt1", [1, 1]).calls == 100 * 30
     with pytest.raises(ValueError, match="different problem"):

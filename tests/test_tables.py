@@ -35,6 +35,7 @@ VARIANTS = {
     "a row of totals": f"{CLEAN}Total,15750.5,134.25\n".encode(),
     "full-width digits": CLEAN.replace("2750", "２７５０").encode(),
     "stray spaces": CLEAN.replace(",", " , ").encode(),
+    "trailing commas": CLEAN.replace(",", ", ").replace("\n", ",\n").replace("range,", "range").encode(),
     "empty columns": ("," + CLEAN.replace("\n", ",\n,")).encode(),
 }
 
@@ -209,13 +210,13 @@ def test_a_mistake_gives_one_clear_line(arguments, message, saved, capsys):
 
 AS_PROGRAMS_WRITE = {
     "aligned": "%run  cost   range\n1     12.5   14\n2     27.5   39\n3     88     61\n",
-    "savetxt": "# run cost range\n1.0e+00 1.25e+01 1.4e+01\n2.0e+00 2.75e+01 3.9e+01\n3.0e+00 8.8e+01 6.1e+01\n",
+    "savetxt": "# run cost range\n1e+00 1.25e+01 1.4e+01\n2e+00 2.75e+01 3.9e+01\n3e+00 8.8e+01 6.1e+01\n",
     "notes": "% Study: a\n% run  Cost (EUR)  Range [km]\n1  12.5  14\n# restart\n2  27.5  39\n3  88  61\n",
     "notes in csv": "run,cost,range\n1,12.5,14\n# restart, later\n2,27.5,39\n3,88,61\n",
-    "labels with spaces": "run   cost  range\n----  ----  -----\nDP 1  12,5  14\nDP 2  27,5  39\nDP 3  88    61\n",
+    "spaced": "run   cost  range\n----  ----  -----\nDP 1  12,5  14\nDP 2  27,5  39\nDP 3  88    61\n",
     "aligned units": "run cost range\n[-] [EUR] [km]\n1 12.5 14\n2 27.5 39\n3 88 61\n",
     "fortran": "run,cost,range\n1,1.25D+01,1.4d1\n2,2.75D+01,3.9D+01\n3,8.8D+01,6.1D+01\n",
-    "markdown": "| run | cost | range |\n|:-|--:|--:|\n| 1 | 12.5 | 14 |\n| 2 | 27.5 | 39 |\n| 3 | 88 | 61 |\n",
+    "markdown": "|run|cost|range|\n|:-|--:|--:|\n| 1 | 12.5 | 14 |\n| 2 | 27.5 | 39 |\n| 3 | 88 | 61 |\n",
     "names in a note": "#,P1 - cost [EUR],P2 - range [km]\n#\nName,P1,P2\nA,12.5,14\nB,27.5,39\nC,88,61\n",
     "units row": "run;cost;range\n;EUR;km\n1;12,5;14\n2;27,5;39\n3;88;61\n",
     "units in cells": "run,cost,range\nA,12.5 EUR,14km\nB,27.5 EUR,39km\nC,88 EUR,61km\n",

@@ -1,5 +1,6 @@
 """`make book`: the committed notebooks and the docs as a static site in build/book. Nothing is rerun."""
 
+import logging
 import re
 import shutil
 import sys
@@ -40,15 +41,23 @@ def contents() -> str:
 
 
 def explorer() -> str:
-    ships = mt.nsga2(mt.problems.bulk_carrier(), pop_size=300, generations=400).table
-    names = {"ship_cost": "ship cost [£]", "transport_cost": "transport cost [£/t]", "annual_cargo": "cargo [t/year]"}
-    shown = ships[[*names, "L", "B", "D", "T", "CB", "Vk"]].rename(columns=names).map(lambda v: float(f"{v:.4g}"))
+    problem = mt.problems.bulk_carrier()
+    ships = mt.nsga2(problem, pop_size=300, generations=400, start=mt.anchors(problem)).table
+    names = {
+        "ship_cost": "ship cost [£]",
+        "transport_cost": "transport cost [£/t]",
+        "annual_cargo": "cargo [t/year]",
+    }
+    shown = (
+        ships[[*names, "L", "B", "D", "T", "CB", "Vk"]].rename(columns=names).map(lambda v: float(f"{v:.4g}"))
+    )
     shown.insert(0, "ship", range(1, len(shown) + 1))
     page = mt.explore(shown, dict.fromkeys(names.values(), 1), maximize=["cargo"])
     return EXPLORER % page._repr_html_().replace("\n", "&#10;")  # noqa: SLF001
 
 
 if __name__ == "__main__":
+    logging.getLogger("mootools").setLevel(logging.ERROR)
     for folder in (SOURCE, SITE):
         shutil.rmtree(folder, ignore_errors=True)
     for folder in ("notebooks", "docs", "figures", "data"):

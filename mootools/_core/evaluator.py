@@ -104,11 +104,13 @@ class Evaluator:
             (rows, *self.judge.sound_rows(x if len(rows) == len(x) else x[rows], outcome))
             for rows, outcome in self.dispatcher.outcomes(x)
         ]
-        if len(parts) == 1 and len(parts[0][0]) == len(x) and parts[0][2].all():
+        if len(parts) == 1 and len(parts[0][0]) == len(x) and parts[0][2] is None:
             return self._assemble(points, parts[0][1])
         outputs, sound = np.full((len(x), len(self.judge.columns)), np.nan), np.zeros(len(x), dtype=bool)
         for rows, values, ok in parts:
-            if ok.any():
+            if ok is None:
+                outputs[rows], sound[rows] = values, True
+            elif ok.any():
                 outputs[rows[ok]], sound[rows] = values[ok], ok
         designs = self._assemble(points, outputs)
         designs.f[~sound], designs.violation[~sound] = np.inf, np.inf

@@ -27,10 +27,10 @@ class Judge:
         self.failures, self.last = 0, Outcome()
         self.first_error: str | None = None
 
-    def sound_rows(self, x: Array, outcome: Outcome) -> tuple[Array, Array]:
-        """The outcome's values in `columns`, and which of its rows are sound."""
+    def sound_rows(self, x: Array, outcome: Outcome) -> tuple[Array, Array | None]:
+        """The outcome's values in `columns`, and which of its rows are sound; None if all are, as usual."""
         if outcome.values is not None and outcome.names == self.columns and np.isfinite(outcome.values).all():
-            return outcome.values, np.ones(len(x), dtype=bool)
+            return outcome.values, None
         given = {} if outcome.values is None else dict(zip(outcome.names, outcome.values.T))
         # A missing output is misspelt if a spare one is like it. Else a failed solver may have left it out.
         if not self.columns and any(

@@ -7,11 +7,20 @@ import numpy as np
 
 from .checks import Array
 from .designs import Designs
+from .evaluator import Evaluator
 
 
 def nondominated(designs: Designs) -> Designs:
     """The designs that no other dominates, each point of objective space once."""
     return designs[moocore.is_nondominated(designs.f)] if len(designs) else designs
+
+
+def pareto_front(ev: Evaluator, designs: Designs) -> Designs:
+    """The feasible non-dominated designs, in order of their objectives. It is an error to have none."""
+    front = nondominated(designs[designs.violation == 0])
+    if not len(front):
+        raise ev.infeasible(designs)
+    return front[np.lexsort(front.f.T[::-1])]
 
 
 def spread_evenly(points: Array, size: int, *, fixed: int = 1, gap: float = 0.0) -> Array:

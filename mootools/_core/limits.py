@@ -21,6 +21,7 @@ class Limits:
         self.values = np.array([value for _, _, value in self.sides])
         self.signs = np.array([-1.0 if relation == ">=" else 1.0 for _, relation, _ in self.sides])
         self.equal = np.array([relation == "==" for _, relation, _ in self.sides], dtype=bool)
+        self._any_equal = bool(self.equal.any())
         self.sizes = np.where(self.values == 0, 1, np.abs(self.values))
 
     def g(self, limited: Array) -> Array:
@@ -30,7 +31,9 @@ class Limits:
     def excess(self, limited: Array) -> Array:
         """By what share of its value each limit is broken; 0 where it is met."""
         g = self.g(limited) / self.sizes
-        return np.maximum(np.where(self.equal, np.abs(g) - EQUALITY_TOLERANCE, g), 0)
+        return np.maximum(
+            np.where(self.equal, np.abs(g) - EQUALITY_TOLERANCE, g) if self._any_equal else g, 0
+        )
 
 
 def sides(name: str, pair: Any) -> list[tuple[str, float]]:

@@ -140,7 +140,7 @@ class Space:
         columns, arguments = x.T.copy() if vectorized else x[0].copy(), {}
         for name, where in self.slots.items():
             value = columns[where]
-            if isinstance(where, int) and (choice := self.choices.get(where)):
+            if self.choices and isinstance(where, int) and (choice := self.choices.get(where)):
                 arguments[name] = (
                     choice.chosen(value) if vectorized else choice.values[choice.positions(value)]
                 )

@@ -29,15 +29,19 @@ def certificate(
     if witness := ev.result(better) if better else None:
         values = ", ".join(f"{name} = {v:.6g}" for name, v in zip(ev.problem.objectives, witness.f[0]))
         faults.append(f"is dominated by a design with {values}")
+    checks = ["local searches", f"steps of {POLL:.0%} of each range"] * bool(land.smooth.any())
+    checks += ["the neighbouring choices"] * (not land.smooth.all())
+    resolution = max(tolerance, 4 * land.noise_near(design).max())
     evidence = (
-        f"It {' and '.join(faults)}."
-        if faults
-        else f"No better neighbour may have been visible: {doubt}."
-        if doubt
-        else f"Local searches{'' if land.smooth.all() else ' over the neighbouring choices'}, steps of "
-        f"{POLL:.0%} of each range and the run's other designs found none that is better by "
-        f"{max(tolerance, 4 * land.noise_near(design).max()):.1g} of the objectives' ranges."
+        f"{', '.join(checks).capitalize()} and the run's other designs gave none that is better by "
+        f"{resolution:.1g} of the objectives' ranges."
     )
+    if faults or doubt:
+        evidence = (
+            f"It {' and '.join(faults)}."
+            if faults
+            else f"The check could have missed a better design: {doubt}."
+        )
     pareto = not (faults or doubt)
     return Certificate(pareto, witness, residual, multipliers, list(active), violated, ev.calls, evidence)
 

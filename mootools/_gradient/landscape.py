@@ -46,6 +46,7 @@ class Landscape:
         self.noise, self.doubt = np.zeros(len(self.varies)), ""
         self._typical, self._least_step = self.scale, STEPS[0]
         self._readings: list[tuple[Array, Array]] = []
+        self._noisy = False
         self._jacobians: dict[bytes, Array] = {}
 
     # Designs and their terms
@@ -142,21 +143,21 @@ class Landscape:
     @property
     def blur(self) -> float:
         """The largest noise of any term, as a share of its size. It is 0 for an exact model."""
-        return float((self.noise / self.term_sizes).max())
+        return float((self.noise / self.term_sizes).max()) if self._noisy else 0.0
 
     def noise_near(self, design: Designs) -> Array:
         """The noise in F at this design, between the readings of like size: rounding grows with a value."""
         return self._interpolated(np.abs(design.f[0])) / self.scale
 
     def _interpolated(self, sizes: Array, first: int = 0) -> Array:
-        if not self.noise.any():
+        if not self._noisy:
             return np.zeros(len(sizes))
         noises, values = (np.array(part).T[first:] for part in zip(*self._readings))
         return np.array([np.interp(s, np.sort(v), n[v.argsort()]) for s, v, n in zip(sizes, values, noises)])
 
     @property
     def step(self) -> float:
-        return self.ev.problem.step or float(np.clip(2 * np.sqrt(self.blur), self._least_step, STEPS[1]))
+        return self.ev.problem.step or min(max(2 * self.blur**0.5, self._least_step), STEPS[1])
 
     def listen(self, designs: Designs, afresh: bool = False, everything: bool = False) -> Array:
         """Measure the noise near each design. Returns which terms are flat near the last.
@@ -176,6 +177,7 @@ class Landscape:
             self._readings = readings + ([] if afresh else self._readings)
             self.noise = np.mean([noise for noise, _ in self._readings], axis=0)
             self.noise[self.m + 1 :] = self._interpolated(np.abs(self.ev.limits.values), self.m + 1)
+            self._noisy = bool(self.noise.any())
             self._tell()
         return flat
 
@@ -219,7 +221,9 @@ class Landscape:
                 break
             near = self.ev(self._stepped(x, step, factor)[todo])
             moved = (near.x - x).sum(axis=1) / self.span[todo]
-            good = ~near.failed & (moved != 0)
+            if (good := ~near.failed & (moved != 0)).all():
+                slopes[todo] = (self.terms(near) - here) / moved[:, None]
+                break
             slopes[todo[good]] = (self.terms(near)[good] - here) / moved[good, None]
             todo = todo[~good]
         return slopes.T

@@ -96,7 +96,7 @@ class _Nlp:
         self.z0 = np.concatenate([u0, [(a @ f0 - b).max() for a, b in subproblem.maxima]])
         self.visited, self.trail = {u0.tobytes(): start}, [u0]
         self.points: dict[bytes, _Point] = {}
-        self.jacobians = {u0.tobytes(): jacobian}
+        self.first, self.jacobians = (start, jacobian), dict[bytes, Array]()
 
         steepness = np.maximum(np.linalg.norm(jacobian[m + 1 :], axis=1), 1e-3 * land.sizes)
         self.offset = np.concatenate([land.offset, land.control(start), np.zeros(len(equal))])
@@ -153,7 +153,7 @@ class _Nlp:
     def objective(self, z: Array) -> float:
         point = self.at(z)
         self.trials += 1
-        if self.trials == 1 and z.tobytes() != self.z0.tobytes():
+        if self.trials == 1 and (self.blur or self.cuts) and z.tobytes() != self.z0.tobytes():
             harm = max(point.cost - self.current.cost, point.violation)
             if harm < 3 * self.blur or (self.cuts and self.passes < FREE_PASSES and harm < HARMLESS):
                 self.passes, self.cuts = self.passes + 1, 0
@@ -162,8 +162,9 @@ class _Nlp:
     def gradient(self, z: Array) -> Array:
         """SLSQP asks for this once it has accepted a step."""
         last, now = self.current, self.at(z)
-        change = abs(last.cost - now.cost) + abs(last.violation - now.violation)
-        self.idle = self.idle + 1 if change < 2 * self.blur and now is not last else 0
+        if self.blur and now is not last:
+            change = abs(last.cost - now.cost) + abs(last.violation - now.violation)
+            self.idle = self.idle + 1 if change < 2 * self.blur else 0
         if self.idle >= IDLE:
             raise _Stop
         self.current, self.cuts, self.trials = now, int(self.trials > 1), 0
@@ -177,7 +178,7 @@ class _Nlp:
         if design.failed[0]:
             raise _Stop
         if (key := z[:n].tobytes()) not in self.jacobians:
-            self.jacobians[key] = self.land.jacobian(design)
-        slopes = self.pick[:, k:].copy()
-        slopes[:k, :n] = self.jacobians[key] / self.scale[:, None]
-        return slopes
+            jacobian = self.first[1] if design is self.first[0] else self.land.jacobian(design)
+            self.jacobians[key] = self.pick[:, k:].copy()
+            self.jacobians[key][:k, :n] = jacobian / self.scale[:, None]
+        return self.jacobians[key]

@@ -61,13 +61,12 @@ def control_function(
         if known is not None:
             known = nondominated(known[known.violation == 0]) or None
         design = search(land, survey(land, given), known, probes) if robust else _published(land, given)
-        if ev.spent:
-            design = _best_seen(land)
+        design = design or _best_seen(land)
         proof = certificate(land, design, examine(land, design))
         return ev.result(design, certificate=proof, info={"noise": land.noise_by_name()})
 
 
-def _published(land: Landscape, given: Designs | None) -> Designs:
+def _published(land: Landscape, given: Designs | None) -> Designs | None:
     ev = land.ev
     sample = ev.sample(8, sobol=True)
     land.calibrate(ev.seen() if sample.failed.all() else sample)
@@ -77,7 +76,7 @@ def _published(land: Landscape, given: Designs | None) -> Designs:
         if (design := minimize_over_kkt_points(land, start)) is not None:
             return design
     if ev.spent or not land.feasible(ev.seen()).any():
-        return _best_seen(land)
+        return None
     raise InfeasibleError(
         "From this start the published form reached no feasible design at which the KKT conditions hold. "
         "Try another start or seed, or form='robust'."

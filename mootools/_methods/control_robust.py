@@ -32,12 +32,17 @@ WINDOW = 0.12  # On a noisy model the control is averaged over positions this ne
 FRONT_DESIGNS = 200  # Of a given front, this many evenly spread designs serve as starts and guesses.
 
 
-def search(land: Landscape, sample: Designs, known: Designs | None, probes: int | None) -> Designs:
-    """The Pareto design with the least control. `known` is a front found earlier, if there is one."""
+def search(land: Landscape, sample: Designs, known: Designs | None, probes: int | None) -> Designs | None:
+    """The Pareto design with the least control; None if the calls ran out before the front was probed.
+
+    `known` is a front found earlier, if there is one.
+    """
     divisions = _divisions(land.m, probes)
     front = Frontier(land, find_anchors(land, sample, known), 1 / divisions)  # 1. The front's ends.
     known = sample[:0] if known is None else known[spread_evenly(land.scaled(known), FRONT_DESIGNS)]
     probe(front, sample, known, divisions)  # 2. Designs spread over the front.
+    if land.ev.spent:
+        return None
     for valley in valleys(front, known):  # 3. Where the control is low among them.
         downhill(front, valley)  # 4. From there to the bottom, without leaving the front.
     return survivor(front)  # 5. The best design that nothing is found to dominate.

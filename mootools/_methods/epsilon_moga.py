@@ -8,12 +8,13 @@ import numpy as np
 from .._core.checks import Array, between, count, per_objective
 from .._core.designs import Designs
 from .._core.evaluator import Evaluator
+from .._core.fronts import pareto_front
 from .._core.given import Given, first_population
 from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._population.archive import Archive
-from .._population.ranking import no_worse, pareto_front
+from .._population.ranking import no_worse
 from .._population.variation import gaussian_mutation, shrinking
 
 # The paper gives no sizes for its operators. These are from the authors' later ev-MOGA, first to last.

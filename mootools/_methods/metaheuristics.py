@@ -12,13 +12,13 @@ import numpy as np
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs
 from .._core.evaluator import Evaluator
-from .._core.fronts import ranges
+from .._core.fronts import pareto_front, ranges
 from .._core.given import Given
 from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
 from .._population.evolution import Breeder, by_crowding
-from .._population.ranking import dominates, pareto_front, ranks
+from .._population.ranking import dominates, ranks
 from .._population.variation import gaussian_mutation, polynomial_mutation
 
 Step = Callable[[Designs, float], Designs]  # Takes the archive, best first, and the share of the run done.

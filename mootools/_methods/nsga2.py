@@ -7,13 +7,12 @@ import numpy as np
 from .._core.checks import between, count
 from .._core.designs import Designs
 from .._core.evaluator import Evaluator
-from .._core.fronts import ranges
+from .._core.fronts import pareto_front, ranges
 from .._core.given import Given
 from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
 from .._population.evolution import Breeder, by_crowding, by_pruning
-from .._population.ranking import pareto_front
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
 

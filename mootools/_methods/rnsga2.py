@@ -7,13 +7,13 @@ import numpy as np
 from .._core.checks import Array, PerObjective, between, count, one_weight_row, per_objective
 from .._core.designs import Designs
 from .._core.evaluator import Evaluator
-from .._core.fronts import extent, ranges
+from .._core.fronts import extent, pareto_front, ranges
 from .._core.given import Given
 from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._population.evolution import Breeder, by_crowding
-from .._population.ranking import pareto_front, ranks
+from .._population.ranking import ranks
 
 SURVEY = 1 / 3  # The share of the generations spent on the whole front, to learn the objectives' ranges.
 

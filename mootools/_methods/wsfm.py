@@ -7,14 +7,14 @@ import numpy as np
 from .._core.checks import Array, PerObjective, between, count, one_weight_row
 from .._core.designs import Designs
 from .._core.evaluator import Evaluator
-from .._core.fronts import extent, nondominated, ranges, spread_evenly
+from .._core.fronts import extent, nondominated, pareto_front, ranges, spread_evenly
 from .._core.given import Given, adopt
 from .._core.journal import JournalPath
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._core.stress import stress_imbalance
 from .._population.evolution import Breeder
-from .._population.ranking import pareto_front, ranks
+from .._population.ranking import ranks
 
 ONE_POINT, WHOLE_FRONT = 0.005, 0.6  # The dispersions at which section 3.2 sees these.
 HARDLY, MUCH = 0.05, 0.15  # Shares of an objective's range, and of the weighted sum's.
@@ -66,8 +66,8 @@ def wsfm(
         if decision.is_poor(region[0]):
             ev.notice(
                 "balance",
-                "The preferred design is all but dominated: its stresses are equal rather than small, as "
-                "happens on an irregular front. Rank the front with choose, and compare.",
+                "The preferred design is all but dominated: another is hardly worse in anything, and much "
+                "better on the whole. WSFM seeks equal stresses, not small ones. Compare with choose.",
             )
         return ev.result(region, info=info)
 

@@ -5,8 +5,6 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.fronts import nondominated
 
 
 def ranks(designs: Designs) -> Array:
@@ -19,14 +17,6 @@ def ranks(designs: Designs) -> Array:
     rank[feasible] = moocore.pareto_rank(designs.f[feasible]) if feasible.any() else 0
     rank[~feasible] = feasible.sum() + np.unique(violation[~feasible], return_inverse=True)[1]
     return rank
-
-
-def pareto_front(ev: Evaluator, designs: Designs) -> Designs:
-    """The feasible non-dominated designs, in order of their objectives. It is an error to have none."""
-    front = nondominated(designs[designs.violation == 0])
-    if not len(front):
-        raise ev.infeasible(designs)
-    return front[np.lexsort(front.f.T[::-1])]
 
 
 def dominates(f: Array, other: Array) -> Array:

@@ -130,7 +130,7 @@ class Process:
 
 
 class Predictor:
-    """Processes that were fitted to the same designs, stacked: a local search asks for one design at a time."""
+    """Processes that were fitted to the same designs, stacked, since searches ask for one at a time."""
 
     def __init__(self, processes: Sequence[Process]) -> None:
         self.processes = processes

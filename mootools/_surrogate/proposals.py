@@ -60,7 +60,7 @@ class Batch:
         return True
 
     def inside(self, point: Array, ceiling: Array | None = None) -> Array:
-        """The nearest design that should meet the limits, and any ceiling on the objectives, despite errors."""
+        """The nearest design that should meet the limits, and any ceiling on f, despite the fit's errors."""
         from scipy.optimize import minimize
 
         free = np.flatnonzero(~self.space.whole & (self.space.width > 0))
@@ -115,7 +115,7 @@ class Batch:
         return added
 
     def add_unsure(self) -> bool:
-        """The design that would add most if the stand-in is too gloomy about it, by its chance to be feasible."""
+        """The design that would add most if the fit is too gloomy about it, by its chance to be feasible."""
         from scipy.special import ndtr
 
         space, rng = self.space, self.rng

@@ -38,7 +38,7 @@ class Record:
         self.rounds.append((self.ev.calls, chosen, aim))
 
     def is_due(self) -> bool:
-        """While its answer stands still, the method is run again only when the calls have grown by a quarter."""
+        """While its answer stands still, the method is run again only after a quarter more calls."""
         if len(self.rounds) < ROUNDS or self.ev.calls > 1.25 * self.rounds[-1][0]:
             return True
         aims = np.array([aim for _, _, aim in self.rounds[-ROUNDS:]] + [self.rounds[-1][1].f])
@@ -49,7 +49,8 @@ class Record:
         error = spread = np.full(len(self.outputs), np.nan)
         if len(self.found) > 3:
             error = np.quantile(np.abs(self.expected - self.found)[-RECENT:], 0.75, axis=0)
-            spread = ranges(*np.quantile(self.found[-2 * RECENT :], [0.05, 0.95], axis=0), np.inf)
+            low, high = np.quantile(self.found[-2 * RECENT :], [0.05, 0.95], axis=0)
+            spread = ranges(low, high, np.inf)
         return pd.DataFrame({"error": error, "share of spread": error / spread}, self.outputs)
 
     def movement(self, scale: Array) -> float:

@@ -11,7 +11,7 @@ from .._core.checks import notify
 from .layout import HEAD_ROWS, has_numbers, is_units_row
 from .numbers import looks_numeric
 
-RULE = re.compile(r"^[ \t|+:#%]*[-=]{2}[-= \t|+:]*$|^ *\|[-: |]*-[-: |]*$", re.MULTILINE)
+RULE = re.compile(r"^[ \t|+:#%]*[-=]{2}[-= \t|+:]*$|^ *\|[-: |]*-[-: |]*$|^```\w*$", re.MULTILINE)
 NOTE = re.compile(r"^ *(?:%|#(?![A-Z/0]+[!?]|N/A|#+(?:[,;\t]|$))).*", re.MULTILINE)  # Not #DIV/0! or #N/A.
 WIDE_GAP = re.compile(r"\s{2,}|\t")
 WORD = re.compile(r'"[^"]*"|\S+')
@@ -25,7 +25,7 @@ SPLITS: list[Callable[[str], list[str]]] = [
 
 
 def without_rules(text: str) -> str:
-    """Rules stand near the header, and perhaps at the very end."""
+    """Ruled lines and Markdown's fences. A file that has any has one near its start."""
     if not RULE.search(text, 0, 2**16):
         return text
     return RULE.sub("", text)

@@ -17,7 +17,7 @@ def from_text(file: str, text: str, header: int | None, decimal: str | None) -> 
         raise ValueError(f"{file} is empty.")
     delimiter = find_delimiter(text := without_rules(text))
     rows, ends, at = _header(text, delimiter, header)
-    widths = [len(row) for row in rows[(at or 0) + 1 :] if has_numbers(row)]
+    widths = [sum(map(bool, row)) for row in rows[(at or 0) + 1 :] if has_numbers(row)]
     delimited = (
         at is not None
         and widths

@@ -166,5 +166,7 @@ for (const text of ["rank", "design", ...shown.map((k) => data.columns[k]), "sco
 $("note").textContent = `${data.note} Move a weight to say how much its objective matters. Ranked by: ${data.method}.`;
 $("y").value = Math.min(1, m - 1);
 $("more").onclick = () => { listed += PAGE * 4; update(); };
-onresize = $("x").onchange = $("y").onchange = () => { plots.forEach((plot) => plot.layOut()); update(); };
-onresize();
+const layOut = () => { plots.forEach((plot) => plot.layOut()); update(); };
+$("x").onchange = $("y").onchange = layOut;
+layOut();
+new ResizeObserver(layOut).observe($("scatter"));  // In a notebook the page may start out hidden.

@@ -53,13 +53,14 @@ METHODS: dict[str, tuple[str, str]] = {
     "marked": ("black", "x"),
     "pick": (RED, "*"),
 }
-SOLID_POINTS = 400  # More would merge into a blob in a 3-D view, so it shows an even sample.
+# More would merge into a blob in a 3-D view: of such a layer it shows an even sample, or no background.
+SOLID_POINTS = 450
 
 
 def points(
     ax: Axes, values: ArrayLike, method: str, label: str | None = None, size: float = 9, **style: Any
 ) -> None:
-    """Rows of two or three coordinates, in the colour and marker of a method or role. An empty label is none."""
+    """Rows of two or three coordinates, in the look of a method or role. An empty label is none."""
     colour, marker = METHODS[method]
     look: dict[str, Any] = {
         "marker": marker,
@@ -84,9 +85,11 @@ def solid_and_projections(
     for ax, shown in zip(axes, ([0, 1, 2], [0, 1], [0, 2], [1, 2])):
         for values, method, text, size in layers:
             rows = np.atleast_2d(np.asarray(values, dtype=float))
-            if ax.name == "3d" and len(rows) > SOLID_POINTS:
-                rows = rows[spread_evenly(rows / np.ptp(rows, axis=0).clip(1e-12), SOLID_POINTS)]
-            points(ax, rows[:, shown], method, text, size)
+            if ax.name != "3d" or len(rows) <= SOLID_POINTS:
+                points(ax, rows[:, shown], method, text, size)
+            elif method != "background":
+                rows = rows[spread_evenly(rows / np.ptp(rows, axis=0).clip(1e-12), SOLID_POINTS // 2)]
+                points(ax, rows, method, text, size, depthshade=True)
         label(ax, *(names[k] for k in shown))
     legend(figure, 3 if len(layers) > 4 else 4)
     return figure, axes
