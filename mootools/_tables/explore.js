@@ -57,7 +57,7 @@ const short = (v) => (Math.abs(v) >= 1e6 ? v.toExponential(2) : String(+v.toPrec
 // A plot draws its axes and every design once, and only the highlights when a weight moves.
 class Plot {
   constructor(canvas, place, axes) {
-    Object.assign(this, { canvas, place, axes, pen: canvas.getContext("2d") });
+    Object.assign(this, { canvas, place, axes, pen: canvas.getContext("2d", { willReadFrequently: true }) });
     canvas.onpointermove = canvas.onpointerdown = (e) => point(this.nearest(e.offsetX, e.offsetY), e.clientX, e.clientY);
     canvas.onpointerleave = () => point(null);
   }
