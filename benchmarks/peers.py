@@ -16,7 +16,6 @@ from pymoo.problems import get_problem
 
 import mootools as mt
 
-SEEDS = range(5)
 VARIABLES = {"zdt1": 30, "zdt2": 30, "dtlz2": 12}
 CASES = [
     ("zdt1", 100, 300, {"pygmo": 1, "pymoo": 15}),
@@ -59,10 +58,10 @@ def near_by_pymoo(seed: int) -> np.ndarray:
 
 
 def compare(
-    work: str, runners: dict[str, Any], targets: dict[str, int], exact: np.ndarray, *case: Any
+    work: str, runners: dict[str, Any], targets: dict[str, int], exact: np.ndarray, seeds: int, *case: Any
 ) -> list[list[str]]:
     # The libraries take turns, so that a slow spell of the machine falls on all of them.
-    runs = [{who: timed(run, *case, seed) for who, run in runners.items()} for seed in SEEDS]
+    runs = [{who: timed(run, *case, seed) for who, run in runners.items()} for seed in range(seeds)]
     seconds = {who: np.median([run[who][0] for run in runs]) for who in runners}
     rows = []
     for who in runners:
@@ -76,16 +75,16 @@ def compare(
     return rows
 
 
-def peers() -> str:
+def peers(seeds: int = 5) -> str:
     rows = []
     for name, size, generations, targets in CASES:
         runners = {"mootools": by_mootools, "pygmo": by_pygmo, "pymoo": by_pymoo}
         work, exact = f"NSGA-II, {name.upper()}, {size} × {generations}", mt.problems.exact_front(name, 5000)
-        rows += compare(work, runners, targets, exact, name, size, generations)
+        rows += compare(work, runners, targets, exact, seeds, name, size, generations)
     exact = mt.problems.exact_front("zdt1", 5000)
     region = exact[np.linalg.norm(exact, axis=1).argsort()[:200]]
     runners = {"mootools": near_by_mootools, "pymoo": near_by_pymoo}
-    rows += compare("R-NSGA-II, ZDT1, 100 × 330", runners, {"pymoo": 10}, region)
+    rows += compare("R-NSGA-II, ZDT1, 100 × 330", runners, {"pymoo": 10}, region, seeds)
     return as_table(["work", "library", "seconds", "ratio", "target", "hypervolume", "IGD+"], rows)
 
 
@@ -104,11 +103,11 @@ class Ship(Problem):
         out["G"], out["voyage"] = np.nan_to_num(g, nan=1e6), y["voyage_cost"]
 
 
-def ship() -> str:
+def ship(seeds: int = 5) -> str:
     """Calls until the front's design of least voyage cost is within 0.1 % of the true ship cost."""
     problem, rows, ratios, limit = mt.problems.bulk_carrier(), [], [], 400_000
     truth = mt.anchors(problem).f[0, 0]
-    for seed in SEEDS:
+    for seed in range(seeds):
         ours = mt.control_function(problem, minimize="voyage_cost", seed=seed)
         search = NSGA2(100, **operators(6)).setup(Ship(), termination=("n_eval", limit), seed=seed)
         error = np.inf

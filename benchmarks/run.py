@@ -7,6 +7,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRE
 
 if __name__ == "__main__":
     import logging
+    from inspect import signature
 
     from budgets import growth, parallel, table, wnnc
     from peers import peers, ship
@@ -20,5 +21,6 @@ if __name__ == "__main__":
     if unknown := {word.partition("=")[0] for word in sys.argv[1:]} - set(parts):
         sys.exit(f"There is no benchmark {', '.join(unknown)}, only {', '.join(parts)}.")
     for name, *seeds in (word.split("=") for word in sys.argv[1:] or parts):
+        seeds = seeds[: len(signature(parts[name]).parameters)]  # Some have no seeds.
         print(f"\n## {name}\n", flush=True)
         print(parts[name](*map(int, seeds)), flush=True)
