@@ -122,11 +122,3 @@ class LineSearch:
         """Designs on or near the front, for later searches to start from."""
         for design in front:
             self.add(design, inner=True)
-
-    def centre(self, sample: Designs) -> None:
-        """Find a first design inside the front, from between the anchors or else from the sample."""
-        land, point = self.land, self.scaled.mean(axis=0)
-        subproblem = self.subproblem(point)
-        for start in (land.at(land.unit(self.found).mean(axis=0)), land.best(subproblem, sample)):
-            if not self.inner.any() and land.feasible(design := solve(land, subproblem, start))[0]:
-                self._settle(point, design)

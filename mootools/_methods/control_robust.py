@@ -40,7 +40,7 @@ def search(land: Landscape, sample: Designs, known: Designs | None, probes: int 
     divisions = _divisions(land.m, probes)
     front = Frontier(land, find_anchors(land, sample, known), 1 / divisions)  # 1. The front's ends.
     known = sample[:0] if known is None else known[spread_evenly(land.scaled(known), FRONT_DESIGNS)]
-    probe(front, sample, known, divisions)  # 2. Designs spread over the front.
+    probe(front, known, divisions)  # 2. Designs spread over the front.
     if land.ev.spent:
         return None
     for valley in valleys(front, known):  # 3. Where the control is low among them.
@@ -54,12 +54,11 @@ def _divisions(m: int, probes: int | None) -> int:
     return next(d for d in range(1, probes + 1) if m == 1 or len(simplex_lattice(m, d)) >= probes)
 
 
-def probe(front: Frontier, sample: Designs, known: Designs, divisions: int) -> None:
+def probe(front: Frontier, known: Designs, divisions: int) -> None:
     """A lattice of positions, from the front's middle outwards, and the one below the free minimum."""
     land, m = front.land, front.land.m
     front.line.add_front(known)
     if m > 1:
-        front.line.centre(sample)
         lattice = simplex_lattice(m, divisions) / divisions
         # A concave front hangs below the corners e_k, a convex one below the corners 1 - e_k.
         points = lattice if m == 2 else np.vstack([lattice, 1 - lattice])

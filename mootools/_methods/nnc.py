@@ -81,7 +81,6 @@ def nnc(
         plane = _Plane.through((anchors.f - utopia) / scale, variant, steps)  # (9)
         if solver == "sqp":
             line = LineSearch(land, anchors, plane.normal, plane.spacing)
-            line.centre(sample)
 
         def scaled(designs: Designs) -> Array:
             return (designs.f - utopia) / scale
