@@ -7,6 +7,7 @@ import numpy as np
 from .._core.designs import Designs, join
 from .._core.fronts import tie_break
 from .dominance import dominator, improve
+from .humps import hop
 from .landscape import Landscape
 from .lines import AUGMENT
 from .search import MOST_STARTS, ROUGH, change_choices, multistart, solve
@@ -59,6 +60,7 @@ def find_anchors(land: Landscape, sample: Designs, front: Designs | None = None)
         seen = land.best(subproblem, land.ev.seen())
         if land.merit(subproblem, seen) < land.merit(subproblem, anchors[i]) - max(ROUGH, 3 * land.blur):
             anchors[i] = solve(land, subproblem, seen)
+        anchors[i] = hop(land, subproblem, anchors[i])
     land.normalize(join(anchors))
     found = join([_clean(land, anchor, i) for i, anchor in enumerate(anchors)])
     if land.m > 2 and np.abs(land.scaled(found) - land.scaled(join(anchors))).max() > max(

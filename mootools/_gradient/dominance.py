@@ -4,6 +4,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
+from .humps import hop
 from .landscape import Landscape
 from .lines import along
 from .search import change_choices, path, solve
@@ -63,6 +64,8 @@ def examine(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> D
         solve(land, everywhere, land.best(everywhere, apart))
     # Another choice may tie in one objective and win in the others.
     change_choices(land, Subproblem(np.ones(land.m), limits=land.scaled(design)[0]), design)
+    if not dominator(land, design, land.ev.seen(), tolerance):
+        hop(land, everywhere, design)
     better = improve(land, dominator(land, design, land.ev.seen(), tolerance) or design, tolerance)
     return dominator(land, design, land.ev.seen(), tolerance) or (None if better is design else better)
 

@@ -43,6 +43,7 @@ class LineSearch:
         self.found, self.scaled = anchors, land.scaled(anchors)
         self.near = max(ON_LINE, 10 * land.blur)  # A design this close to a line is on it.
         self.inner = np.zeros(len(anchors), dtype=bool)
+        self.missed = False  # Whether any line has passed the front by.
 
     def subproblem(self, point: Array) -> Subproblem:
         return along(self.land, point, self.direction)
@@ -109,7 +110,9 @@ class LineSearch:
             if (land.scaled(pushed) - land.scaled(design))[0, worst].min() > -self.near:
                 break
             design = land.best(subproblem, design + solve(land, subproblem, pushed))
-        self.add(design, inner=bool(miss(land.scaled(design)[0], point, self.direction) < self.near))
+        met = bool(miss(land.scaled(design)[0], point, self.direction) < self.near)
+        self.missed |= not met
+        self.add(design, inner=met)
         return design
 
     def add(self, design: Designs, inner: bool = False) -> None:

@@ -122,13 +122,17 @@ def multistart(
     return land.best(subproblem, ends)
 
 
+def several_fronts(land: Landscape) -> None:
+    land.ev.notice(
+        "starts",
+        "Searches from different starts disagree, so the model has several local fronts and this answer "
+        "may lie on a poor one. The best guard is a long nsga2 run, given to control_function as front=.",
+    )
+
+
 def _warn(land: Landscape, found: int, searches: int) -> None:
     if found < searches:
-        land.ev.notice(
-            "starts",
-            "Searches from different starts disagree, so the model has several local fronts and this answer "
-            "may lie on a poor one. Find a front with nsga2, and give it to control_function as front=.",
-        )
+        several_fronts(land)
         if found < 2:
             land.distrust("searches from different starts ended on different local fronts")
     elif not found:

@@ -26,6 +26,8 @@ NLP_NOISE = 1e-9  # It also needs second derivatives, which more noise than this
 NLP_ITERATIONS = 30  # From a design on the front it needs few; more mean that it has lost its way.
 FREE_ITERATIONS = 10  # Towards the control's own minimum, which only has to point to a part of the front.
 NUDGE = 1e-3  # A step away from a corner of the front, in scaled objectives.
+# Shares of the way from the far side of a gap. That side may be an anchor, whose slope hides the way up.
+TOWARDS = np.geomspace(0.01, 0.6, 8)
 FINEST = 2e-4  # The last radius of a descent over positions, in scaled objectives.
 RESTARTS = 6  # Of that descent. Beyond the front's edge the control is flat, and it can stall there.
 WINDOW = 0.12  # On a noisy model the control is averaged over positions this near the best.
@@ -45,7 +47,8 @@ def search(land: Landscape, sample: Designs, known: Designs | None, probes: int 
         return None
     for valley in valleys(front, known):  # 3. Where the control is low among them.
         downhill(front, valley)  # 4. From there to the bottom, without leaving the front.
-    return survivor(front)  # 5. The best design that nothing is found to dominate.
+    across_gap(front)  # 5. The bottom may be the edge of a gap, whose other edge is lower.
+    return survivor(front)  # 6. The best design that nothing is found to dominate.
 
 
 def _divisions(m: int, probes: int | None) -> int:
@@ -60,8 +63,9 @@ def probe(front: Frontier, known: Designs, divisions: int) -> None:
     front.line.add_front(known)
     if m > 1:
         lattice = simplex_lattice(m, divisions) / divisions
-        # A concave front hangs below the corners e_k, a convex one below the corners 1 - e_k.
-        points = lattice if m == 2 else np.vstack([lattice, 1 - lattice])
+        # A concave front hangs below the corners e_k, a convex one below the corners 1 - e_k. With two
+        # objectives those are the anchors.
+        points = lattice[1:-1] if m == 2 else np.vstack([lattice, 1 - lattice])
         positions = np.unique((points @ front.basis.T).round(12), axis=0)
         for position in positions[np.linalg.norm(positions, axis=1).round(9).argsort(kind="stable")]:
             front.at(position)
@@ -158,6 +162,21 @@ def descend(front: Frontier, design: Designs, radius: float) -> None:
         if land.m == 2 or front.control(design) - front.control(best) <= max(GAIN, 3 * land.blur):
             break
         design, radius = best, max(radius / 4, 10 * FINEST, 2 * finest)
+
+
+def across_gap(front: Frontier) -> None:
+    """On a broken front of two objectives, come up to the best design's level from either side."""
+    land = front.land
+    for own in np.eye(2) if land.m == 2 and front.line.missed else []:
+        best, levels = front.best(), land.scaled(front.designs) @ own
+        level = land.scaled(best)[0] @ own - max(NUDGE, 4 * land.blur)
+        if (levels < level).any():
+            up = Subproblem(1 - own, limits=np.where(own, level, np.inf))
+            far = land.unit(front.designs)[np.where(levels < level, levels, -np.inf).argmax()]
+            land.at(far + TOWARDS[:, None] * (land.unit(best) - far))
+            edge = solve(land, up, land.best(up, land.ev.seen()))
+            if front.control(edge) < front.control(best) - max(GAIN, 3 * land.blur):
+                downhill(front, front.keep(edge))
 
 
 def average(front: Frontier) -> Designs:
