@@ -107,7 +107,7 @@ class LineSearch:
             # Only a variable that bends those objectives downwards is worth a search.
             if not level.any() or (pushed := land.at(u + PUSH * level * np.sign(0.5 - u))).failed[0]:
                 break
-            if (land.scaled(pushed) - land.scaled(design))[0, worst].min() > -self.near:
+            if (land.scaled(pushed) - land.scaled(design))[0, worst].min() > -max(ON_LINE, 3 * land.blur):
                 break
             design = land.best(subproblem, design + solve(land, subproblem, pushed))
         met = bool(miss(land.scaled(design)[0], point, self.direction) < self.near)

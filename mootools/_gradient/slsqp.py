@@ -63,7 +63,7 @@ def descend(
                 method="SLSQP",
                 bounds=[(0, 1)] * land.n + [(None, None)] * len(subproblem.maxima),
                 constraints=[kind for kind, rows in kinds if len(rows)],
-                options={"maxiter": iterations, "ftol": max(subproblem.accuracy, nlp.blur / 100)},
+                options={"maxiter": iterations, "ftol": max(subproblem.accuracy, nlp.tolerance)},
             ).status
         except _Stop:
             status = 0
@@ -104,12 +104,14 @@ class _Nlp:
         noise, k = land.noise / self.scale, len(self.scale)
         noise[:m] = land.noise_near(start)
         self.blur = float(noise[: m + bool(subproblem.control)].max())
+        self.tolerance = self.blur / 100
         self.still = max(STILL, land.step / 100 * bool(land.blur))
         self.pick = pick = np.eye(k + len(self.z0))
         self.cost = subproblem.weights @ pick[:m] + subproblem.control * pick[m] + pick[k + n :].sum(axis=0)
 
         self.g = slice(0, np.count_nonzero(~equal))
-        margin = np.maximum(MARGIN, caution * noise[m + 1 :][~equal])
+        # SLSQP takes a constraint for met within its tolerance, so aim that far inside even an exact one.
+        margin = np.maximum(MARGIN, caution * np.maximum(noise[m + 1 :][~equal], self.tolerance))
         blocks = [(walls[:, :-1] @ pick[k : k + n], walls[:, -1])]
         blocks += [(a @ pick[:m] - pick[k + n + j], b) for j, (a, b) in enumerate(subproblem.maxima)]
         if subproblem.limits is not None:

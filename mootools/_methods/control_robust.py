@@ -217,8 +217,8 @@ def survivor(front: Frontier) -> Designs:
     for _ in range(RESTARTS):
         if (better := examine(land, best)) is None:
             return best
-        better = front.keep(better)
-        if not land.blur:
+        gain, best = (land.scaled(best) - land.scaled(better)).max(), front.keep(better)
+        if gain > 3 * np.sqrt(land.blur):  # A smaller one says nothing new of where the control is low.
             descend(front, front.best(), front.spacing / 4)
-        best = better if land.blur else front.best()
+            best = average(front)
     return best
