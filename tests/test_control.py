@@ -1,3 +1,4 @@
+import moocore
 import numpy as np
 import pytest
 from generated import FAMILIES
@@ -66,6 +67,22 @@ def test_a_control_whose_minimum_is_in_a_gap_of_the_front(seed):
     base = mt.problems.zdt3(3)
     problem = base.replace(model=lambda x: base.model(x=x) | {"c": (x[0] - 0.3) ** 2})
     assert mt.control_function(problem, minimize="c", seed=seed).x[0] == approx([0.25776, 0, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("aim", [-0.62, -0.58, 0.58, 0.62])
+def test_the_nearer_edge_of_a_gap_is_found(aim):
+    def tanaka(x, y):
+        wave, room = x**2 + y**2 - 0.1 * np.cos(16 * np.arctan2(x, y)), (x - 0.5) ** 2 + (y - 0.5) ** 2
+        return {"f1": x, "f2": y, "wave": wave, "room": room, "c": (x - y - aim) ** 2}
+
+    angle = np.linspace(0, np.pi / 2, 100_001)
+    edge = np.sqrt(1 + 0.1 * np.cos(16 * angle))[:, None] * np.column_stack([np.sin(angle), np.cos(angle)])
+    front = moocore.filter_dominated(edge[tanaka(*edge.T)["room"] <= 0.5])
+    problem = two(
+        tanaka, dict.fromkeys("xy", (0, np.pi)), constraints={"wave": (1, None), "room": (None, 0.5)}
+    )
+    best = front[tanaka(*front.T)["c"].argmin()]
+    assert mt.control_function(problem, minimize="c").x[0] == approx(best, abs=5e-3)
 
 
 def test_thirty_variables():

@@ -82,6 +82,41 @@ def test_local_fronts_are_reported_and_a_given_front_gets_past_them():
     assert helped.f[0] == approx([0.3, 1 - 0.3**0.5], abs=1e-3) and helped.certificate.pareto
 
 
+def osy(aim):
+    """One piece of its front is x = (5, 1, t, 0, 1, 0) for t from 1 to 5, and local fronts lie behind it."""
+    base = mt.from_pymoo(get_problem("osy"))
+
+    def model(x):
+        y = base.model(x=x)
+        return y | {"c": ((y["f1"] - aim[0]) / 232 - (y["f2"] - aim[1]) / 72) ** 2}
+
+    return base.replace(model=model)
+
+
+@pytest.mark.parametrize("t, seed", [(1.5, 0), (2, 1), (2.5, 2), (3, 150), (3.5, 450), (4, 3)])
+def test_a_lower_valley_beyond_a_hump_is_found(t, seed):
+    aim = -242 - (t - 1) ** 2, 27 + t**2
+    assert mt.control_function(osy(aim), minimize="c", seed=seed).f[0] == approx(aim, abs=0.05)
+
+
+def test_certify_and_nnc_see_past_a_local_front():
+    problem = osy((0, 0))
+    assert mt.certify(problem, [0, 2, 4.8, 0, 1, 0]).dominated_by is not None
+    f = mt.nnc(problem, divisions=15).f
+    assert (f[f[:, 0] > -242, 1] <= 28.01).all()  # Or (5, 1, 1, 0, 1, 0) would dominate it.
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_limits_written_as_rounded_differences_are_met(seed):
+    def srn(x, y):
+        f = {"f1": 2 + (x - 2) ** 2 + (y - 1) ** 2, "f2": 9 * x - (y - 1) ** 2}
+        return {k: float(f"{v:.4g}") for k, v in (f | {"g": x**2 + y**2 - 225, "h": x - 3 * y + 10}).items()}
+
+    box, limits = dict.fromkeys("xy", (-20, 20)), dict.fromkeys("gh", (None, 0))
+    least = np.diag(mt.anchors(mt.Problem(srn, box, ["f1", "f2"], (), limits), seed=seed).f)
+    assert least == approx([10.1, -217.74], abs=0.2)
+
+
 @pytest.mark.parametrize("copies", [2, 3])
 def test_dependent_equalities(copies):
     problem = mt.Problem(

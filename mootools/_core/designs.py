@@ -57,8 +57,6 @@ class Designs:
 
 def join(parts: Sequence[Designs]) -> Designs:
     blocks, width = [part.data for part in parts], max(part.data.shape[1] for part in parts)
-    if any(
-        block.shape[1] < width for block in blocks
-    ):  # Until the model first works, its outputs are unknown.
+    if any(b.shape[1] < width for b in blocks):  # Until the model first works, its outputs are unknown.
         blocks = [np.pad(b, ((0, 0), (0, width - b.shape[1])), constant_values=np.nan) for b in blocks]
     return Designs(np.concatenate(blocks), parts[0].n, parts[0].m)

@@ -43,9 +43,8 @@ class Evaluator:
             seed = count("seed", seed or 0, least=0)
         self.rng = np.random.default_rng(seed)
         arguments = ("minimize", "maximize", "constraints")
-        used = {name: argument for argument in arguments for name in getattr(problem, argument)} | (
-            also or {}
-        )
+        used = {name: argument for argument in arguments for name in getattr(problem, argument)}
+        used |= also or {}
         self.judge = Judge(self.space, used)
         self.dispatcher = Dispatcher(problem, used, executor, journal, max_calls, total)
         self.cache: dict[bytes, Array] | None = {} if cache or self.space.discrete else None
@@ -175,11 +174,8 @@ class Evaluator:
         broken = self.limits.excess(limited)[0] > 0
         shown = np.flatnonzero(broken if broken.any() else self.limits.equal)
         listed = ", ".join(f"{self.limits.texts[j]} (it has {limited[0, j]:.6g})" for j in shown)
-        advice = (
-            "Raise max_calls."
-            if self.spent
-            else "Relax these constraints, widen the bounds or search longer."
-        )
+        relax = "Relax these constraints, widen the bounds or search longer."
+        advice = "Raise max_calls." if self.spent else relax
         return InfeasibleError(
             f"No feasible design was found in {self.calls:,} model calls. The closest breaks {listed}. "
             f"{advice} {self.judge.note(self.calls)}".strip()

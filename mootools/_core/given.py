@@ -67,9 +67,8 @@ def adopt(ev: Evaluator, what: str, earlier: Result) -> Designs:
     if earlier.problem.names != ev.space.names:
         raise ValueError(f"{what} is from a different problem: its variables differ.")
     rows, points = inside(ev, what, earlier)
-    outputs = pd.DataFrame({n: earlier.table[label] for n, label in earlier.table.attrs["outputs"].items()})[
-        rows
-    ]
+    table = earlier.table[rows]
+    outputs = pd.DataFrame({name: table[label] for name, label in table.attrs["outputs"].items()})
     if fingerprint(earlier.problem.model) != fingerprint(ev.problem.model):  # One call tells if it matters.
         middle, used = len(points) // 2, list(ev.judge.used)
         now, then = ev(points[[middle]]), outputs.reindex(columns=used).iloc[middle]

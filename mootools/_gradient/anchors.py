@@ -63,9 +63,8 @@ def find_anchors(land: Landscape, sample: Designs, front: Designs | None = None)
         anchors[i] = hop(land, subproblem, anchors[i])
     land.normalize(join(anchors))
     found = join([_clean(land, anchor, i) for i, anchor in enumerate(anchors)])
-    if land.m > 2 and np.abs(land.scaled(found) - land.scaled(join(anchors))).max() > max(
-        MOVED, 10 * np.sqrt(land.blur)
-    ):
+    moved = np.abs(land.scaled(found) - land.scaled(join(anchors))).max()
+    if land.m > 2 and moved > max(MOVED, 10 * np.sqrt(land.blur)):
         found = join([_widen(land, found[i], i, sample) for i in range(land.m)])
     land.normalize(found)
     return found
@@ -76,14 +75,8 @@ def _clean(land: Landscape, anchor: Designs, i: int) -> Designs:
     own = np.eye(land.m)[i]
     # A slight pull by the others slides along a valley of equal minima, which Benson's problem, having no
     # room to move sideways, does badly. A last descent then takes back what the pull cost.
-    pulled = solve(
-        land,
-        Subproblem(
-            own + max(AUGMENT, np.sqrt(land.noise_near(anchor)[i])) * tie_break(land.m, i) * (1 - own),
-            accuracy=1e-13,
-        ),
-        anchor,
-    )
+    pull = max(AUGMENT, np.sqrt(land.noise_near(anchor)[i])) * tie_break(land.m, i) * (1 - own)
+    pulled = solve(land, Subproblem(own + pull, accuracy=1e-13), anchor)
     anchor = improve(land, _tie_winner(land, anchor, solve(land, Subproblem(own), pulled), i))
     return dominator(land, anchor, land.ev.seen()) or anchor
 
@@ -99,8 +92,6 @@ def _widen(land: Landscape, anchor: Designs, i: int, sample: Designs) -> Designs
 def _tie_winner(land: Landscape, anchor: Designs, rival: Designs, i: int) -> Designs:
     """The rival if it is as good in objective i and clearly better in the others, else the anchor."""
     change, blur = land.scaled(rival)[0] - land.scaled(anchor)[0], land.noise_near(anchor)
-    ties, gains = (
-        change[i] <= max(1e-9, 2 * blur[i]),
-        change @ tie_break(land.m, i) < -max(1e-3, 10 * blur.max()),
-    )
+    ties = change[i] <= max(1e-9, 2 * blur[i])
+    gains = change @ tie_break(land.m, i) < -max(1e-3, 10 * blur.max())
     return rival if land.feasible(rival)[0] and ties and gains else anchor

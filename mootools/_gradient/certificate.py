@@ -29,19 +29,17 @@ def certificate(
     if witness := ev.result(better) if better else None:
         values = ", ".join(f"{name} = {v:.6g}" for name, v in zip(ev.problem.objectives, witness.f[0]))
         faults.append(f"is dominated by a design with {values}")
-    checks = ["local searches", f"steps of {POLL:.0%} of each range"] * bool(land.smooth.any())
+    checks = [f"local searches, steps of {POLL:.0%}, a scan across each range"] * bool(land.smooth.any())
     checks += ["the neighbouring choices"] * (not land.smooth.all())
     resolution = max(tolerance, 4 * land.noise_near(design).max())
     evidence = (
         f"{', '.join(checks).capitalize()} and the run's other designs gave none that is better by "
         f"{resolution:.1g} of the objectives' ranges."
     )
-    if faults or doubt:
-        evidence = (
-            f"It {' and '.join(faults)}."
-            if faults
-            else f"The check could have missed a better design: {doubt}."
-        )
+    if faults:
+        evidence = f"It {' and '.join(faults)}."
+    elif doubt:
+        evidence = f"The check could have missed a better design: {doubt}."
     pareto = not (faults or doubt)
     return Certificate(pareto, witness, residual, multipliers, list(active), violated, ev.calls, evidence)
 
@@ -80,10 +78,8 @@ def touched(
     """The gradients of the constraints and bounds that the design touches, and the constraints it breaks."""
     space, m = land.ev.space, land.m
     g, u, texts = land.ev.g(design)[0], land.unit(design)[0], land.ev.limits.texts
-    steepness, blurred = (
-        np.linalg.norm(slopes[m + 1 :], axis=1),
-        max(tolerance, 4 * land.noise_near(design).max()),
-    )
+    steepness = np.linalg.norm(slopes[m + 1 :], axis=1)
+    blurred = max(tolerance, 4 * land.noise_near(design).max())
     allowed = np.maximum(tolerance * steepness, 3 * land.noise[m + 1 :] * land.equal)
     violated = [texts[j] for j in np.flatnonzero(np.where(land.equal, np.abs(g), g) > allowed)]
     reach = blurred * steepness + 8 * land.noise[m + 1 :]

@@ -55,7 +55,7 @@ def improve(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> D
 
 
 def examine(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> Designs | None:
-    """Look hard for a design that dominates this one: near it, then among all that the run has seen."""
+    """Look hard for a design that dominates this one: near it, beyond humps, and among all seen."""
     everywhere = along(land, land.scaled(design)[0], np.ones(land.m))
     around = poll(land, design, POLL)
     change_choices(land, everywhere, solve(land, everywhere, design))

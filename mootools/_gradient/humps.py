@@ -1,5 +1,8 @@
 """Looking over the humps of a model, for the valleys that a local search cannot see."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from .._core.designs import Designs, join
@@ -7,9 +10,10 @@ from .landscape import Landscape
 from .search import AGREE, ROUGH, several_fronts, solve
 from .subproblem import Subproblem
 
-PLACES = np.linspace(0, 1, 5)  # Where each variable is tried, as shares of its range.
+# Where each variable is tried, as shares of its range, unless the design is within APART of there.
+PLACES, APART = np.linspace(0, 1, 5), 0.05
 HUMP = 0.01  # The least rise and fall of a scaled objective or constraint that counts as a hump.
-MOST_HOPS, HOP_ITERATIONS = 3, 15
+MOST_HOPS, HOP_ITERATIONS = 3, 15  # A search that has not got lower by then is seldom going to.
 
 
 def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
@@ -17,7 +21,7 @@ def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
 
     A convex model has no humps, so there this costs the scan alone.
     """
-    rough = Subproblem(subproblem.weights, subproblem.maxima, accuracy=ROUGH)
+    rough = replace(subproblem, accuracy=ROUGH)
     starts = beyond_humps(land, design)
     order = subproblem.value(land.scaled(starts)).argsort(kind="stable")[:MOST_HOPS]
     ends = join([design, *(solve(land, rough, start, HOP_ITERATIONS) for start in starts[order])])
@@ -29,16 +33,16 @@ def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
 
 
 def beyond_humps(land: Landscape, design: Designs) -> Designs:
-    """Along each variable, the lowest point after an objective or a broken limit has risen and then fallen."""
+    """Along each variable, the lowest point after an objective or a broken limit has risen and fallen."""
     u, found = land.unit(design)[0], design[:0]
     rays = [
-        np.where(np.arange(land.n) == j, places[:, None], u)
+        np.where(np.arange(land.n) == j, PLACES[side * (PLACES - u[j]) > APART][::side, None], u)
         for j in np.flatnonzero(land.smooth)
-        for places in (PLACES[PLACES > u[j] + 0.05], PLACES[PLACES < u[j] - 0.05][::-1])
+        for side in (1, -1)
     ]
-    scan, first = land.at(np.vstack([u, *rays])), 1
-    for length in map(len, rays):
-        ray, first = design + scan[first : first + length], first + length
+    scan = land.at(np.vstack([u, *rays]))  # As one batch.
+    for first, last in pairwise(np.cumsum([1, *map(len, rays)])):
+        ray = design + scan[first:last]
         ray = ray[~ray.failed]
         heights = np.hstack([land.scaled(ray), (land.ev.g(ray) / land.sizes)[:, ~land.equal].clip(0)])
         peaks = np.maximum.accumulate(heights)

@@ -35,13 +35,8 @@ def minimize_over_kkt_points(land: Landscape, start: Designs, iterations: int = 
             raise FloatingPointError
         terms, slopes = land.terms(design)[0] / scale, land.jacobian(design) / scale[:, None]
         gradients = np.vstack([slopes[:m], slopes[inequalities], -np.eye(n), np.eye(n), slopes[equalities]])
-        return (
-            terms[m],
-            slopes[m],
-            np.concatenate([terms[inequalities], -u, u - 1]),
-            terms[equalities],
-            gradients,
-        )
+        g = np.concatenate([terms[inequalities], -u, u - 1])
+        return terms[m], slopes[m], g, terms[equalities], gradients
 
     def control(z: Array) -> tuple[float, Array]:
         value, gradient, *_ = state(z[:n].tobytes())

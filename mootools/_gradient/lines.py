@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs, join
+from .humps import hop
 from .landscape import Landscape
 from .search import change_choices, solve
 from .subproblem import Subproblem
@@ -61,15 +62,17 @@ class LineSearch:
         if subproblem.value(land.scaled(best))[0] > value.min() + max(1e-7, 4 * land.blur):
             best = solve(land, subproblem, self.found[value.argmin()])
         best = change_choices(land, subproblem, best)
-        if land.m == 2 and miss(land.scaled(best)[0], point, self.direction) > max(
-            self.spacing / 4, self.near
-        ):
+        off_line = miss(land.scaled(best)[0], point, self.direction)
+        if land.m == 2 and off_line > max(self.spacing / 4, self.near):
             best = self._jump_gap(point, best)
         return self._settle(point, best)
 
     def all(self, points: Array) -> Designs:
         """The designs for many lines, solved in the order given."""
-        land, found = self.land, [self(point) for point in points]
+        land = self.land
+        # All later searches go on from the first, so it must not be on a local front.
+        found = [self._settle(points[0], hop(land, self.subproblem(points[0]), self(points[0])))]
+        found += [self(point) for point in points[1:]]
         order = np.argsort(points[:, 0]).tolist() if land.m == 2 else []
         # Warm starts can carry on along a piece of front that another piece dominates. So wherever two
         # neighbours are far apart, each is tried as the other's start.

@@ -19,9 +19,7 @@ from .._gradient.subproblem import Subproblem
 
 GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
 VALLEYS, HOPE = 4, 0.2  # This many more local minima are followed, if within this of the best scaled control.
-NLP_VARIABLES = (
-    6  # Per objective. The paper's NLP costs n² calls a step, so beyond this it is the dearer way.
-)
+NLP_VARIABLES = 6  # Per objective. The paper's NLP costs n² calls a step, so with more it is the dearer way.
 NLP_NOISE = 1e-9  # It also needs second derivatives, which more noise than this drowns.
 NLP_ITERATIONS = 30  # From a design on the front it needs few; more mean that it has lost its way.
 FREE_ITERATIONS = 10  # Towards the control's own minimum, which only has to point to a part of the front.
@@ -31,6 +29,7 @@ TOWARDS = np.geomspace(0.01, 0.6, 8)
 FINEST = 2e-4  # The last radius of a descent over positions, in scaled objectives.
 RESTARTS = 6  # Of that descent. Beyond the front's edge the control is flat, and it can stall there.
 WINDOW = 0.12  # On a noisy model the control is averaged over positions this near the best.
+QUIET = 2.3e-5  # Less noise than this moves the best position by under half a per cent, its square root.
 FRONT_DESIGNS = 200  # Of a given front, this many evenly spread designs serve as starts and guesses.
 
 
@@ -119,11 +118,10 @@ def off_corner(front: Frontier, design: Designs) -> Designs | None:
     change them for no gain, so it stops there.
     """
     land = front.land
-    if (
-        land.m == 1
-        or not land.smooth.all()
-        or len(touched(land, design, land.jacobian(design))[0]) + land.m <= land.n + 1
-    ):
+    if land.m == 1 or not land.smooth.all():
+        return design
+    active, _ = touched(land, design, land.jacobian(design))
+    if len(active) + land.m <= land.n + 1:
         return design
     nudged = land.scaled(design)[0] - max(NUDGE, 2 * np.sqrt(land.blur)) * np.eye(land.m)
     near = (front.at(position) for position in nudged @ front.basis.T)
@@ -182,12 +180,7 @@ def across_gap(front: Frontier) -> None:
 def average(front: Frontier) -> Designs:
     """In noise the best design seen is only the luckiest. A parabola through its neighbours does better."""
     land, best = front.land, front.best()
-    if (
-        land.m == 1
-        or np.sqrt(land.blur) < WINDOW / 25
-        or not land.smooth.all()
-        or off_corner(front, best) is None
-    ):
+    if land.m == 1 or land.blur < QUIET or not land.smooth.all() or off_corner(front, best) is None:
         return best
     k, centre = land.m - 1, front.position(best)[0]
     pairs = list(combinations_with_replacement(range(k), 2))

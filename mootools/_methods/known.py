@@ -49,12 +49,8 @@ def _read(ev: Evaluator, table: pd.DataFrame) -> tuple[Array, pd.DataFrame]:
     """The points of a table's designs, and its columns of numbers by the names of the outputs."""
     labels = {name: label for name, label in table.attrs.get("outputs", {}).items() if label in table}
     for name in [*ev.space.names, *ev.judge.used]:
-        if (
-            len(
-                found := [labels[name]] if name in labels and name in ev.judge.used else matching(table, name)
-            )
-            != 1
-        ):
+        found = [labels[name]] if name in labels and name in ev.judge.used else matching(table, name)
+        if len(found) != 1:
             raise ValueError(f"known needs one column for {name!r}, but has {', '.join(map(str, table))}.")
         labels[name] = found[0]
     variables = pd.DataFrame({name: table[matching(table, name)[0]] for name in ev.space.names})

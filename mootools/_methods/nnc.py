@@ -63,9 +63,8 @@ def nnc(
     m = len(require_problem(problem).objectives)
     if m < 2:
         raise ValueError("nnc needs at least two objectives. For one, use anchors.")
-    steps = (
-        count("divisions", {2: 50, 3: 20, 4: 10}.get(m, 7) if divisions is None else divisions, least=2) - 1
-    )
+    divisions = {2: 50, 3: 20, 4: 10}.get(m, 7) if divisions is None else divisions
+    steps = count("divisions", divisions, least=2) - 1
     if (size := comb(steps + m - 1, m - 1)) > MOST_POINTS:
         raise ValueError(f"divisions={steps + 1} makes {size:,} subproblems; the limit is {MOST_POINTS:,}.")
     budget = count("pop_size", pop_size, least=4), count("generations", generations, least=2)

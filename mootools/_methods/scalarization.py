@@ -7,7 +7,8 @@ They share two options. `normalization` says how the objectives are made compara
 - "ideal": f / |ideal| (equation 3);
 - "none": the model's own units.
 
-`starts` is the number of local searches for each design; by default they stop when two agree.
+`starts` is the number of local searches for each design; by default they stop when two agree, and the
+winner is scanned for a lower valley beyond a hump.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -26,6 +27,7 @@ from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result
 from .._gradient.anchors import find_anchors, survey
 from .._gradient.dominance import improve
+from .._gradient.humps import hop
 from .._gradient.landscape import Landscape
 from .._gradient.search import multistart
 from .._gradient.subproblem import Subproblem
@@ -94,14 +96,8 @@ def min_max(
     journal: JournalPath = None,
 ) -> Result:
     """For each set of weights, the design whose largest w (f - ideal) is least (equation 9)."""
-    options: dict[str, Any] = {
-        "starts": starts,
-        "max_calls": max_calls,
-        "seed": seed,
-        "executor": executor,
-        "journal": journal,
-    }
-    return weighted_metric(problem, weights, p=np.inf, normalization=normalization, **options)
+    run: dict[str, Any] = {"max_calls": max_calls, "seed": seed, "executor": executor, "journal": journal}
+    return weighted_metric(problem, weights, p=np.inf, normalization=normalization, starts=starts, **run)
 
 
 def goal_programming(
@@ -208,6 +204,7 @@ class _Run:
         designs: list[Designs] = []
         for i, subproblem in enumerate(subproblems):
             design = multistart(land, subproblem, self.pool, self.starts)
+            design = design if self.starts else hop(land, subproblem, design)
             if land.ev.spent:
                 design = land.best(subproblem, land.ev.seen())
             if np.isinf(land.merit(subproblem, design)[0]):

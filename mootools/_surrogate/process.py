@@ -104,15 +104,12 @@ class Process:
             misses = np.abs([warp.back(row) for warp, row in zip(warps, left_out)] - self.y)
         # An outlying value may be missed by more, so that outputs over many decades are judged by ratio.
         apart = np.abs(self.y - np.median(self.y))
-        misses = np.minimum(misses / (apart + np.median(apart) + 1e-3 * apart.mean() + 1e-300), 2).mean(
-            axis=1
-        )
+        allowed = apart + np.median(apart) + 1e-3 * apart.mean() + 1e-300
+        misses = np.minimum(misses / allowed, 2).mean(axis=1)
         best = likeliest(costs, misses)
         self.warp, self.z, self.weights, self.variance = warps[best], z[best], weights[best], variances[best]
-        self.cost, self.miss = (
-            costs[best] - np.log(np.diag(self.root)).sum() + PRIOR * (self.theta[:-2] ** 2).sum(),
-            misses[best],
-        )
+        self.cost = costs[best] - np.log(np.diag(self.root)).sum() + PRIOR * (self.theta[:-2] ** 2).sum()
+        self.miss = misses[best]
 
     def _cost(self, theta: Array) -> tuple[float, Array]:
         """The negative log likelihood, with the process's variance at its best, and its gradient."""

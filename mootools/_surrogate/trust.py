@@ -12,10 +12,7 @@ from .._core.fronts import extent, ranges
 RECENT = 25  # The predictions that are judged.
 POOR = 0.1  # An error above this share of an output's spread means that the output was not learnt.
 CALLS_PER_VARIABLE = 5  # With fewer, good predictions near the answer say nothing of the rest of the box.
-SETTLED, ROUNDS = (
-    0.01,
-    3,
-)  # The answer has moved by less than this share of the front's range in so many rounds.
+SETTLED, ROUNDS = 0.01, 3  # The answer has moved by less than this share of the front in so many rounds.
 
 
 class Record:

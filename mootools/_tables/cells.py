@@ -70,9 +70,8 @@ def take_unit(column: pd.Series) -> tuple[pd.Series, str]:
     parts = {cell: split_quantity(str(cell)) for cell in cells.unique()}
     units = {unit for number, unit in parts.values() if unit or looks_numeric(number)}
     named = split_name(str(column.name))[1]
-    if len(units | {named} if named else units) > 1 or 2 * sum(bool(u) for _, u in parts.values()) < len(
-        parts
-    ):
+    mixed = len(units | {named} if named else units) > 1
+    if mixed or 2 * sum(bool(unit) for _, unit in parts.values()) < len(parts):
         return column, ""
     return column.map({cell: number for cell, (number, _) in parts.items()}).astype(object), units.pop()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .candidates import Candidates
+from .cells import TIMES
 from .choose import moved
 from .columns import labels, title
 from .units import split_name
@@ -33,9 +34,7 @@ def _difference(found: Candidates, column: Any, change: float) -> str:
     name, unit = split_name(title(found.table, column))
     size = np.format_float_positional(abs(change), 4, fractional=False, trim="-")
     size = size if 1e-4 <= abs(change) < 1e9 else f"{abs(change):.4g}"
-    if isinstance(
-        found.table[column].iloc[found.rows[0]], datetime.date | datetime.time | datetime.timedelta
-    ):
+    if isinstance(found.table[column].iloc[found.rows[0]], TIMES):
         size = str(datetime.timedelta(seconds=abs(change)))
     return " ".join(filter(None, [size, unit, "more" if change > 0 else "less", name]))
 
