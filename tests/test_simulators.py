@@ -107,14 +107,12 @@ def test_certify_and_nnc_see_past_a_local_front():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_limits_written_as_rounded_differences_are_met(seed):
-    def srn(x, y):
-        f = {"f1": 2 + (x - 2) ** 2 + (y - 1) ** 2, "f2": 9 * x - (y - 1) ** 2}
-        return {k: float(f"{v:.4g}") for k, v in (f | {"g": x**2 + y**2 - 225, "h": x - 3 * y + 10}).items()}
-
-    box, limits = dict.fromkeys("xy", (-20, 20)), dict.fromkeys("gh", (None, 0))
-    least = np.diag(mt.anchors(mt.Problem(srn, box, ["f1", "f2"], (), limits), seed=seed).f)
-    assert least == approx([10.1, -217.74], abs=0.2)
+def test_searches_end_inside_limits_that_are_finer_than_the_objectives(seed):
+    base = mt.from_pymoo(get_problem("welded_beam"))  # Its limits are differences, so exact near 0.
+    rounded = np.vectorize(lambda v: float(f"{v:.4g}"))
+    problem = base.replace(model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()})
+    result = mt.anchors(problem, seed=seed)
+    assert result.f[0, 0] == approx(2.381, abs=5e-3) and "front=" not in repr(result)
 
 
 @pytest.mark.parametrize("copies", [2, 3])
