@@ -45,7 +45,7 @@ def direct(name: str, how: str, seed: int) -> tuple[Any, ...]:
     return judged(name, mt.control_function(spoilt(case(name).problem, how), minimize="c", seed=seed))
 
 
-def noise(seeds: int = 2) -> str:
+def noise(seeds: int = 5) -> str:
     runs = in_parallel(
         direct, product([n for n in PROBLEMS if n not in TUNED_ON], SPOILERS, range(seeds)), VERDICTS
     )
@@ -195,14 +195,14 @@ def _optuna(name: str, seed: int) -> tuple[float, ...]:
     def objective(trial: Any) -> list[float]:
         x = [trial.suggest_float(*bounds) for bounds in zip(problem.names, problem.lower, problem.upper)]
         outputs = mt.evaluate(problem, x).iloc[0]
-        trial.set_user_attr("g", outputs[list(problem.constraints)].tolist())
+        for limit in problem.constraints:
+            trial.set_constraint(limit, outputs[limit])
         return outputs[problem.objectives].tolist()
 
-    limits = (lambda trial: trial.user_attrs["g"]) if problem.constraints else None
-    sampler = optuna.samplers.GPSampler(seed=seed, constraints_func=limits, deterministic_objective=True)
+    sampler = optuna.samplers.GPSampler(seed=seed)
     study = optuna.create_study(directions=["minimize"] * len(problem.objectives), sampler=sampler)
     seconds = timed(study.optimize, objective, n_trials=100)[0]
-    f = np.array([t.values for t in study.trials if max(t.user_attrs["g"], default=0) <= 0])
+    f = np.array([t.values for t in study.trials if max(t.constraints.values(), default=0) <= 0])
     return 100 * known.hypervolume((f - known.low) / known.span), seconds, *_front(name, seed)
 
 

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import null_space
+from scipy.spatial import Delaunay
 
 from .._core.fronts import spread_evenly
 from .._drawing.designs import objectives, ranked
@@ -53,8 +56,9 @@ METHODS: dict[str, tuple[str, str]] = {
     "marked": ("black", "x"),
     "pick": (RED, "*"),
 }
-# More would merge into a blob in a 3-D view: of such a layer it shows an even sample, or no background.
-SOLID_POINTS = 450
+# More points would be a blob in a 3-D view. It leaves out such a background, and meshes such a front.
+SOLID_POINTS, MESHED = 450, ("ENNC", "WNNC")
+HOLE = 2.7  # A triangle this many times the usual size spans a hole in the front.
 
 
 def points(
@@ -85,14 +89,26 @@ def solid_and_projections(
     for ax, shown in zip(axes, ([0, 1, 2], [0, 1], [0, 2], [1, 2])):
         for values, method, text, size in layers:
             rows = np.atleast_2d(np.asarray(values, dtype=float))
-            if ax.name != "3d" or len(rows) <= SOLID_POINTS:
+            crowded = ax.name == "3d" and len(rows) > SOLID_POINTS
+            if crowded and method in MESHED:
+                _mesh(ax, rows, METHODS[method][0])
+            elif not (crowded and method == "background"):
                 points(ax, rows[:, shown], method, text, size)
-            elif method != "background":
-                rows = rows[spread_evenly(rows / np.ptp(rows, axis=0).clip(1e-12), SOLID_POINTS // 2)]
-                points(ax, rows, method, text, size, depthshade=True)
         label(ax, *(names[k] for k in shown))
     legend(figure, 3 if len(layers) > 4 else 4)
     return figure, axes
+
+
+def _mesh(ax: Any, front: NDArray[np.float64], colour: str) -> None:
+    """A front as a lit mesh. Seen along the diagonal a front never folds, so it is triangulated there."""
+    scaled = front / np.ptp(front, axis=0).clip(1e-12)
+    kept = spread_evenly(scaled, SOLID_POINTS)
+    triangles = Delaunay(scaled[kept] @ null_space(np.ones((1, 3))), qhull_options="QJ").simplices
+    corners = scaled[kept][triangles]
+    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    triangles = triangles[longest < HOLE * np.median(longest)]
+    light = LightSource(azdeg=ax.azim + 40, altdeg=35)
+    ax.plot_trisurf(*front[kept].T, triangles=triangles, color=colour, ec="white", lw=0.15, lightsource=light)
 
 
 def ranked_table(table: pd.DataFrame, ranking: pd.DataFrame, objectives: Iterable[str]) -> Figure:
