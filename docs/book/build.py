@@ -43,16 +43,20 @@ def contents() -> str:
 def explorer() -> str:
     problem = mt.problems.bulk_carrier()
     ships = mt.nsga2(problem, pop_size=300, generations=400, start=mt.anchors(problem)).table
+    ships[["ship_cost", "annual_cargo"]] /= [1e6, 1e3]
     names = {
-        "ship_cost": "ship cost [£]",
+        "ship_cost": "ship cost [M£]",
         "transport_cost": "transport cost [£/t]",
-        "annual_cargo": "cargo [t/year]",
+        "annual_cargo": "cargo [kt/year]",
     }
     shown = (
         ships[[*names, "L", "B", "D", "T", "CB", "Vk"]].rename(columns=names).map(lambda v: float(f"{v:.4g}"))
     )
-    shown.insert(0, "ship", range(1, len(shown) + 1))
-    page = mt.explore(shown, dict.fromkeys(names.values(), 1), maximize=["cargo"])
+    weights = dict.fromkeys(names.values(), 1)
+    # Once rounded, a few ships are dominated.
+    shown = shown.loc[mt.choose(shown, weights, maximize=["cargo"]).index.sort_values()]
+    shown.insert(0, "design", [f"ship {number + 1}" for number in range(len(shown))])
+    page = mt.explore(shown, weights, maximize=["cargo"])
     return EXPLORER % page._repr_html_().replace("\n", "&#10;")  # noqa: SLF001
 
 
