@@ -1,7 +1,7 @@
 """Looking over the humps of a model, for the valleys that a local search cannot see."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -17,7 +17,7 @@ MOST_HOPS, HOP_ITERATIONS = 3, 15  # A search that has not got lower by then is 
 
 
 def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
-    """The design, or the bottom of a lower valley that lies beyond a hump along one of the variables.
+    """The design, or the bottom of a lower valley that lies beyond humps along one or two variables.
 
     A convex model has no humps, so there this costs the scan alone.
     """
@@ -25,6 +25,11 @@ def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
     starts = beyond_humps(land, design)
     order = subproblem.value(land.scaled(starts)).argsort(kind="stable")[:MOST_HOPS]
     ends = join([design, *(solve(land, rough, start, HOP_ITERATIONS) for start in starts[order])])
+    # Two valleys that are each no lower may be so together, when their humps lie along different variables.
+    u = land.unit(design)[0]
+    moves = [move for move in land.unit(ends) - u if np.abs(move).max() > APART]
+    for first, second in combinations(moves, 2):
+        ends += solve(land, rough, land.at(u + first + second), HOP_ITERATIONS)
     values = land.merit(subproblem, ends)
     if values.min() < values[0] - max(AGREE, 10 * land.blur):
         several_fronts(land)
