@@ -39,6 +39,26 @@ def _disc_brake(x: np.ndarray) -> dict[str, Any]:
     return f | limits | {"torque": 2.66e-2 * force * discs * cube / square}
 
 
+def _vessel(x: np.ndarray) -> dict[str, Any]:
+    shell, head, radius, length = x
+    cost = 0.6224 * shell * radius * length + 1.7781 * head * radius**2
+    cost += shell**2 * (3.1661 * length + 19.84 * radius)
+    volume = np.pi * radius**2 * (length + 4 * radius / 3)
+    return {"f1": cost, "f2": -volume, "shell": shell / radius, "head": head / radius}
+
+
+def _spring(x: np.ndarray) -> dict[str, Any]:
+    wire, coil, turns = x
+    index, rate = coil / wire, 11.5e6 * wire**4 / (8 * turns * coil**3)
+    stress = 8000 * ((4 * index - 1) / (4 * index - 4) + 0.615 / index) * coil / (np.pi * wire**3)
+    f = {"f1": np.pi**2 * wire**2 * coil * (turns + 2) / 4, "f2": stress}
+    return f | {"index": index, "travel": 700 / rate, "length": 1000 / rate + 1.05 * (turns + 2) * wire}
+
+
+def _murata(x: np.ndarray) -> dict[str, Any]:
+    return {"f1": 2 * np.sqrt(x[0]), "f2": x[0] * (1 - x[1]) + 5}
+
+
 def _own(model: Callable[..., Any], low: list[float], high: list[float], **limits: Any) -> mt.Problem:
     return mt.Problem(model, {"x": (low, high)}, ["f1", "f2"], constraints=limits, vectorized=True)
 
@@ -74,6 +94,19 @@ PROBLEMS: dict[str, Callable[[], mt.Problem]] = {
         heat=(None, 1),
         torque=(900, None),
     ),
+    "pressure vessel": lambda: _own(
+        _vessel, [0.0625, 0.0625, 10, 10], [6, 6, 200, 240], shell=(0.0193, None), head=(0.00954, None)
+    ),
+    "coil spring": lambda: _own(
+        _spring,
+        [0.2, 1, 1],
+        [0.5, 3, 32],
+        f2=(None, 189e3),
+        index=(3, None),
+        travel=(1.25, None),
+        length=(None, 14),
+    ),
+    "Murata-Ishibuchi": lambda: _own(_murata, [1, 1], [4, 2]),
 }
 
 

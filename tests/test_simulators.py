@@ -99,10 +99,21 @@ def test_a_lower_valley_beyond_a_hump_is_found(t, seed):
     assert mt.control_function(osy(aim), minimize="c", seed=seed).f[0] == approx(aim, abs=0.05)
 
 
-def test_certify_and_nnc_see_past_a_local_front():
-    problem = osy((0, 0))
-    assert mt.certify(problem, [0, 2, 4.8, 0, 1, 0]).dominated_by is not None
-    f = mt.nnc(problem, divisions=15).f
+@pytest.mark.parametrize("x", [[0, 2, 4.8, 0, 1, 0], [0, 2, 1.55, 0, 5, 0], [4.94, 0.98, 1, 0, 4.631, 1.34]])
+def test_certify_sees_past_one_hump_or_two(x):
+    assert mt.certify(osy((0, 0)), x).dominated_by is not None
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tied_anchors_stay_apart_on_a_rounded_model(seed):
+    base = mt.from_pymoo(get_problem("convex_dtlz2", n_var=4, n_obj=3))
+    rounded = np.vectorize(lambda v: float(f"{v:.6g}"))
+    problem = base.replace(model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()})
+    assert np.ptp(mt.anchors(problem, seed=seed).f, axis=0) == approx(1, abs=0.15)
+
+
+def test_nnc_sees_past_a_local_front():
+    f = mt.nnc(osy((0, 0)), divisions=15).f
     assert (f[f[:, 0] > -242, 1] <= 28.01).all()  # Or (5, 1, 1, 0, 1, 0) would dominate it.
 
 

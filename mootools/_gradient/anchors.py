@@ -86,12 +86,13 @@ def _widen(land: Landscape, anchor: Designs, i: int, sample: Designs) -> Designs
     own = np.eye(land.m)[i]
     strong = Subproblem(own + 0.5 * tie_break(land.m, i) * (1 - own))
     pulled = multistart(land, strong, sample, starts=4, wary=False)
-    return _tie_winner(land, anchor, _clean(land, solve(land, Subproblem(own), pulled), i), i)
+    rival = _clean(land, solve(land, Subproblem(own), pulled), i)
+    return _tie_winner(land, anchor, rival, i, slack=10 * land.blur)  # Two searches agree no better in noise.
 
 
-def _tie_winner(land: Landscape, anchor: Designs, rival: Designs, i: int) -> Designs:
+def _tie_winner(land: Landscape, anchor: Designs, rival: Designs, i: int, slack: float = 0) -> Designs:
     """The rival if it is as good in objective i and clearly better in the others, else the anchor."""
     change, blur = land.scaled(rival)[0] - land.scaled(anchor)[0], land.noise_near(anchor)
-    ties = change[i] <= max(1e-9, 2 * blur[i])
+    ties = change[i] <= max(1e-9, 2 * blur[i], slack)
     gains = change @ tie_break(land.m, i) < -max(1e-3, 10 * blur.max())
     return rival if land.feasible(rival)[0] and ties and gains else anchor

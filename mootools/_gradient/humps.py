@@ -5,13 +5,14 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from .._core.checks import Array
 from .._core.designs import Designs, join
 from .landscape import Landscape
 from .search import AGREE, ROUGH, several_fronts, solve
 from .subproblem import Subproblem
 
-# Where each variable is tried, as shares of its range, unless the design is within APART of there.
-PLACES, APART = np.linspace(0, 1, 5), 0.05
+PLACES = np.linspace(0, 1, 5)  # Where each variable is tried, as shares of its range.
+APART = 0.05  # Designs this far apart in the unit box may be in different valleys.
 HUMP = 0.01  # The least rise and fall of a scaled objective or constraint that counts as a hump.
 MOST_HOPS, HOP_ITERATIONS = 3, 15  # A search that has not got lower by then is seldom going to.
 
@@ -22,14 +23,19 @@ def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
     A convex model has no humps, so there this costs the scan alone.
     """
     rough = replace(subproblem, accuracy=ROUGH)
-    starts = beyond_humps(land, design)
+
+    def search(u: Array) -> Designs:
+        """A variable on its bound may be on a level spot, which a search would never leave."""
+        return solve(land, rough, land.at(np.where(land.smooth, u.clip(APART, 1 - APART), u)), HOP_ITERATIONS)
+
+    starts = beyond_humps(land, subproblem, design)
     order = subproblem.value(land.scaled(starts)).argsort(kind="stable")[:MOST_HOPS]
-    ends = join([design, *(solve(land, rough, start, HOP_ITERATIONS) for start in starts[order])])
+    ends = join([design, *map(search, land.unit(starts[order]))])
     # Two valleys that are each no lower may be so together, when their humps lie along different variables.
     u = land.unit(design)[0]
     moves = [move for move in land.unit(ends) - u if np.abs(move).max() > APART]
     for first, second in combinations(moves, 2):
-        ends += solve(land, rough, land.at(u + first + second), HOP_ITERATIONS)
+        ends += search(u + first + second)
     values = land.merit(subproblem, ends)
     if values.min() < values[0] - max(AGREE, 10 * land.blur):
         several_fronts(land)
@@ -37,11 +43,11 @@ def hop(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
     return design
 
 
-def beyond_humps(land: Landscape, design: Designs) -> Designs:
-    """Along each variable, the lowest point after an objective or a broken limit has risen and fallen."""
+def beyond_humps(land: Landscape, subproblem: Subproblem, design: Designs) -> Designs:
+    """Along each variable, the best point after an objective or a broken limit has risen and fallen."""
     u, found = land.unit(design)[0], design[:0]
     rays = [
-        np.where(np.arange(land.n) == j, PLACES[side * (PLACES - u[j]) > APART][::side, None], u)
+        np.where(np.arange(land.n) == j, PLACES[side * (PLACES - u[j]) > 0][::side, None], u)
         for j in np.flatnonzero(land.smooth)
         for side in (1, -1)
     ]
@@ -53,5 +59,5 @@ def beyond_humps(land: Landscape, design: Designs) -> Designs:
         peaks = np.maximum.accumulate(heights)
         falls = np.minimum(peaks - heights, peaks - heights[0])
         if (humps := falls > max(HUMP, 10 * land.blur)).any():
-            found += ray[np.where(humps, peaks - heights, 0).max(axis=1).argmax()]
+            found += land.best(subproblem, ray[humps.any(axis=1)])
     return found
