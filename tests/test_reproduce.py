@@ -71,6 +71,8 @@ def test_a_mistake_is_refused_before_anything_runs(arguments, message, tmp_path,
     [
         ("wsfm/03_weights", {"first_weights": "[0, 1]", "seeds": "1", "generations": "20"}),
         ("02_scalarization", {"p": "inf", "settings": "3"}),
+        ("your_own/table", {"constraints": "{'noise': (None, 62)}"}),
+        ("04_versus_reference_point", {"weights_3d": "[1, 2, 3]", "seeds": "1", "pop_size": "8"}),
     ],
 )
 def test_a_notebook_runs_at_the_ends_of_its_parameters(name, given, tmp_path):

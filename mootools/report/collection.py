@@ -4,6 +4,7 @@ import ast
 import json
 import runpy
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,17 +59,21 @@ def parameters_of(path: Path) -> dict[str, tuple[Any, str]]:
     }
 
 
+def _literal(value: Any) -> Any:
+    """What a text spells, with lists for tuples: papermill would pass a tuple on as text."""
+    if isinstance(value, str):
+        with suppress(ValueError, SyntaxError):
+            value = ast.literal_eval({"true": "True", "false": "False", "inf": "1e999"}.get(value, value))
+    if isinstance(value, dict):
+        return {key: _literal(item) for key, item in value.items()}
+    return list(value) if isinstance(value, tuple) else value
+
+
 def parse_parameter(name: str, given: Any, default: Any) -> Any:
     """A parameter in the type of its default. On a command line, lists and dicts arrive as text."""
     if isinstance(default, str):
         return "" if given is None else str(given)
-    value = given
-    if isinstance(given, str):
-        try:
-            value = ast.literal_eval({"true": "True", "false": "False", "inf": "1e999"}.get(given, given))
-        except (ValueError, SyntaxError):
-            value = given
-    value = list(value) if isinstance(value, tuple) else value
+    value = _literal(given)
     if not isinstance(value, int | float if isinstance(default, float) else type(default)):
         raise ValueError(
             f"The parameter {name} is {given!r}, but must have the form of its default: "
