@@ -178,7 +178,7 @@ def standard(seeds: int = 10) -> str:
     right, volumes = picks["right"].mean(), fronts["volume"]
     target = against("97 %, none under 80 %", volumes.median() >= 97 and volumes.min() >= 80)
     return (
-        f"{as_table(columns, rows)}\n\nRight in {right:.0%} of runs; {against('90 %', right >= 0.9)}. Median "
+        f"{as_table(columns, rows)}\n\nRight in {right:.1%} of runs; {against('90 %', right >= 0.9)}. Median "
         f"hypervolume {volumes.median():.1f} %; {target}."
     )
 
