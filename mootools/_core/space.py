@@ -89,6 +89,7 @@ class Space:
         self.discrete, self.plain = bool(self.whole.any()), not (self.choices or self.log.any())
         self.lower, self.upper = self.to_box(np.array([self.low, self.high]))
         self.width = self.upper - self.lower
+        self.free = self.width > 0  # Equal bounds fix a variable.
 
     def to_box(self, x: Array) -> Array:
         box = np.array(x, dtype=float)

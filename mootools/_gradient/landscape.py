@@ -29,7 +29,7 @@ class Landscape:
         self, ev: Evaluator, method: str, control: tuple[str, float] | None = None, choices: bool = False
     ) -> None:
         space = ev.space
-        self.ev, self.control_output, self.free = ev, control, space.width > 0
+        self.ev, self.control_output, self.free = ev, control, space.free
         self.smooth = ~space.whole[self.free]
         if not (choices or self.smooth.all()):
             names = np.array(space.names)[self.free & space.whole]

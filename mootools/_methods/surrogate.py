@@ -52,7 +52,7 @@ def with_surrogate(
     `complete` is true if the answer had settled and the outputs were learnt.
     """
     max_calls, batch = count("max_calls", max_calls), count("batch", batch)
-    variables = int((require_problem(problem).space.width > 0).sum())
+    variables = int(require_problem(problem).space.free.sum())
     if not 0 < variables <= MOST_VARIABLES or max_calls > MOST_DESIGNS:
         raise ValueError(
             f"with_surrogate takes 1 to {MOST_VARIABLES} variables and up to {MOST_DESIGNS} calls, but got "

@@ -23,7 +23,7 @@ class Batch:
     def __init__(self, stand_in: StandIn, designs: Designs, front: Array) -> None:
         self.stand_in, self.space, self.rng = stand_in, stand_in.space, stand_in.ev.rng
         self.problem, self.front, self.points = stand_in.problem, front, list[Array]()
-        self.width = np.where(self.space.width > 0, self.space.width, 1)
+        self.width = np.where(self.space.free, self.space.width, 1)
         self.taken, self.reached = designs.x, designs.f[designs.violation == 0]
         # A prediction beyond the best value so far is believed only if it is beyond its own error too.
         self.record = self.reached.min(axis=0, initial=np.inf)
@@ -63,7 +63,7 @@ class Batch:
         """The nearest design that should meet the limits, and any ceiling on f, despite the fit's errors."""
         from scipy.optimize import minimize
 
-        free = np.flatnonzero(~self.space.whole & (self.space.width > 0))
+        free = np.flatnonzero(~self.space.whole & self.space.free)
         capped = np.isfinite(ceiling := np.full(len(self.ideal), np.inf) if ceiling is None else ceiling)
         equal = np.append(self.problem.limits.equal, np.zeros(capped.sum(), dtype=bool))
         own, of_limits = self._spreads(point[None])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._core.designs import Designs
 from .._core.evaluator import Evaluator
-from .._core.fronts import nondominated, pareto_front, ranges
+from .._core.fronts import pareto_front, ranges
 from .._core.result import Certificate, InfeasibleError, Result
 from .stand_in import RISK
 from .task import Task
@@ -30,7 +30,7 @@ def report(
         )
         record.answer(front if task.gives_set else front[gaps.argmin(axis=1)], aim)
     chosen = record.rounds[-1][1]
-    known = nondominated(front).f if survey is None else np.vstack([front.f, survey.f * ev.problem.signs])
+    known = front.f if survey is None else np.vstack([front.f, survey.f * ev.problem.signs])
     scale = ranges(known.min(axis=0), known.max(axis=0))
     moved = record.growth() if task.gives_set else record.movement(scale)
     settled, warning, errors = moved < SETTLED and not stale, record.warning(len(designs)), record.errors()

@@ -22,7 +22,7 @@ class StandIn:
         self.processes: dict[str, tuple[int, Process]] = {}
         self._tuned = self._fresh = 0
         space = self.space
-        self._numeric = (space.width > 0) & ~space.unordered
+        self._numeric = space.free & ~space.unordered
         # The logarithmic form needs values above 0; a bound of 0 is moved a little.
         self._shift = np.where(space.low > 0, 0, (space.high - space.low) / 100)
         self._logs = [space.log, space.log | (self._numeric & (space.low >= 0))]

@@ -75,7 +75,7 @@ class Record:
 
     def warning(self, designs: int) -> str:
         """Why the stand-in is not to be trusted, or nothing."""
-        shares, n = self.errors()["share of spread"], int((self.ev.space.width > 0).sum())
+        shares, n = self.errors()["share of spread"], int(self.ev.space.free.sum())
         if poor := [f"{name} ({share:.0%} of its spread)" for name, share in shares.items() if share > POOR]:
             return f"the stand-in could not learn the model: it mispredicts {', '.join(poor)}"
         if designs < CALLS_PER_VARIABLE * n or shares.isna().any():

@@ -76,9 +76,8 @@ class Report:
 
         Those that notebooks/tolerances.toml gives for this name count, and so they do for a figure.
         """
-        rel, tol = (
-            self.tolerances.get(f"table {name}", {}).get(*given) for given in (("rel", rel), ("tol", tol))
-        )
+        allowed = self.tolerances.get(f"table {name}", {})
+        rel, tol = allowed.get("rel", rel), allowed.get("tol", tol)
 
         def of(setting: PerColumn, column: str) -> float:
             return setting.get(column, 0) if isinstance(setting, Mapping) else setting
