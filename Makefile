@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: all run test check unit validate book browser lab bench
+NEWEST ?= python3.14
+
+.PHONY: all run test test-oldest test-newest check unit validate book browser lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -25,6 +27,20 @@ unit: $(VENV)/.test
 
 validate: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks
+
+# The unit tests and a notebook, on exactly the lower bounds of pyproject.toml.
+test-oldest:
+	$(PYTHON) -m venv $(VENV)-oldest
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([^"]*\)".*/\1==\2/p' pyproject.toml > $(VENV)-oldest/bounds.txt
+	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/bounds.txt --editable ".[unit]"
+	$(VENV)-oldest/bin/pytest -q -n auto tests
+	$(VENV)-oldest/bin/mootools reproduce build/oldest --only first_design
+
+# The unit tests on the newest Python that the README names.
+test-newest:
+	$(NEWEST) -m venv $(VENV)-newest
+	$(VENV)-newest/bin/python -m pip install --quiet --constraint constraints.txt --editable ".[unit]"
+	$(VENV)-newest/bin/pytest -q -n auto tests
 
 book: $(VENV)/.book
 	$(BIN)/python docs/book/build.py

@@ -1,7 +1,7 @@
-"""Strict nbval, with each computed number held to the tolerance that its notebook states.
+"""Strict nbval, with each computed number held to the tolerance that is stated for it.
 
-Words must match exactly, and so must numbers, except those to which `about` or a table gave a tolerance.
-nbval does not look at images, so the numbers behind each figure are compared here too.
+Words must match exactly, and so must numbers that have no tolerance. nbval does not
+look at images, so the numbers behind each figure are compared here too.
 """
 
 import copy
@@ -23,26 +23,31 @@ def root(request):
 def pytest_collection_modifyitems(config, items):
     cells = [item for item in items if hasattr(item, "compare_outputs")]
     if cells:
-        os.environ["MOOTOOLS_OUTPUT"] = str(config._tmp_path_factory.mktemp("validation"))
+        os.environ["MOOTOOLS_OUTPUT"] = str(
+            config._tmp_path_factory.mktemp("validation")
+        )
     for cell in cells:
         cell.compare_outputs = with_tolerances(cell)
 
 
 def with_tolerances(cell):
+    """nbval's comparison of a cell's outputs, made to allow what they say may drift."""
     strict = cell.compare_outputs
 
     def compare(fresh, stored, **options):
-        fresh, faults = copy.deepcopy(fresh), []
+        fresh = copy.deepcopy(fresh)
+        faults = []
         for new, old in zip(fresh, stored):
             metadata = old.get("metadata", {})
-            for kind in new.get("data", {}) if "tolerances" in metadata else []:
-                new["data"][kind] = forgiven(
-                    new["data"][kind], old["data"].get(kind, ""), metadata["tolerances"], faults
-                )
+            if "tolerances" in metadata:
+                for kind, text in new.get("data", {}).items():
+                    before = old["data"].get(kind, "")
+                    new["data"][kind] = forgiven(
+                        text, before, metadata["tolerances"], faults
+                    )
             if "plotted" in metadata:
-                faults += moved(
-                    new.get("metadata", {}).get("plotted", []), metadata["plotted"], metadata["tolerance"]
-                )
+                plotted = new.get("metadata", {}).get("plotted", [])
+                faults += moved(plotted, metadata["plotted"], metadata["tolerance"])
         same = strict(fresh, stored, **options)
         cell.comparison_traceback[:0] = list(dict.fromkeys(faults))
         return same and not faults
@@ -51,28 +56,35 @@ def with_tolerances(cell):
 
 
 def forgiven(new, old, tolerances, faults):
-    """The new text, with the old number put back wherever the new one is within its tolerance."""
-    numbers = enumerate(NUMBER.findall(old))
+    """The new text, with each old number put back if the new one is close enough."""
+    old_numbers = enumerate(NUMBER.findall(old))
 
     def restore(match):
-        i, before = next(numbers, (None, ""))
-        if str(i) in tolerances:
-            if abs(float(match[0].replace(",", "")) - float(before.replace(",", ""))) <= tolerances[str(i)]:
-                return before
-            faults.append(f"DRIFT: {match[0]} is not within {tolerances[str(i)]} of {before}")
+        i, before = next(old_numbers, (None, ""))
+        if str(i) not in tolerances:
+            return match[0]
+        tolerance = tolerances[str(i)]
+        drift = float(match[0].replace(",", "")) - float(before.replace(",", ""))
+        if abs(drift) <= tolerance:
+            return before
+        faults.append(f"DRIFT: {match[0]} is not within {tolerance} of {before}")
         return match[0]
 
     return NUMBER.sub(restore, new)
 
 
 def moved(new, old, tolerance):
+    """A message for each series of a figure that has moved too far along an axis."""
     if len(new) != len(old):
         return [f"DRIFT: the figure has {len(new)} series, not {len(old)}"]
     faults = []
-    for i, rows in enumerate(zip(new, old)):
-        now, before = (np.array(row.split(), dtype=float).reshape(-1, 4) for row in rows)
-        if (shift := (np.abs(now - before)[:, :3] / before[:, 3:]).max()) > tolerance:
+    for i, lines in enumerate(zip(new, old)):
+        # For each axis: three places of the series, and the span of the axis.
+        now, before = (np.array(line.split(), float).reshape(-1, 4) for line in lines)
+        shift = (np.abs(now - before)[:, :3] / before[:, 3:]).max()
+        if shift > tolerance:
             faults.append(
-                f"DRIFT: series {i} of the figure moved by {shift:.3f} of its axis, more than {tolerance}"
+                f"DRIFT: series {i} of the figure moved by {shift:.3f} of its axis, "
+                f"more than {tolerance}"
             )
     return faults

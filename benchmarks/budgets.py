@@ -1,4 +1,4 @@
-"""Targets in seconds and bytes. Each is measured in a fresh process, start-up included."""
+"""Targets in seconds and bytes."""
 
 import subprocess
 import sys
@@ -15,73 +15,85 @@ from common import against, as_table, timed
 
 import mootools as mt
 
-COLUMNS = ["work", "seconds", "peak MB", "target"]
-# Linux's own count; getrusage would include the memory of the parent.
-PEAK = "print([line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line][0])"
+# Linux's own count of the peak, in kB. getrusage would include the parent's memory.
+PRINT_PEAK = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+MOST_MEGABYTES = 1000
+CALL_SECONDS = 0.02  # Long enough that the pool's own overhead does not count.
 
 
-def measured(work: str, code: str, limit: float) -> list[str]:
-    command = [sys.executable, "-c", f"import mootools as mt\n{code}\n{PEAK}"]
+def measured(work: str, code: str, limit: float) -> dict[str, str]:
+    """A row with the time and memory of some code in a fresh process, start-up too."""
+    command = [sys.executable, "-c", f"import mootools as mt\n{code}\n{PRINT_PEAK}"]
     seconds, output = timed(subprocess.check_output, command)
     megabytes = int(output.split()[-1]) / 1024
-    return [
-        work,
-        f"{seconds:.1f}",
-        f"{megabytes:.0f}",
-        against(f"{limit} s, 1 GB", seconds <= limit and megabytes < 1000),
-    ]
+    met = seconds <= limit and megabytes < MOST_MEGABYTES
+    return {
+        "work": work,
+        "seconds": f"{seconds:.1f}",
+        "peak MB": f"{megabytes:.0f}",
+        "target": against(f"{limit} s, 1 GB", met),
+    }
 
 
 def wnnc() -> str:
-    cases = [
-        ("WNNC, gearbox, m = 50, SQP", "mt.nnc(mt.problems.gearbox(), divisions=50)", 20),
-        ("WNNC, gearbox, m = 50, GA", "mt.nnc(mt.problems.gearbox(), divisions=50, solver='ga')", 60),
-        (
-            "ε-MOGA, gearbox, 50,000 iterations",
-            "mt.epsilon_moga(mt.problems.gearbox(), generations=50_000)",
-            20,
-        ),
-    ]
-    return as_table(COLUMNS, [measured(*case) for case in cases])
+    """The third paper's methods on its largest example."""
+    gearbox = "mt.problems.gearbox()"
+    by_sqp = f"mt.nnc({gearbox}, divisions=50)"
+    by_ga = f"mt.nnc({gearbox}, divisions=50, solver='ga')"
+    archive = f"mt.epsilon_moga({gearbox}, generations=50_000)"
+    return as_table(
+        [
+            measured("WNNC, gearbox, m = 50, SQP", by_sqp, 20),
+            measured("WNNC, gearbox, m = 50, GA", by_ga, 60),
+            measured("ε-MOGA, gearbox, 50,000 iterations", archive, 20),
+        ]
+    )
 
 
 def table() -> str:
-    rows, f = [], np.abs(np.random.default_rng(0).normal(size=(1_000_000, 3)))
-    shapes = {"scattered": f, "all non-dominated": f / np.linalg.norm(f, axis=1, keepdims=True)}
+    """The command on a million rows."""
+    scattered = np.abs(np.random.default_rng(0).normal(size=(1_000_000, 3)))
+    on_sphere = scattered / np.linalg.norm(scattered, axis=1, keepdims=True)
+    rows = []
     with TemporaryDirectory() as folder:
         path = Path(folder, "designs.csv")
-        for shape, values in shapes.items():
-            designs = pd.DataFrame(values, columns=list("abc")).rename(index="design {}".format)
+        arguments = ["choose", str(path), "--minimize", "a", "b", "c"]
+        code = f"from mootools._command import main; main({arguments!r})"
+        for shape, f in (("scattered", scattered), ("all non-dominated", on_sphere)):
+            designs = pd.DataFrame(f, columns=["a", "b", "c"])
+            designs = designs.rename(index="design {}".format)
             designs.to_csv(path, index_label="name", float_format="%.9g")
-            code = (
-                f"from mootools._command import main; main(['choose', {str(path)!r}, '--minimize', *'abc'])"
-            )
-            rows.append(measured(f"`mootools choose`, 1,000,000 rows of CSV, {shape}", code, 5))
-    return as_table(COLUMNS, rows)
+            work = f"`mootools choose`, 1,000,000 rows of CSV, {shape}"
+            rows.append(measured(work, code, 5))
+    return as_table(rows)
 
 
 def growth() -> str:
+    """How time and memory grow with the length of a run."""
+    problem = mt.problems.zdt1()
     rows = []
     for generations in (300, 3000):
-        seconds = min(timed(mt.nsga2, mt.problems.zdt1(), generations=generations)[0] for _ in range(3))
+        runs = [timed(mt.nsga2, problem, generations=generations) for _ in range(3)]
         tracemalloc.start()
-        mt.nsga2(mt.problems.zdt1(), generations=generations)
-        rows.append(
-            [
-                f"NSGA-II, ZDT1, 100 × {generations}",
-                f"{seconds:.3f}",
-                f"{tracemalloc.get_traced_memory()[1] / 1e6:.2f}",
-            ]
-        )
+        mt.nsga2(problem, generations=generations)
+        _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-    return as_table(["work", "seconds", "peak MB allocated"], rows)
+        rows.append(
+            {
+                "work": f"NSGA-II, ZDT1, 100 × {generations}",
+                "seconds": f"{min(seconds for seconds, _ in runs):.3f}",
+                "peak MB allocated": f"{peak / 1e6:.2f}",
+            }
+        )
+    return as_table(rows)
 
 
 def parallel() -> str:
-    ship, rows = mt.problems.bulk_carrier(), []
+    """What eight threads gain on a model that sleeps."""
+    ship = mt.problems.bulk_carrier()
 
     def slow(**variables: float) -> dict[str, Any]:
-        time.sleep(0.02)
+        time.sleep(CALL_SECONDS)
         return ship.model(**variables)
 
     problem = ship.replace(model=slow, vectorized=False)
@@ -89,18 +101,19 @@ def parallel() -> str:
         ("NSGA-II, ship, 100 × 15", mt.nsga2, {"generations": 15}, 6),
         ("control function, ship", mt.control_function, {"minimize": "voyage_cost"}, 3),
     ]
+    rows = []
     for work, method, options, target in cases:
         alone, expected = timed(method, problem, **options)
         with ThreadPoolExecutor(8) as pool:
             together, result = timed(method, problem, executor=pool, **options)
         met = alone / together >= target and result.table.equals(expected.table)
         rows.append(
-            [
-                work,
-                f"{alone:.1f}",
-                f"{together:.1f}",
-                f"{alone / together:.1f}",
-                against(f"{target}×, same result", met),
-            ]
+            {
+                "work, 20 ms a call": work,
+                "1 worker, s": f"{alone:.1f}",
+                "8 workers, s": f"{together:.1f}",
+                "ratio": f"{alone / together:.1f}",
+                "target": against(f"{target}×, same result", met),
+            }
         )
-    return as_table(["work, 20 ms a call", "1 worker, s", "8 workers, s", "ratio", "target"], rows)
+    return as_table(rows)

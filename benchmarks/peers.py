@@ -1,4 +1,4 @@
-"""Ours beside pymoo and pygmo: the same problems, budgets, operator settings and seeds, in one process."""
+"""Ours beside pymoo and pygmo, with the same problems, budgets and operators."""
 
 from typing import Any
 
@@ -17,115 +17,198 @@ from pymoo.problems import get_problem
 import mootools as mt
 
 VARIABLES = {"zdt1": 30, "zdt2": 30, "dtlz2": 12}
+# The problem, the population, the generations, and how many times faster we must be.
 CASES = [
     ("zdt1", 100, 300, {"pygmo": 1, "pymoo": 15}),
     ("zdt2", 100, 300, {"pygmo": 1, "pymoo": 15}),
     ("dtlz2", 200, 500, {"pygmo": 2, "pymoo": 20}),
     ("zdt1", 1000, 100, {"pygmo": 10}),
 ]
+EXACT_POINTS = 5000  # Of a true front, so that its gaps add nothing to IGD+.
+REGION_POINTS = 200  # Those nearest the reference point, about as wide as its region.
+
+# pymoo adds the violations up as they are, so each is scaled by its limit.
+SHIP_LIMIT_SIZES = [6, 15, 19, 10, 10, 1, 5e5, 3e3, 0.32]
+FAILED_OBJECTIVE = 1e12  # pymoo cannot rank NaN, so it gets values worse than any real.
+FAILED_LIMIT = 1e6
+SHIP_ERROR = 1e-3  # The share by which a ship's cost may miss the true one.
+MOST_CALLS = 400_000  # Twice what the paper's NSGA-II took.
 
 
 def operators(n: int) -> dict[str, Any]:
-    return {"crossover": SBX(eta=10, prob=0.9), "mutation": PM(eta=20, prob=1, prob_var=1 / n)}
+    """pymoo's crossover and mutation at our settings, for n variables."""
+    return {
+        "crossover": SBX(eta=10, prob=0.9),
+        "mutation": PM(eta=20, prob=1, prob_var=1 / n),
+    }
 
 
 def by_mootools(name: str, size: int, generations: int, seed: int) -> np.ndarray:
-    return mt.nsga2(getattr(mt.problems, name)(), pop_size=size, generations=generations, seed=seed).f
+    return mt.nsga2(
+        getattr(mt.problems, name)(), pop_size=size, generations=generations, seed=seed
+    ).f
 
 
 def by_pymoo(name: str, size: int, generations: int, seed: int) -> np.ndarray:
     algorithm = NSGA2(size, **operators(VARIABLES[name]))
-    return minimize(get_problem(name, n_var=VARIABLES[name]), algorithm, ("n_gen", generations), seed=seed).F
+    return minimize(
+        get_problem(name, n_var=VARIABLES[name]),
+        algorithm,
+        ("n_gen", generations),
+        seed=seed,
+    ).F
 
 
 def by_pygmo(name: str, size: int, generations: int, seed: int) -> np.ndarray:
     n = VARIABLES[name]
-    problem = (
-        pygmo.dtlz(2, n, 3) if name == "dtlz2" else pygmo.zdt(int(name[-1]), n)
-    )  # Compiled, as is its NSGA-II.
-    algorithm = pygmo.nsga2(generations - 1, cr=0.9, eta_c=10, m=1 / n, eta_m=20, seed=seed)
-    return pygmo.algorithm(algorithm).evolve(pygmo.population(problem, size, seed=seed)).get_f()
+    # Its problems are compiled, as is its NSGA-II.
+    problem = pygmo.dtlz(2, n, 3) if name == "dtlz2" else pygmo.zdt(int(name[-1]), n)
+    algorithm = pygmo.nsga2(
+        generations - 1, cr=0.9, eta_c=10, m=1 / n, eta_m=20, seed=seed
+    )
+    return (
+        pygmo.algorithm(algorithm)
+        .evolve(pygmo.population(problem, size, seed=seed))
+        .get_f()
+    )
 
 
 def near_by_mootools(seed: int) -> np.ndarray:
-    # pymoo clears by Euclidean distance and we by the summed one, which is √2 times that at this slope.
-    return mt.rnsga2(mt.problems.zdt1(), [0, 0], epsilon=0.001 * 2**0.5, generations=330, seed=seed).f
+    # pymoo clears by the Euclidean distance, and we by the summed one. At this slope
+    # of the front, ours is √2 times theirs.
+    return mt.rnsga2(
+        mt.problems.zdt1(), [0, 0], epsilon=0.001 * 2**0.5, generations=330, seed=seed
+    ).f
 
 
 def near_by_pymoo(seed: int) -> np.ndarray:
-    algorithm = RNSGA2(np.zeros((1, 2)), epsilon=0.001, pop_size=100, normalization="no", **operators(30))
-    return minimize(get_problem("zdt1"), algorithm, ("n_gen", 330), seed=seed).pop.get("F")
+    algorithm = RNSGA2(
+        np.zeros((1, 2)),
+        epsilon=0.001,
+        pop_size=100,
+        normalization="no",
+        **operators(30),
+    )
+    return minimize(get_problem("zdt1"), algorithm, ("n_gen", 330), seed=seed).pop.get(
+        "F"
+    )
 
 
 def compare(
-    work: str, runners: dict[str, Any], targets: dict[str, int], exact: np.ndarray, seeds: int, *case: Any
-) -> list[list[str]]:
-    # The libraries take turns, so that a slow spell of the machine falls on all of them.
-    runs = [{who: timed(run, *case, seed) for who, run in runners.items()} for seed in range(seeds)]
-    seconds = {who: np.median([run[who][0] for run in runs]) for who in runners}
+    work: str,
+    runners: dict[str, Any],
+    targets: dict[str, int],
+    exact: np.ndarray,
+    seeds: int,
+    *case: Any,
+) -> list[dict[str, str]]:
+    """A row for each library, with its median time and the quality of its fronts."""
+    times: dict[str, list[float]] = {library: [] for library in runners}
+    fronts: dict[str, list[np.ndarray]] = {library: [] for library in runners}
+    # The libraries take turns, so that a slow spell of the machine falls on them all.
+    for seed in range(seeds):
+        for library, run in runners.items():
+            seconds, front = timed(run, *case, seed)
+            times[library].append(seconds)
+            fronts[library].append(front)
+
     rows = []
-    for who in runners:
-        ratio, fronts = seconds[who] / seconds["mootools"], [run[who][1] for run in runs]
-        volume = np.median([moocore.hypervolume(f, ref=1.1) for f in fronts])
-        distance = np.median([moocore.igd_plus(f, exact) for f in fronts])
-        verdict = against(f"{targets[who]}×", ratio >= targets[who]) if who in targets else ""
+    for library in runners:
+        ratio = np.median(times[library]) / np.median(times["mootools"])
+        volume = np.median([moocore.hypervolume(f, ref=1.1) for f in fronts[library]])
+        distance = np.median([moocore.igd_plus(f, exact) for f in fronts[library]])
+        verdict = ""
+        if library in targets:
+            verdict = against(f"{targets[library]}×", ratio >= targets[library])
         rows.append(
-            [work, who, f"{seconds[who]:.3f}", f"{ratio:.1f}", verdict, f"{volume:.4f}", f"{distance:.5f}"]
+            {
+                "work": work,
+                "library": library,
+                "seconds": f"{np.median(times[library]):.3f}",
+                "ratio": f"{ratio:.1f}",
+                "target": verdict,
+                "hypervolume": f"{volume:.4f}",
+                "IGD+": f"{distance:.5f}",
+            }
         )
     return rows
 
 
 def peers(seeds: int = 5) -> str:
+    """The time of NSGA-II and R-NSGA-II in each library."""
     rows = []
+    runners: dict[str, Any] = {
+        "mootools": by_mootools,
+        "pygmo": by_pygmo,
+        "pymoo": by_pymoo,
+    }
     for name, size, generations, targets in CASES:
-        runners = {"mootools": by_mootools, "pygmo": by_pygmo, "pymoo": by_pymoo}
-        work, exact = f"NSGA-II, {name.upper()}, {size} × {generations}", mt.problems.exact_front(name, 5000)
+        work = f"NSGA-II, {name.upper()}, {size} × {generations}"
+        exact = mt.problems.exact_front(name, EXACT_POINTS)
         rows += compare(work, runners, targets, exact, seeds, name, size, generations)
-    exact = mt.problems.exact_front("zdt1", 5000)
-    region = exact[np.linalg.norm(exact, axis=1).argsort()[:200]]
+
+    exact = mt.problems.exact_front("zdt1", EXACT_POINTS)
+    region = exact[np.linalg.norm(exact, axis=1).argsort()[:REGION_POINTS]]
     runners = {"mootools": near_by_mootools, "pymoo": near_by_pymoo}
     rows += compare("R-NSGA-II, ZDT1, 100 × 330", runners, {"pymoo": 10}, region, seeds)
-    return as_table(["work", "library", "seconds", "ratio", "target", "hypervolume", "IGD+"], rows)
+    return as_table(rows)
 
 
 class Ship(Problem):
-    def __init__(self) -> None:
-        self.ship = ship = mt.problems.bulk_carrier()
-        super().__init__(n_var=6, n_obj=3, n_ieq_constr=9, xl=ship.lower, xu=ship.upper)
+    """The bulk carrier as a pymoo problem."""
 
-    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    def __init__(self) -> None:
+        self.ship = mt.problems.bulk_carrier()
+        super().__init__(
+            n_var=6, n_obj=3, n_ieq_constr=9, xl=self.ship.lower, xu=self.ship.upper
+        )
+
+    def _evaluate(
+        self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> None:
         with np.errstate(all="ignore"):
             y = self.ship.model(*x.T)
-        g = np.column_stack([y[f"g{j}"] for j in range(1, 10)]) / [6, 15, 19, 10, 10, 1, 5e5, 3e3, 0.32]
-        out["F"] = np.nan_to_num(
-            np.column_stack([y["ship_cost"], y["transport_cost"], -y["annual_cargo"]]), nan=1e12
-        )
-        out["G"], out["voyage"] = np.nan_to_num(g, nan=1e6), y["voyage_cost"]
+        f = np.column_stack([y["ship_cost"], y["transport_cost"], -y["annual_cargo"]])
+        g = np.column_stack([y[f"g{j}"] for j in range(1, 10)]) / SHIP_LIMIT_SIZES
+        out["F"] = np.nan_to_num(f, nan=FAILED_OBJECTIVE)
+        out["G"] = np.nan_to_num(g, nan=FAILED_LIMIT)
+        out["voyage"] = y["voyage_cost"]
+
+
+def ship_by_pymoo(truth: float, seed: int) -> tuple[int, float]:
+    """The calls until pymoo's ship of least voyage cost is right, and its error."""
+    search = NSGA2(100, **operators(6))
+    search.setup(Ship(), termination=("n_eval", MOST_CALLS), seed=seed)
+    error = np.inf
+    while search.has_next() and error > SHIP_ERROR:
+        search.next()
+        if search.opt[0].feas:
+            pick = search.opt[search.opt.get("voyage").argmin()]
+            error = abs(pick.F[0] / truth - 1)
+    return search.evaluator.n_eval, error
 
 
 def ship(seeds: int = 5) -> str:
-    """Calls until the front's design of least voyage cost is within 0.1 % of the true ship cost."""
-    problem, rows, ratios, limit = mt.problems.bulk_carrier(), [], [], 400_000
+    """The calls to find the ship, by the control function and by pymoo's NSGA-II."""
+    problem = mt.problems.bulk_carrier()
     truth = mt.anchors(problem).f[0, 0]
+    rows = []
+    ratios = []
     for seed in range(seeds):
         ours = mt.control_function(problem, minimize="voyage_cost", seed=seed)
-        search = NSGA2(100, **operators(6)).setup(Ship(), termination=("n_eval", limit), seed=seed)
-        error = np.inf
-        while search.has_next() and error > 1e-3:
-            search.next()
-            if search.opt[0].feas:
-                error = abs(search.opt[search.opt.get("voyage").argmin()].F[0] / truth - 1)
-        calls, more = search.evaluator.n_eval, "over " * int(error > 1e-3)
+        calls, error = ship_by_pymoo(truth, seed)
+        over = "over " if error > SHIP_ERROR else ""
         ratios.append(calls / ours.calls)
         rows.append(
-            [
-                str(seed),
-                f"{ours.calls:,}",
-                f"{abs(ours.f[0, 0] / truth - 1):.0e}",
-                f"{more}{calls:,}",
-                f"{error:.1e}",
-                f"{more}{ratios[-1]:.0f}",
-            ]
+            {
+                "seed": str(seed),
+                "our calls": f"{ours.calls:,}",
+                "our error": f"{abs(ours.f[0, 0] / truth - 1):.0e}",
+                "pymoo's calls": f"{over}{calls:,}",
+                "pymoo's error": f"{error:.1e}",
+                "ratio": f"{over}{ratios[-1]:.0f}",
+            }
         )
-    table = as_table(["seed", "our calls", "our error", "pymoo's calls", "pymoo's error", "ratio"], rows)
-    return f"{table}\n\nMedian ratio {np.median(ratios):.0f}; {against('100×', np.median(ratios) >= 100)}."
+    median = np.median(ratios)
+    verdict = against("100×", median >= 100)
+    return f"{as_table(rows)}\n\nMedian ratio {median:.0f}; {verdict}."

@@ -1,26 +1,40 @@
-"""All targets: `make bench`, or `make bench ONLY="peers noise=5"` for some, with 5 seeds."""
+"""Runs the benchmarks: all by `make bench`, or some by `ONLY="peers noise=5"`.
 
+A number after a benchmark's name is how many seeds it is to use.
+"""
+
+import logging
 import os
 import sys
+from inspect import signature
 
+# This must come before NumPy is loaded.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRESS="0")
 
-if __name__ == "__main__":
-    import logging
-    from inspect import signature
 
+def main(words: list[str]) -> None:
     from budgets import growth, parallel, table, wnnc
     from peers import peers, ship
-    from simulators import calls, noise, optuna, standard, surrogate
+    from simulators import calls, noise
+    from stand_in import optuna, standard, surrogate
+
+    every = [peers, ship, calls, noise, surrogate, standard, optuna]
+    every += [growth, wnnc, parallel, table]
+    by_name = {benchmark.__name__: benchmark for benchmark in every}
+    chosen = [word.partition("=") for word in words or by_name]
+    for name, _, _ in chosen:
+        if name not in by_name:
+            sys.exit(f"There is no benchmark {name}, only {', '.join(by_name)}.")
 
     logging.getLogger("mootools").setLevel(logging.ERROR)
-    parts = {
-        part.__name__: part
-        for part in (peers, ship, calls, noise, surrogate, standard, optuna, growth, wnnc, parallel, table)
-    }
-    if unknown := {word.partition("=")[0] for word in sys.argv[1:]} - set(parts):
-        sys.exit(f"There is no benchmark {', '.join(unknown)}, only {', '.join(parts)}.")
-    for name, *seeds in (word.split("=") for word in sys.argv[1:] or parts):
-        seeds = seeds[: len(signature(parts[name]).parameters)]  # Some have no seeds.
+    for name, _, seeds in chosen:
         print(f"\n## {name}\n", flush=True)
-        print(parts[name](*map(int, seeds)), flush=True)
+        benchmark = by_name[name]
+        if seeds and signature(benchmark).parameters:
+            print(benchmark(int(seeds)), flush=True)
+        else:
+            print(benchmark(), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

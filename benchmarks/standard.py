@@ -1,4 +1,4 @@
-"""Standard problems with their true fronts, a control for each, and ways to spoil a model's outputs."""
+"""Standard problems with true fronts and a control, and ways to spoil their outputs."""
 
 import zlib
 from collections.abc import Callable
@@ -15,28 +15,42 @@ import mootools as mt
 
 
 def _fonseca(x: np.ndarray) -> dict[str, Any]:
-    return {f"f{i}": 1 - np.exp(-((x - s / 3**0.5) ** 2).sum(axis=0)) for i, s in ((1, 1), (2, -1))}
+    centre = 1 / 3**0.5
+    return {
+        "f1": 1 - np.exp(-((x - centre) ** 2).sum(axis=0)),
+        "f2": 1 - np.exp(-((x + centre) ** 2).sum(axis=0)),
+    }
 
 
 def _four_bars(x: np.ndarray) -> dict[str, Any]:
     volume = 200 * (2 * x[0] + 2**0.5 * x[1] + x[2] ** 0.5 + x[3])
-    return {"f1": volume, "f2": 0.01 * (2 / x[0] + 8**0.5 / x[1] - 8**0.5 / x[2] + 2 / x[3])}
+    return {
+        "f1": volume,
+        "f2": 0.01 * (2 / x[0] + 8**0.5 / x[1] - 8**0.5 / x[2] + 2 / x[3]),
+    }
 
 
 def _constr(x: np.ndarray) -> dict[str, Any]:
-    return {"f1": x[0], "f2": (1 + x[1]) / x[0], "a": x[1] + 9 * x[0], "b": 9 * x[0] - x[1]}
+    return {
+        "f1": x[0],
+        "f2": (1 + x[1]) / x[0],
+        "a": x[1] + 9 * x[0],
+        "b": 9 * x[0] - x[1],
+    }
 
 
 def _disc_brake(x: np.ndarray) -> dict[str, Any]:
     inner, outer, force, discs = x
-    square, cube = outer**2 - inner**2, outer**3 - inner**3
-    f = {"f1": 4.9e-5 * square * (discs - 1), "f2": 9.82e6 * square / (force * discs * cube)}
-    limits = {
+    square = outer**2 - inner**2
+    cube = outer**3 - inner**3
+    return {
+        "f1": 4.9e-5 * square * (discs - 1),
+        "f2": 9.82e6 * square / (force * discs * cube),
         "gap": outer - inner,
         "pressure": force / (3.14 * square),
         "heat": 2.22e-3 * force * cube / square**2,
+        "torque": 2.66e-2 * force * discs * cube / square,
     }
-    return f | limits | {"torque": 2.66e-2 * force * discs * cube / square}
 
 
 def _vessel(x: np.ndarray) -> dict[str, Any]:
@@ -49,18 +63,28 @@ def _vessel(x: np.ndarray) -> dict[str, Any]:
 
 def _spring(x: np.ndarray) -> dict[str, Any]:
     wire, coil, turns = x
-    index, rate = coil / wire, 11.5e6 * wire**4 / (8 * turns * coil**3)
-    stress = 8000 * ((4 * index - 1) / (4 * index - 4) + 0.615 / index) * coil / (np.pi * wire**3)
-    f = {"f1": np.pi**2 * wire**2 * coil * (turns + 2) / 4, "f2": stress}
-    return f | {"index": index, "travel": 700 / rate, "length": 1000 / rate + 1.05 * (turns + 2) * wire}
+    index = coil / wire
+    rate = 11.5e6 * wire**4 / (8 * turns * coil**3)
+    wahl_factor = (4 * index - 1) / (4 * index - 4) + 0.615 / index
+    return {
+        "f1": np.pi**2 * wire**2 * coil * (turns + 2) / 4,
+        "f2": 8000 * wahl_factor * coil / (np.pi * wire**3),
+        "index": index,
+        "travel": 700 / rate,
+        "length": 1000 / rate + 1.05 * (turns + 2) * wire,
+    }
 
 
 def _murata(x: np.ndarray) -> dict[str, Any]:
     return {"f1": 2 * np.sqrt(x[0]), "f2": x[0] * (1 - x[1]) + 5}
 
 
-def _own(model: Callable[..., Any], low: list[float], high: list[float], **limits: Any) -> mt.Problem:
-    return mt.Problem(model, {"x": (low, high)}, ["f1", "f2"], constraints=limits, vectorized=True)
+def _own(
+    model: Callable[..., Any], low: list[float], high: list[float], **limits: Any
+) -> mt.Problem:
+    return mt.Problem(
+        model, {"x": (low, high)}, ["f1", "f2"], constraints=limits, vectorized=True
+    )
 
 
 def _pymoo(name: str, **options: Any) -> Callable[[], mt.Problem]:
@@ -95,7 +119,11 @@ PROBLEMS: dict[str, Callable[[], mt.Problem]] = {
         torque=(900, None),
     ),
     "pressure vessel": lambda: _own(
-        _vessel, [0.0625, 0.0625, 10, 10], [6, 6, 200, 240], shell=(0.0193, None), head=(0.00954, None)
+        _vessel,
+        [0.0625, 0.0625, 10, 10],
+        [6, 6, 200, 240],
+        shell=(0.0193, None),
+        head=(0.00954, None),
     ),
     "coil spring": lambda: _own(
         _spring,
@@ -110,9 +138,16 @@ PROBLEMS: dict[str, Callable[[], mt.Problem]] = {
 }
 
 
+AIM = [0.6, 0.35, 0.45]  # Off the middle, so that no symmetry finds the answer.
+
+
 @dataclass
 class Case:
-    """A problem whose output "c" is a control. `front` is its true front, scaled from `low` by `span`."""
+    """A problem whose output "c" is a control.
+
+    `front` is its true front, scaled from `low` by `span`, and `best` is the point of
+    that front where the control is least.
+    """
 
     problem: mt.Problem
     front: np.ndarray
@@ -122,18 +157,20 @@ class Case:
 
     def scaled(self, result: mt.Result) -> np.ndarray:
         """The exact objectives of a result's designs, whatever model found them."""
-        return (
-            mt.evaluate(self.problem, result.x)[self.problem.objectives].to_numpy() - self.low
-        ) / self.span
+        exact = mt.evaluate(self.problem, result.x)[self.problem.objectives]
+        return (exact.to_numpy() - self.low) / self.span
 
     def errors(self, result: mt.Result) -> tuple[float, float]:
-        """How far the first design is behind the front, and from the best control's place on it."""
+        """How far the first design is behind the front, and how far from `best`."""
         f = self.scaled(result)[0]
-        return np.maximum(f - self.front, 0).max(axis=1).min(), np.abs(f - self.best).max()
+        behind = np.maximum(f - self.front, 0).max(axis=1).min()
+        return behind, np.abs(f - self.best).max()
 
     def hypervolume(self, f: np.ndarray) -> float:
-        """Of scaled objectives, as a share of the true front's."""
-        return moocore.hypervolume(f, ref=1.1) / moocore.hypervolume(self.front, ref=1.1)
+        """The hypervolume of scaled objectives, as a share of the true front's."""
+        return moocore.hypervolume(f, ref=1.1) / moocore.hypervolume(
+            self.front, ref=1.1
+        )
 
 
 def _true_front(name: str, problem: mt.Problem) -> np.ndarray:
@@ -142,33 +179,45 @@ def _true_front(name: str, problem: mt.Problem) -> np.ndarray:
         return sphere ** [4, 4, 2] if "convex" in name else sphere
     # Two unrelated searches on the exact model, so that each covers for the other.
     evolved = mt.nsga2(problem, pop_size=1000, generations=300)
-    return moocore.filter_dominated(np.vstack([evolved.f, mt.nnc(problem, divisions=400, start=evolved).f]))
+    traced = mt.nnc(problem, divisions=400, start=evolved)
+    return moocore.filter_dominated(np.vstack([evolved.f, traced.f]))
 
 
 @cache
 def case(name: str) -> Case:
-    """The control is 1 at one place on the front, and falls behind the front, to tempt a search off it."""
+    """The named problem, with a control that is least at one place on its front.
+
+    The control also falls behind the front, to tempt a search off it.
+    """
     base = PROBLEMS[name]()
     f = _true_front(name, base)
-    low, span = f.min(axis=0), np.ptp(f, axis=0)
+    low = f.min(axis=0)
+    span = np.ptp(f, axis=0)
     front = (f - low) / span
-    aim = np.array([0.6, 0.35, 0.45][: len(low)])
+    aim = np.array(AIM[: len(low)])
 
     def control(scaled: np.ndarray) -> np.ndarray:
         offset = scaled - aim
-        return 1 + 4 * offset.var(axis=-1) - 0.1 * np.tanh(offset.mean(axis=-1))
+        along_front = 4 * offset.var(axis=-1)
+        behind_front = 0.1 * np.tanh(offset.mean(axis=-1))
+        return 1 + along_front - behind_front
 
     def model(**x: Any) -> dict[str, Any]:
         outputs = base.model(**x)
-        return outputs | {
-            "c": control((np.stack([outputs[n] for n in base.objectives], axis=-1) - low) / span)
-        }
+        f = np.stack([outputs[name] for name in base.objectives], axis=-1)
+        return outputs | {"c": control((f - low) / span)}
 
-    return Case(base.replace(model=model), front, low, span, front[control(front).argmin()])
+    return Case(
+        base.replace(model=model), front, low, span, front[control(front).argmin()]
+    )
 
 
 def _noisy(size: float) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
-    return lambda y, x: y * (1 + size * np.random.default_rng(zlib.crc32(x.tobytes())).normal(size=len(y)))
+    def spoil(y: np.ndarray, x: np.ndarray) -> np.ndarray:
+        rng = np.random.default_rng(zlib.crc32(x.tobytes()))  # The same for a design.
+        return y * (1 + size * rng.normal(size=len(y)))
+
+    return spoil
 
 
 def _printed(digits: int) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
@@ -186,12 +235,13 @@ SPOILERS = {
 
 
 def spoilt(problem: mt.Problem, how: str) -> mt.Problem:
-    """The problem with every output rounded, or with relative noise that repeats for a design."""
+    """The problem with every output rounded or noisy, as `SPOILERS[how]` makes it."""
 
     def model(**x: Any) -> dict[str, float]:
-        outputs = problem.model(
-            **{k: np.asarray(v)[..., None] if problem.vectorized else v for k, v in x.items()}
-        )
+        arguments = x
+        if problem.vectorized:
+            arguments = {name: np.asarray(v)[..., None] for name, v in x.items()}
+        outputs = problem.model(**arguments)
         y = np.array([np.ravel(value)[0] for value in outputs.values()], dtype=float)
         return dict(zip(outputs, SPOILERS[how](y, np.hstack(list(x.values())))))
 

@@ -1,12 +1,19 @@
-"""Choosing one design among conflicting objectives. docs/api.md is the guide to these names."""
+"""Choosing one design among conflicting objectives.
+
+docs/api.md is the guide to these names, and docs/developing.md to the folders. To
+read the code, begin with `_core/problem.py`, and then `_methods/nsga2.py`.
+"""
 
 from . import problems
+from ._calls.journal import read_journal
+from ._choosing.choose import choose, sweep_weights
+from ._choosing.explore import explore
+from ._core.choices import OneOf
 from ._core.from_pymoo import from_pymoo
-from ._core.journal import read_journal
 from ._core.problem import Problem
 from ._core.result import Certificate, InfeasibleError, Result
-from ._core.space import OneOf
 from ._core.stress import stress
+from ._files.read import read_table
 from ._methods.anchors import anchors
 from ._methods.certify import certify
 from ._methods.control import control_function
@@ -25,9 +32,6 @@ from ._methods.scalarization import (
 )
 from ._methods.surrogate import with_surrogate
 from ._methods.wsfm import wsfm
-from ._tables.choose import choose, sweep_weights
-from ._tables.explore import explore
-from ._tables.read import read_table
 
 __version__ = "0.2.0"
 

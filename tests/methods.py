@@ -20,7 +20,9 @@ METHODS = {
     "goal_programming": partial(mt.goal_programming, goals=[1, 0.1]),
     "epsilon_constraint": partial(mt.epsilon_constraint, limits={"mass": 1}),
     "control_function": partial(mt.control_function, minimize="cost"),
-    "published form": partial(mt.control_function, minimize="cost", form="published", start=[34, 200]),
+    "published form": partial(
+        mt.control_function, minimize="cost", form="published", start=[34, 200]
+    ),
 }
 BEAM = mt.problems.cantilever()
 
@@ -30,16 +32,14 @@ def beam(model):
 
 
 def fragile(d, L):
-    """The cantilever, failing in four different ways in parts of the box far from its front."""
+    """The cantilever, failing in four different ways far from its front."""
     if L > 900:
         raise RuntimeError("the mesh broke")
     outputs = BEAM.model(d, L)
-    return (
-        None
-        if L > 800
-        else outputs | {"mass": float("nan")}
-        if L > 700
-        else outputs | {"deflection": -float("inf")}
-        if L > 600
-        else outputs
-    )
+    if L > 800:
+        return None
+    if L > 700:
+        return outputs | {"mass": float("nan")}
+    if L > 600:
+        return outputs | {"deflection": -float("inf")}
+    return outputs

@@ -17,10 +17,17 @@ NUMBERED = {
         *(f"tableA{i}" for i in range(1, 6)),
     ],
     "ferreira2007": [f"fig{i:02}" for i in range(1, 12)],
-    "martinez2009": [*(f"fig{i:02}" for i in range(1, 17)), *(f"table{i}" for i in range(1, 4))],
+    "martinez2009": [
+        *(f"fig{i:02}" for i in range(1, 17)),
+        *(f"table{i}" for i in range(1, 4)),
+    ],
 }
 NOTEBOOKS = select([])
-PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "notebooks/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def cells(path):
@@ -31,8 +38,12 @@ def outputs(path):
     return [output for cell in cells(path) for output in cell.get("outputs", [])]
 
 
-@pytest.mark.parametrize("paper, item", [(paper, item) for paper in NUMBERED for item in NUMBERED[paper]])
-def test_every_numbered_figure_and_table_is_mapped_to_the_notebook_that_shows_it(paper, item):
+@pytest.mark.parametrize(
+    "paper, item", [(paper, item) for paper in NUMBERED for item in NUMBERED[paper]]
+)
+def test_every_numbered_figure_and_table_is_mapped_to_the_notebook_that_shows_it(
+    paper, item
+):
     figure = item.startswith("fig")
     files = (
         [f"figures/{paper}_{item}.{kind}" for kind in ("png", "pdf")]
@@ -40,11 +51,15 @@ def test_every_numbered_figure_and_table_is_mapped_to_the_notebook_that_shows_it
         else [f"data/results/{paper}_{item}.csv"]
     )
     (row,) = [
-        line for line in (ROOT / "notebooks/README.md").read_text("utf-8").splitlines() if files[0] in line
+        line
+        for line in (ROOT / "notebooks/README.md").read_text("utf-8").splitlines()
+        if files[0] in line
     ]
     caption = f"**Figure {int(item[3:])}.**" if figure else f"**Table {item[5:]}.**"
     notebook = NOTEBOOKS[re.search(r"\((\S+)\.ipynb\)", row)[1]]
-    assert any("".join(o["data"]["text/plain"]).startswith(caption) for o in outputs(notebook))
+    assert any(
+        "".join(o["data"]["text/plain"]).startswith(caption) for o in outputs(notebook)
+    )
     assert all((ROOT / file).stat().st_size for file in files)
 
 
@@ -59,7 +74,9 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
     }  # No warnings or progress bars.
     text = "".join("".join(output["data"]["text/plain"]) for output in outputs(path))
     assert not re.search(r"/(home|Users|tmp|work|root)/|does not apply", text)
-    assert parameters_of(path) and f"({name}.ipynb)" in (ROOT / "notebooks/README.md").read_text("utf-8")
+    assert parameters_of(path) and f"({name}.ipynb)" in (
+        ROOT / "notebooks/README.md"
+    ).read_text("utf-8")
 
 
 def test_the_claims_page_and_the_readme_are_up_to_date():
@@ -69,28 +86,43 @@ def test_the_claims_page_and_the_readme_are_up_to_date():
     assert claims.query("verdict != 'reproduced'")["note"].all()
 
 
-@pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS.values()], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *NOTEBOOKS.values()], ids=lambda page: page.name
+)
 def test_links_lead_somewhere(page):
     prose = (
         page.read_text("utf-8")
         if page.suffix == ".md"
-        else "".join("".join(c["source"]) for c in cells(page) if c["cell_type"] == "markdown")
+        else "".join(
+            "".join(c["source"]) for c in cells(page) if c["cell_type"] == "markdown"
+        )
     )
     assert [
-        to for to in re.findall(r"\]\((?!http)([\w./-]+)[)#]", prose) if not (page.parent / to).exists()
+        to
+        for to in re.findall(r"\]\((?!http)([\w./-]+)[)#]", prose)
+        if not (page.parent / to).exists()
     ] == []
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name
+    "page",
+    [p for p in PAGES if "```python" in p.read_text("utf-8")],
+    ids=lambda page: page.name,
 )
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)), {})
+    exec(
+        "\n".join(
+            re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        ),
+        {},
+    )
 
 
 def test_the_api_page_names_everything_public():
     page = (ROOT / "docs/api.md").read_text("utf-8")
     assert [
-        name for name in [*mt.__all__, *mt.problems.__all__] if not re.search(rf"[`.]{name}\b", page)
+        name
+        for name in [*mt.__all__, *mt.problems.__all__]
+        if not re.search(rf"[`.]{name}\b", page)
     ] == []

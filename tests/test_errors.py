@@ -9,7 +9,9 @@ import mootools as mt
 WHOLE = BEAM.replace(integers=["d"])
 CASES = {
     "'d' are reversed": lambda: BEAM.replace(variables={"d": (50, 10), "L": (1, 2)}),
-    "'L' .* must be finite": lambda: BEAM.replace(variables={"d": (1, 2), "L": (0, np.inf)}),
+    "'L' .* must be finite": lambda: BEAM.replace(
+        variables={"d": (1, 2), "L": (0, np.inf)}
+    ),
     "'d' .* two sequences of one length": lambda: BEAM.replace(
         variables={"d": ([0, 0], [1, 1, 1]), "L": (1, 2)}
     ),
@@ -19,8 +21,12 @@ CASES = {
     "constraint on 'stress' is 300": lambda: BEAM.replace(constraints={"stress": 300}),
     "'stress' are reversed": lambda: BEAM.replace(constraints={"stress": (2, 1)}),
     "integers names 'D'": lambda: BEAM.replace(integers=["D"]),
-    "minimize names 'mas'.*Did you mean 'mass'": lambda: mt.nsga2(BEAM.replace(minimize=["mas", "cost"])),
-    "constraints names 'stres'": lambda: mt.nnc(BEAM.replace(constraints={"stres": (0, 1)})),
+    "minimize names 'mas'.*Did you mean 'mass'": lambda: mt.nsga2(
+        BEAM.replace(minimize=["mas", "cost"])
+    ),
+    "constraints names 'stres'": lambda: mt.nnc(
+        BEAM.replace(constraints={"stres": (0, 1)})
+    ),
     "maximize names 'cots'": lambda: mt.control_function(BEAM, maximize="cots"),
     "Name one output": lambda: mt.control_function(BEAM),
     "weights has 3 values, but there are 2": lambda: mt.weighted_sum(BEAM, [1, 1, 1]),
@@ -38,8 +44,12 @@ CASES = {
     "timeout is -1": lambda: BEAM.replace(timeout=-1),
     "max_calls is 0": lambda: mt.nsga2(BEAM, max_calls=0),
     "d = 5 is outside its bounds": lambda: mt.certify(BEAM, [5, 200]),
-    "best value of f1, which is 0": lambda: mt.weighted_sum(mt.problems.zdt1(2), normalization="ideal"),
-    "must return a dict": lambda: mt.nsga2(BEAM.replace(model=lambda d, L: (d, L), vectorized=False)),
+    "best value of f1, which is 0": lambda: mt.weighted_sum(
+        mt.problems.zdt1(2), normalization="ideal"
+    ),
+    "must return a dict": lambda: mt.nsga2(
+        BEAM.replace(model=lambda d, L: (d, L), vectorized=False)
+    ),
     "returned None": lambda: mt.nsga2(BEAM.replace(model=lambda d, L: None)),
     "Is a call missing": lambda: mt.nsga2(mt.problems.zdt1),
 }

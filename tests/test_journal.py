@@ -11,7 +11,7 @@ import mootools as mt
 
 
 class Interrupted:
-    """A model that is stopped by Ctrl-C at a given call. Its state is hidden from the fingerprint."""
+    """A model stopped by Ctrl-C at a given call. No digest can see its state."""
 
     def __init__(self, at):
         self.left = iter(range(at))
@@ -37,7 +37,11 @@ def test_every_method_resumes_after_ctrl_c_and_a_torn_record(method, tmp_path):
         whole.first_error,
     )
     assert resumed.new_calls == whole.calls - done + 1
-    assert len(mt.read_journal(path)) == whole.calls == len(pd.read_json(path, lines=True)) - 1
+    assert (
+        len(mt.read_journal(path))
+        == whole.calls
+        == len(pd.read_json(path, lines=True)) - 1
+    )
 
 
 def test_a_killed_run_resumes(tmp_path):
@@ -55,7 +59,9 @@ print(result.x.tolist(), result.calls, next(count) - 1, sep=";")
 
     def run(at, name):
         return subprocess.run(
-            [sys.executable, "-c", script, at, tmp_path / name], capture_output=True, text=True
+            [sys.executable, "-c", script, at, tmp_path / name],
+            capture_output=True,
+            text=True,
         )
 
     assert run("26", "a").returncode == -9
@@ -66,11 +72,16 @@ print(result.x.tolist(), result.calls, next(count) - 1, sep=";")
 @pytest.mark.parametrize(
     "other",
     [
-        BEAM.replace(model=lambda D, L: BEAM.model(D, L), variables={"D": (10, 50), "L": (200, 1000)}),
+        BEAM.replace(
+            model=lambda D, L: BEAM.model(D, L),
+            variables={"D": (10, 50), "L": (200, 1000)},
+        ),
         BEAM.replace(model=lambda d, L: BEAM.model(d, 1.001 * L)),
     ],
 )
-def test_a_journal_from_a_different_problem_is_refused_and_left_untouched(other, tmp_path):
+def test_a_journal_from_a_different_problem_is_refused_and_left_untouched(
+    other, tmp_path
+):
     path = tmp_path / "calls.jsonl"
     METHODS["nsga2"](BEAM, journal=path)
     path.write_bytes(before := path.read_bytes() + b'{"x": {"d"')
@@ -81,7 +92,9 @@ def test_a_journal_from_a_different_problem_is_refused_and_left_untouched(other,
 
 def test_a_changed_constant_is_noticed(tmp_path):
     def problem(k):
-        return mt.Problem(lambda x: {"f1": k * x, "f2": 1 - x}, {"x": (0, 1)}, ["f1", "f2"])
+        return mt.Problem(
+            lambda x: {"f1": k * x, "f2": 1 - x}, {"x": (0, 1)}, ["f1", "f2"]
+        )
 
     METHODS["nsga2"](problem(2), journal=tmp_path / "j")
     assert METHODS["nsga2"](problem(2), journal=tmp_path / "j").new_calls == 0
@@ -99,18 +112,28 @@ def test_another_kind_of_file_is_left_untouched(tmp_path):
 def test_the_failures_of_a_model_with_a_typo_are_not_replayed(tmp_path):
     with pytest.raises(AttributeError):
         METHODS["nsga2"](beam(lambda d, L: d.oops), journal=tmp_path / "j")
-    mended, again = (METHODS["nsga2"](beam(BEAM.model), journal=tmp_path / "j") for _ in range(2))
-    assert mended.failures == again.failures == 0 and again.new_calls == 1  # One call checks the model.
+    mended, again = (
+        METHODS["nsga2"](beam(BEAM.model), journal=tmp_path / "j") for _ in range(2)
+    )
+    assert (
+        mended.failures == again.failures == 0 and again.new_calls == 1
+    )  # One call checks the model.
 
 
 def test_a_stored_version_1_journal_opens_and_replays(root, tmp_path):
-    (path := tmp_path / "j").write_bytes((root / "tests/data/journal_v1.jsonl").read_bytes())
+    (path := tmp_path / "j").write_bytes(
+        (root / "tests/data/journal_v1.jsonl").read_bytes()
+    )
     stored = mt.read_journal(path)
     assert json.loads(path.read_text().splitlines()[0])["version"] == 1
     assert stored["error"].notna().tolist() == [False, False, True]
     seen = []
-    table = mt.evaluate(beam(lambda d, L: seen.append(d) or fragile(d, L)), stored, journal=path)
-    assert table["mass"].equals(stored["mass"]) and len(seen) == 1  # One call checks the model.
+    table = mt.evaluate(
+        beam(lambda d, L: seen.append(d) or fragile(d, L)), stored, journal=path
+    )
+    assert (
+        table["mass"].equals(stored["mass"]) and len(seen) == 1
+    )  # One call checks the model.
 
 
 @pytest.mark.parametrize(
@@ -125,7 +148,9 @@ def test_recorded_calls_serve_other_limits_objectives_and_bounds(changes, tmp_pa
     METHODS["nsga2"](BEAM, journal=(path := tmp_path / "j"))
     before = path.read_bytes()
     table = mt.evaluate(BEAM.replace(**changes), mt.read_journal(path), journal=path)
-    assert path.read_bytes() == before and table["mass"].equals(mt.read_journal(path)["mass"])
+    assert path.read_bytes() == before and table["mass"].equals(
+        mt.read_journal(path)["mass"]
+    )
 
 
 def test_a_second_run_is_refused_while_the_first_has_the_journal(tmp_path):
@@ -144,7 +169,11 @@ def test_a_model_that_counts_and_times_itself_is_the_same_model(tmp_path, monkey
 
     def model(d, L):
         calls[0] += 1
-        return BEAM.model(d, L) | {"seconds": time.perf_counter(), "error": 0.5, "life": float("inf")}
+        return BEAM.model(d, L) | {
+            "seconds": time.perf_counter(),
+            "error": 0.5,
+            "life": float("inf"),
+        }
 
     first, second = (METHODS["nsga2"](beam(model), journal="~/j") for _ in range(2))
     assert second.new_calls == 1 and second.table.equals(first.table)
@@ -152,9 +181,13 @@ def test_a_model_that_counts_and_times_itself_is_the_same_model(tmp_path, monkey
 
 
 def test_a_stored_version_2_journal_opens_and_replays(root, tmp_path):
-    (path := tmp_path / "j").write_bytes((root / "tests/data/journal_v2.jsonl").read_bytes())
+    (path := tmp_path / "j").write_bytes(
+        (root / "tests/data/journal_v2.jsonl").read_bytes()
+    )
     stored = mt.read_journal(path)
-    assert stored["material"].tolist() == ["steel", "oak", "oak"] and stored["life"][0] == float("inf")
+    assert stored["material"].tolist() == ["steel", "oak", "oak"] and stored["life"][
+        0
+    ] == float("inf")
     variables = {"x": (0, 1), "material": mt.OneOf("oak", "steel")}
     problem = mt.Problem(lambda x, material: {"f": x * len(material)}, variables, ["f"])
     assert mt.evaluate(problem, stored, journal=path)["life"].equals(stored["life"])

@@ -18,11 +18,17 @@ QUICK = "wsfm/01_stress_function"
 
 
 def files(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        str(path.relative_to(folder)): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
 
 
 def run(*command, **options):
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    return subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, **options
+    )
 
 
 def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_path):
@@ -33,11 +39,14 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
     assert files(book) == first and "figures/ferreira2007_fig01.pdf" in first
 
     notebook = nbformat.read(select([QUICK])[QUICK], 4)
-    next(cell for cell in notebook.cells if cell.cell_type == "code").source = "weight = 0.3"
+    next(
+        cell for cell in notebook.cells if cell.cell_type == "code"
+    ).source = "weight = 0.3"
     notebook.cells.append(nbformat.v4.new_code_cell("1 / 0"))
     nbformat.write(notebook, broken)
     with pytest.raises(
-        ValueError, match=rf"{QUICK} failed in cell In \[\d+\], which starts `1 / 0`: ZeroDivision"
+        ValueError,
+        match=rf"{QUICK} failed in cell In \[\d+\], which starts `1 / 0`: ZeroDivision",
     ):
         reproduce(book, {QUICK: broken}, {}, 1)
     assert files(book) == first
@@ -48,7 +57,11 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
         reproduce(book, {QUICK: broken}, {}, 1)
 
     rerun = reproduce(book, select([QUICK]), {"weight": "0.3"}, 1)
-    assert {name: content for name, content in files(book).items() if not name.startswith("reruns")} == first
+    assert {
+        name: content
+        for name, content in files(book).items()
+        if not name.startswith("reruns")
+    } == first
     assert "3 does not apply" in (rerun / "docs/claims.md").read_text("utf-8")
 
 
@@ -56,12 +69,17 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
     "arguments, message",
     [
         (["--only", QUICK, "-p", "wieght", "1"], "Did you mean 'weight'"),
-        (["--only", "02_dispersion", "-p", "weights", "0.2"], '-p weights "[0.8, 0.2]"'),
+        (
+            ["--only", "02_dispersion", "-p", "weights", "0.2"],
+            '-p weights "[0.8, 0.2]"',
+        ),
         (["--only", "02_dispersion", "-p", "seeds", "0"], "parameter seeds is 0"),
         (["--only", "gearbx"], "No notebook is called 'gearbx'"),
     ],
 )
-def test_a_mistake_is_refused_before_anything_runs(arguments, message, tmp_path, capsys):
+def test_a_mistake_is_refused_before_anything_runs(
+    arguments, message, tmp_path, capsys
+):
     assert main(["reproduce", str(tmp_path / "out"), *arguments]) == 1
     assert message in capsys.readouterr().err and not (tmp_path / "out").exists()
 
@@ -69,21 +87,31 @@ def test_a_mistake_is_refused_before_anything_runs(arguments, message, tmp_path,
 @pytest.mark.parametrize(
     "name, given",
     [
-        ("wsfm/03_weights", {"first_weights": "[0, 1]", "seeds": "1", "generations": "20"}),
+        (
+            "wsfm/03_weights",
+            {"first_weights": "[0, 1]", "seeds": "1", "generations": "20"},
+        ),
         ("02_scalarization", {"p": "inf", "settings": "3"}),
         ("your_own/table", {"constraints": "{'noise': (None, 62)}"}),
-        ("04_versus_reference_point", {"weights_3d": "[1, 2, 3]", "seeds": "1", "pop_size": "8"}),
+        (
+            "04_versus_reference_point",
+            {"weights_3d": "[1, 2, 3]", "seeds": "1", "pop_size": "8"},
+        ),
     ],
 )
 def test_a_notebook_runs_at_the_ends_of_its_parameters(name, given, tmp_path):
     assert list(reproduce(tmp_path, select([name]), given, 1).glob("figures/*.png"))
 
 
-def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(root, tmp_path):
+def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(
+    root, tmp_path
+):
     (tmp_path / "mine.py").write_text(
         "import mootools as mt\n"
-        "def model(n, x): return {'a': n + x, 'b': 1 / n + x, 'c': (x - 0.5) ** 2, 'cost': abs(n - 3)}\n"
-        "problem = mt.Problem(model, {'n': (1, 6), 'x': (0, 1)}, ['a', 'b', 'c'], integers=['n'])\n"
+        "def model(n, x): return {'a': n + x, 'b': 1 / n + x, 'c': (x - "
+        "0.5) ** 2, 'cost': abs(n - 3)}\n"
+        "problem = mt.Problem(model, {'n': (1, 6), 'x': (0, 1)}, ['a', 'b', "
+        "'c'], integers=['n'])\n"
     )
     parameters = [
         "-p",
@@ -99,7 +127,9 @@ def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(root,
         "generations",
         6,
     ]
-    environment = {key: value for key, value in os.environ.items() if key != "MOOTOOLS_OUTPUT"}
+    environment = {
+        key: value for key, value in os.environ.items() if key != "MOOTOOLS_OUTPUT"
+    }
     done = run(
         sys.executable,
         "-m",
@@ -127,7 +157,9 @@ def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(root,
         ),
     ],
 )
-def test_validation_fails_when_a_constant_or_a_figure_changes(module, right, wrong, notebook, root, tmp_path):
+def test_validation_fails_when_a_constant_or_a_figure_changes(
+    module, right, wrong, notebook, root, tmp_path
+):
     for part in ("mootools", "data/published"):
         shutil.copytree(root / part, tmp_path / part)
     for part in (root / "conftest.py", select([notebook])[notebook]):
@@ -146,26 +178,65 @@ def test_validation_fails_when_a_constant_or_a_figure_changes(module, right, wro
     assert (done.returncode, "DRIFT" in done.stdout) == (1, True), done.stdout
 
 
-def test_a_wheel_reproduces_outside_the_checkout_whatever_other_kernels_exist(root, tmp_path):
-    built = run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, root)
+def test_a_wheel_reproduces_outside_the_checkout_whatever_other_kernels_exist(
+    root, tmp_path
+):
+    built = run(
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "--outdir",
+        tmp_path,
+        root,
+    )
     assert built.returncode == 0, built.stderr
     venv.create(home := tmp_path / "environment")
     python, (wheel,) = home / "bin/python", tmp_path.glob("*.whl")
     installed = run(
-        sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        python,
+        "install",
+        "--no-deps",
+        "--no-index",
+        wheel,
     )
     assert installed.returncode == 0, installed.stderr
-    # The dependencies are borrowed, to need no network. This does not bring in the checkout's own path.
-    next(home.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    # The dependencies are borrowed, to need no network. The checkout itself is not.
+    next(home.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(
+        sysconfig.get_path("purelib")
+    )
     (decoy := tmp_path / "kernels/python3").mkdir(parents=True)
     (decoy / "kernel.json").write_text(
         json.dumps({"argv": ["false"], "display_name": "other", "language": "python"})
     )
 
-    options = {"cwd": tmp_path, "env": os.environ | {"JUPYTER_PATH": str(tmp_path), "PYTHONPATH": ""}}
-    assert str(home) in run(python, "-c", "import mootools; print(mootools.__file__)", **options).stdout
+    options = {
+        "cwd": tmp_path,
+        "env": os.environ | {"JUPYTER_PATH": str(tmp_path), "PYTHONPATH": ""},
+    }
+    assert (
+        str(home)
+        in run(
+            python, "-c", "import mootools; print(mootools.__file__)", **options
+        ).stdout
+    )
     listed = run(home / "bin/mootools", "reproduce", "--list", **options).stdout
     assert all(name in listed for name in select([])) and "pop_size = 100" in listed
-    done = run(home / "bin/mootools", "reproduce", "out", "--only", "your_own/table", "01_normal", **options)
+    done = run(
+        home / "bin/mootools",
+        "reproduce",
+        "out",
+        "--only",
+        "your_own/table",
+        "01_normal",
+        **options,
+    )
     assert done.returncode == 0, done.stderr
-    assert {"figures/martinez2009_fig01.png", "notebooks/your_own/drones.csv"} <= set(files(tmp_path / "out"))
+    assert {"figures/martinez2009_fig01.png", "notebooks/your_own/drones.csv"} <= set(
+        files(tmp_path / "out")
+    )

@@ -1,4 +1,4 @@
-"""Models as engineers have them: rounded, noisy, stepped, with catalogues, and apt to hang."""
+"""Engineers' models: rounded, noisy, stepped, with catalogues, and apt to hang."""
 
 import pickle
 import subprocess
@@ -23,11 +23,15 @@ import mootools as mt
 
 
 def spoilt(change):
-    return beam(lambda d, L: {k: change(v, (d, L, k)) for k, v in BEAM.model(d, L).items()})
+    return beam(
+        lambda d, L: {k: change(v, (d, L, k)) for k, v in BEAM.model(d, L).items()}
+    )
 
 
 def noisy(size):
-    return lambda v, key: v * (1 + size * np.random.default_rng(zlib.crc32(repr(key).encode())).normal())
+    return lambda v, key: (
+        v * (1 + size * np.random.default_rng(zlib.crc32(repr(key).encode())).normal())
+    )
 
 
 SPOILERS = {
@@ -50,8 +54,12 @@ def test_the_beam_is_right_whatever_its_resolution(how, seed):
 
 def test_the_noise_is_measured_for_each_output():
     rough = noisy(1e-4)
-    noise = mt.anchors(spoilt(lambda v, key: rough(v, key) if key[2] == "mass" else v)).info["noise"]
-    assert noise["deflection"] == 0 and 3e-5 < noise["mass"] < 6e-4  # The anchors weigh 0.4 and 3.1 kg.
+    noise = mt.anchors(
+        spoilt(lambda v, key: rough(v, key) if key[2] == "mass" else v)
+    ).info["noise"]
+    assert (
+        noise["deflection"] == 0 and 3e-5 < noise["mass"] < 6e-4
+    )  # The anchors weigh 0.4 and 3.1 kg.
 
 
 @pytest.mark.parametrize("how", SPOILERS)
@@ -65,12 +73,16 @@ def test_other_gradient_methods_see_through_rounding(how):
 @pytest.mark.parametrize("size", [2, 10, 60])
 def test_a_stepped_model_is_never_certified_off_its_front(size):
     problem = beam(
-        lambda d, L: BEAM.model(size * (d // size + 0.5), 20 * size * (L // (20 * size) + 0.5) + 200)
+        lambda d, L: BEAM.model(
+            size * (d // size + 0.5), 20 * size * (L // (20 * size) + 0.5) + 200
+        )
     )
     assert not mt.certify(problem, [45, 700]).pareto
     result = mt.control_function(problem.replace(constraints={}), minimize="cost")
     assert not result.certificate.pareto and result.certificate.dominated_by is None
-    assert "steps" in result.certificate.evidence or "flat" in result.certificate.evidence
+    assert (
+        "steps" in result.certificate.evidence or "flat" in result.certificate.evidence
+    )
 
 
 def test_local_fronts_are_reported_and_a_given_front_gets_past_them():
@@ -79,11 +91,14 @@ def test_local_fronts_are_reported_and_a_given_front_gets_past_them():
     alone = mt.control_function(problem, minimize="c")
     assert "front=" in repr(alone) and not alone.certificate.pareto
     helped = mt.control_function(problem, minimize="c", front=mt.nsga2(problem))
-    assert helped.f[0] == approx([0.3, 1 - 0.3**0.5], abs=1e-3) and helped.certificate.pareto
+    assert (
+        helped.f[0] == approx([0.3, 1 - 0.3**0.5], abs=1e-3)
+        and helped.certificate.pareto
+    )
 
 
 def osy(aim):
-    """One piece of its front is x = (5, 1, t, 0, 1, 0) for t from 1 to 5, and local fronts lie behind it."""
+    """One piece of its front is x = (5, 1, t, 0, 1, 0), with local fronts behind."""
     base = mt.from_pymoo(get_problem("osy"))
 
     def model(x):
@@ -93,13 +108,19 @@ def osy(aim):
     return base.replace(model=model)
 
 
-@pytest.mark.parametrize("t, seed", [(1.5, 0), (2, 1), (2.5, 2), (3, 150), (3.5, 450), (4, 3)])
+@pytest.mark.parametrize(
+    "t, seed", [(1.5, 0), (2, 1), (2.5, 2), (3, 150), (3.5, 450), (4, 3)]
+)
 def test_a_lower_valley_beyond_a_hump_is_found(t, seed):
     aim = -242 - (t - 1) ** 2, 27 + t**2
-    assert mt.control_function(osy(aim), minimize="c", seed=seed).f[0] == approx(aim, abs=0.05)
+    assert mt.control_function(osy(aim), minimize="c", seed=seed).f[0] == approx(
+        aim, abs=0.05
+    )
 
 
-@pytest.mark.parametrize("x", [[0, 2, 4.8, 0, 1, 0], [0, 2, 1.55, 0, 5, 0], [4.94, 0.98, 1, 0, 4.631, 1.34]])
+@pytest.mark.parametrize(
+    "x", [[0, 2, 4.8, 0, 1, 0], [0, 2, 1.55, 0, 5, 0], [4.94, 0.98, 1, 0, 4.631, 1.34]]
+)
 def test_certify_sees_past_one_hump_or_two(x):
     assert mt.certify(osy((0, 0)), x).dominated_by is not None
 
@@ -108,20 +129,28 @@ def test_certify_sees_past_one_hump_or_two(x):
 def test_tied_anchors_stay_apart_on_a_rounded_model(seed):
     base = mt.from_pymoo(get_problem("convex_dtlz2", n_var=4, n_obj=3))
     rounded = np.vectorize(lambda v: float(f"{v:.6g}"))
-    problem = base.replace(model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()})
+    problem = base.replace(
+        model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()}
+    )
     assert np.ptp(mt.anchors(problem, seed=seed).f, axis=0) == approx(1, abs=0.15)
 
 
 def test_nnc_sees_past_a_local_front():
     f = mt.nnc(osy((0, 0)), divisions=15).f
-    assert (f[f[:, 0] > -242, 1] <= 28.01).all()  # Or (5, 1, 1, 0, 1, 0) would dominate it.
+    assert (
+        f[f[:, 0] > -242, 1] <= 28.01
+    ).all()  # Or (5, 1, 1, 0, 1, 0) would dominate it.
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_searches_end_inside_limits_that_are_finer_than_the_objectives(seed):
-    base = mt.from_pymoo(get_problem("welded_beam"))  # Its limits are differences, so exact near 0.
+    base = mt.from_pymoo(
+        get_problem("welded_beam")
+    )  # Its limits are differences, so exact near 0.
     rounded = np.vectorize(lambda v: float(f"{v:.4g}"))
-    problem = base.replace(model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()})
+    problem = base.replace(
+        model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()}
+    )
     result = mt.anchors(problem, seed=seed)
     assert result.f[0, 0] == approx(2.381, abs=5e-3) and "front=" not in repr(result)
 
@@ -129,16 +158,23 @@ def test_searches_end_inside_limits_that_are_finer_than_the_objectives(seed):
 @pytest.mark.parametrize("copies", [2, 3])
 def test_dependent_equalities(copies):
     problem = mt.Problem(
-        lambda x, y: {"a": x, "b": y, "c": (x - 0.2) ** 2} | {f"h{k}": k * (x + y) for k in (1, 2, 3)},
+        lambda x, y: (
+            {"a": x, "b": y, "c": (x - 0.2) ** 2}
+            | {f"h{k}": k * (x + y) for k in (1, 2, 3)}
+        ),
         {"x": (0, 1), "y": (0, 1)},
         ["a", "b"],
         constraints={f"h{k}": (k, k) for k in range(1, copies + 1)},
     )
     assert mt.min_max(problem, [1, 2]).x[0] == approx([2 / 3, 1 / 3], abs=1e-6)
-    assert mt.control_function(problem, minimize="c").x[0] == approx([0.2, 0.8], abs=1e-3)
+    assert mt.control_function(problem, minimize="c").x[0] == approx(
+        [0.2, 0.8], abs=1e-3
+    )
 
 
-@pytest.mark.parametrize("spare", [np.inf, np.nan, None, "n/a", [[1], [2, 3]]], ids=repr)
+@pytest.mark.parametrize(
+    "spare", [np.inf, np.nan, None, "n/a", [[1], [2, 3]]], ids=repr
+)
 def test_an_unused_output_cannot_fail_a_design(spare):
     problem = beam(lambda d, L: BEAM.model(d, L) | {"life": spare if d > 30 else 1.0})
     result = mt.control_function(problem, minimize="cost")
@@ -153,18 +189,29 @@ def test_a_model_may_return_a_record(kind):
 
 
 def test_a_script_that_exits_fails_one_design():
-    result = METHODS["nsga2"](beam(lambda d, L: sys.exit(0) if L > 800 else BEAM.model(d, L)))
+    result = METHODS["nsga2"](
+        beam(lambda d, L: sys.exit(0) if L > 800 else BEAM.model(d, L))
+    )
     assert result.failures and "SystemExit" in result.first_error
 
 
 def test_a_result_whose_model_is_a_lambda_can_be_pickled():
-    result = pickle.loads(pickle.dumps(METHODS["nsga2"](beam(lambda d, L: BEAM.model(d, L)))))
-    assert mt.evaluate(result.problem, result.x)["mass"].tolist() == result.f[:, 0].tolist()
+    result = pickle.loads(
+        pickle.dumps(METHODS["nsga2"](beam(lambda d, L: BEAM.model(d, L))))
+    )
+    assert (
+        mt.evaluate(result.problem, result.x)["mass"].tolist()
+        == result.f[:, 0].tolist()
+    )
 
 
 def plate(width, thickness, material):
     """Lead is beaten by steel in both objectives, and is the cheapest."""
-    density, modulus, price = {"steel": (8, 200, 1), "alloy": (3, 70, 3), "lead": (11, 15, 0.1)}[material]
+    density, modulus, price = {
+        "steel": (8, 200, 1),
+        "alloy": (3, 70, 3),
+        "lead": (11, 15, 0.1),
+    }[material]
     assert type(thickness) is int
     mass = density * width * thickness
     return {
@@ -184,17 +231,30 @@ PLATE = mt.Problem(plate, CHOICES, ["mass", "sag"])
 
 def plate_truth():
     grid = [
-        (w, t, m) for w in np.linspace(5, 20, 1501) for t in (2, 3, 5, 8) for m in ("lead", "steel", "alloy")
+        (w, t, m)
+        for w in np.linspace(5, 20, 1501)
+        for t in (2, 3, 5, 8)
+        for m in ("lead", "steel", "alloy")
     ]
-    return mt.choose(mt.evaluate(PLATE, grid), {"mass": 1, "sag": 1}, control="cost").iloc[0]
+    return mt.choose(
+        mt.evaluate(PLATE, grid), {"mass": 1, "sag": 1}, control="cost"
+    ).iloc[0]
 
 
-@pytest.mark.parametrize("name", ["nsga2", "wsfm", "rnsga2", "epsilon_moga", "metaheuristic", "nnc by ga"])
+@pytest.mark.parametrize(
+    "name", ["nsga2", "wsfm", "rnsga2", "epsilon_moga", "metaheuristic", "nnc by ga"]
+)
 def test_choices_reach_the_model_the_table_and_the_journal(name, tmp_path):
     result = METHODS[name](PLATE, journal=tmp_path / "j")
     assert result.failures == 0 and (result.x[:, 1] == result.table["thickness"]).all()
-    assert [CHOICES["material"].values[int(i)] for i in result.x[:, 2]] == result.table["material"].tolist()
-    assert set(mt.read_journal(tmp_path / "j")["material"]) == {"lead", "steel", "alloy"}
+    assert [CHOICES["material"].values[int(i)] for i in result.x[:, 2]] == result.table[
+        "material"
+    ].tolist()
+    assert set(mt.read_journal(tmp_path / "j")["material"]) == {
+        "lead",
+        "steel",
+        "alloy",
+    }
     assert METHODS[name](PLATE, journal=tmp_path / "j").new_calls == 0
     for given in (result.x, result.table):
         assert mt.evaluate(PLATE, given)["mass"].tolist() == result.f[:, 0].tolist()
@@ -202,22 +262,46 @@ def test_choices_reach_the_model_the_table_and_the_journal(name, tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_control_function_takes_choices(seed):
-    result, truth = mt.control_function(PLATE, minimize="cost", seed=seed), plate_truth()
-    assert result.table["cost"][0] == approx(truth["cost"], abs=5e-3) and result.certificate.pareto
-    assert result.table["material"][0] == truth["material"] and "choices" in result.certificate.evidence
+    result, truth = (
+        mt.control_function(PLATE, minimize="cost", seed=seed),
+        plate_truth(),
+    )
+    assert (
+        result.table["cost"][0] == approx(truth["cost"], abs=5e-3)
+        and result.certificate.pareto
+    )
+    assert (
+        result.table["material"][0] == truth["material"]
+        and "choices" in result.certificate.evidence
+    )
 
 
 def test_a_certificate_covers_the_neighbouring_choices():
-    assert mt.certify(PLATE, {"width": 10, "thickness": 8, "material": "lead"}).dominated_by is not None
+    assert (
+        mt.certify(
+            PLATE, {"width": 10, "thickness": 8, "material": "lead"}
+        ).dominated_by
+        is not None
+    )
 
 
 def test_a_logarithmic_variable_gives_the_whole_front_and_keeps_its_values():
     def rc(R, C):
-        return {"delay": R * C, "ripple": 1 / (1 + 1e3 * R * C), "miss": np.log10(R * C / 1e-3) ** 2}
+        return {
+            "delay": R * C,
+            "ripple": 1 / (1 + 1e3 * R * C),
+            "miss": np.log10(R * C / 1e-3) ** 2,
+        }
 
-    problem = mt.Problem(rc, {"R": (1, 1e7), "C": (1e-12, 1e-3)}, ["delay", "ripple"], log=["R", "C"])
-    assert np.histogram(mt.nsga2(problem, generations=30).f[:, 1], 5, (0, 1))[0].min() > 3
-    assert mt.evaluate(problem, [4700, 2.2e-6])[["R", "C"]].to_numpy().tolist() == [[4700, 2.2e-6]]
+    problem = mt.Problem(
+        rc, {"R": (1, 1e7), "C": (1e-12, 1e-3)}, ["delay", "ripple"], log=["R", "C"]
+    )
+    assert (
+        np.histogram(mt.nsga2(problem, generations=30).f[:, 1], 5, (0, 1))[0].min() > 3
+    )
+    assert mt.evaluate(problem, [4700, 2.2e-6])[["R", "C"]].to_numpy().tolist() == [
+        [4700, 2.2e-6]
+    ]
 
 
 def test_pymoo_problems_with_booleans_and_mixed_variables():
@@ -237,7 +321,10 @@ def test_pymoo_problems_with_booleans_and_mixed_variables():
         "c": Choice(options=["a", "bb"]),
         "b": Binary(),
     }
-    table = mt.evaluate(mt.from_pymoo(Mixed(vars=kinds, n_obj=2)), {"r": 0.5, "i": 2, "c": "bb", "b": True})
+    table = mt.evaluate(
+        mt.from_pymoo(Mixed(vars=kinds, n_obj=2)),
+        {"r": 0.5, "i": 2, "c": "bb", "b": True},
+    )
     assert table.loc[0, ["f1", "f2"]].tolist() == [2.5, 12]
 
 
@@ -252,17 +339,26 @@ def test_max_calls_is_never_exceeded_and_the_best_so_far_comes_back(method, cap)
     except mt.InfeasibleError as error:
         assert "max_calls" in str(error) and len(seen) == cap
         return
-    assert result.calls == len(seen) <= cap and len(result) and np.isfinite(result.f).all()
+    assert (
+        result.calls == len(seen) <= cap and len(result) and np.isfinite(result.f).all()
+    )
     assert result.complete == (method(problem).calls <= cap)
     assert result.complete or not (result.certificate and result.certificate.pareto)
 
 
-@pytest.mark.parametrize("name", ["nsga2", "wsfm", "rnsga2", "epsilon_moga", "metaheuristic", "nnc by ga"])
+@pytest.mark.parametrize(
+    "name", ["nsga2", "wsfm", "rnsga2", "epsilon_moga", "metaheuristic", "nnc by ga"]
+)
 def test_a_population_goes_on_from_a_result_at_no_cost_or_from_a_table(name):
     earlier, seen = mt.nsga2(BEAM, pop_size=12, generations=60), set()
     result = METHODS[name](BEAM, start=earlier)
-    assert result.x[:, 1].min() == approx(200, abs=1) and result.calls < METHODS[name](BEAM).calls
-    METHODS[name](beam(lambda d, L: seen.add((d, L)) or BEAM.model(d, L)), start=earlier.table)
+    assert (
+        result.x[:, 1].min() == approx(200, abs=1)
+        and result.calls < METHODS[name](BEAM).calls
+    )
+    METHODS[name](
+        beam(lambda d, L: seen.add((d, L)) or BEAM.model(d, L)), start=earlier.table
+    )
     assert set(map(tuple, earlier.x.tolist())) <= seen
 
 
@@ -278,22 +374,36 @@ def test_a_hung_call_is_ended_with_the_program_that_it_started(pool, tmp_path):
 
     problem = mt.Problem(model, {"x": (0, 1)}, ["f1", "f2"], timeout=1)
     executor = pool and pool(
-        2, **({"mp_context": get_context("spawn")} if pool is ProcessPoolExecutor else {})
+        2,
+        **({"mp_context": get_context("spawn")} if pool is ProcessPoolExecutor else {}),
     )
-    table = mt.evaluate(problem, [[0.1], [0.9], [0.2]], executor=executor, journal=(path := tmp_path / "j"))
+    table = mt.evaluate(
+        problem,
+        [[0.1], [0.9], [0.2]],
+        executor=executor,
+        journal=(path := tmp_path / "j"),
+    )
     if executor:
         executor.shutdown()
     assert table["feasible"].tolist() == [True, False, True]
-    assert mt.read_journal(path)["error"].dropna().str.contains("timeout").tolist() == [True]
+    assert mt.read_journal(path)["error"].dropna().str.contains("timeout").tolist() == [
+        True
+    ]
     (pid,) = [int(file.name) for file in tmp_path.glob("[0-9]*")]
     time.sleep(0.2)
-    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    assert (
+        not psutil.pid_exists(pid)
+        or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    )
 
 
 def test_a_script_without_a_main_guard_is_told_so(tmp_path):
     (script := tmp_path / "unguarded.py").write_text(
         "import concurrent.futures as f, multiprocessing as m, mootools as mt\n"
-        "mt.nsga2(mt.problems.zdt1(), executor=f.ProcessPoolExecutor(1, m.get_context('spawn')))\n"
+        "mt.nsga2(mt.problems.zdt1(), executor=f.ProcessPoolExecutor(1, "
+        "m.get_context('spawn')))\n"
     )
-    last = subprocess.run([sys.executable, script], capture_output=True, text=True).stderr
+    last = subprocess.run(
+        [sys.executable, script], capture_output=True, text=True
+    ).stderr
     assert "before any model call" in last and "resumes" not in last

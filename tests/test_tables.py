@@ -11,9 +11,11 @@ from pytest import approx
 
 import mootools as mt
 from mootools._command import main
-from mootools._tables import cells
+from mootools._files import cells
 
-CLEAN = "name,cost,range\nÉcrin,1200.5,14\nBolt,2750,39.25\nCiel,3000,20\nDart,8800,61\n"
+CLEAN = (
+    "name,cost,range\nÉcrin,1200.5,14\nBolt,2750,39.25\nCiel,3000,20\nDart,8800,61\n"
+)
 SEMI = CLEAN.replace(",", ";").replace(".", ",")
 WEIGHTS = {"cost": 0.6, "range": 0.4}
 VARIANTS = {
@@ -24,10 +26,16 @@ VARIANTS = {
     "old mac line ends": CLEAN.replace("\n", "\r").encode(),
     "semicolons and decimal commas": SEMI.encode(),
     "declared delimiter": f"sep=;\n{SEMI}".encode(),
-    "points for thousands": SEMI.replace("1200", "1.200").replace("2750", "2.750").encode(),
+    "points for thousands": SEMI.replace("1200", "1.200")
+    .replace("2750", "2.750")
+    .encode(),
     "spaces for thousands": SEMI.replace("1200", "1\u00a0200").encode(),
-    "commas for thousands": CLEAN.replace("1200.5", '"1,200.5"').replace("2750", '"2,750"').encode(),
-    "currency": CLEAN.replace("1200.5", '"$1,200.50"').replace("2750", "$2750").encode(),
+    "commas for thousands": CLEAN.replace("1200.5", '"1,200.5"')
+    .replace("2750", '"2,750"')
+    .encode(),
+    "currency": CLEAN.replace("1200.5", '"$1,200.50"')
+    .replace("2750", "$2750")
+    .encode(),
     "title": f"Drones, 2026\n\n{CLEAN}".encode(),
     "padded title": f"Drones,,\nRevision,2,\n,,\n{CLEAN}".encode(),
     "title as wide as the table": f"Drones, all makes, draft\n\n{CLEAN}".encode(),
@@ -35,7 +43,10 @@ VARIANTS = {
     "a row of totals": f"{CLEAN}Total,15750.5,134.25\n".encode(),
     "full-width digits": CLEAN.replace("2750", "２７５０").encode(),
     "stray spaces": CLEAN.replace(",", " , ").encode(),
-    "trailing commas": CLEAN.replace(",", ", ").replace("\n", ",\n").replace("range,", "range").encode(),
+    "trailing commas": CLEAN.replace(",", ", ")
+    .replace("\n", ",\n")
+    .replace("range,", "range")
+    .encode(),
     "empty columns": ("," + CLEAN.replace("\n", ",\n,")).encode(),
 }
 
@@ -43,7 +54,9 @@ VARIANTS = {
 @pytest.fixture
 def saved(tmp_path):
     def save(content, name="designs.csv"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / name).write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
         return tmp_path / name
 
     return save
@@ -60,7 +73,9 @@ def clean():
     )
 
 
-@pytest.mark.parametrize("content", [CLEAN, *VARIANTS.values()], ids=["clean", *VARIANTS])
+@pytest.mark.parametrize(
+    "content", [CLEAN, *VARIANTS.values()], ids=["clean", *VARIANTS]
+)
 def test_a_file_as_people_save_it_reads_like_a_clean_one(content, saved, clean):
     pd.testing.assert_frame_equal(mt.read_table(saved(content)), clean)
 
@@ -83,7 +98,11 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_numbers_as_text(tmp_path, cle
 
 
 @pytest.mark.parametrize(
-    "content, label", [("Бору".encode("cp1251"), "Бору"), ("Tögé-Viç".encode() + b"\xeb", "Tögé-Viç\ufffd")]
+    "content, label",
+    [
+        ("Бору".encode("cp1251"), "Бору"),
+        ("Tögé-Viç".encode() + b"\xeb", "Tögé-Viç\ufffd"),
+    ],
 )
 def test_other_encodings_keep_their_labels(content, label, saved, caplog):
     assert mt.read_table(saved(b"name,a\n" + content + b",1\n"))["name"][0] == label
@@ -92,7 +111,10 @@ def test_other_encodings_keep_their_labels(content, label, saved, caplog):
 
 def test_labels_that_look_like_something_else_stay_as_written(saved):
     table = mt.read_table(saved("id,name,a\n007,NA,1\n010,None,2\n"))
-    assert table["id"].tolist() == ["007", "010"] and table["name"].tolist() == ["NA", "None"]
+    assert table["id"].tolist() == ["007", "010"] and table["name"].tolist() == [
+        "NA",
+        "None",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -127,22 +149,37 @@ def test_a_file_beyond_the_limit_is_refused_unread(tmp_path):
 
 def test_an_invalid_objective_is_reported_by_its_line(saved, caplog):
     table = mt.read_table(
-        saved('Title\n\nname,cost,range\n"two\nlines",1,2\n\nB,,3\nC,2,tbd\nD,3,4\nE,4,5\n')
+        saved(
+            'Title\n\nname,cost,range\n"two\nlines",1,2\n\nB,,3\nC,2,tbd\nD,3,4\nE,4,5\n'
+        )
     )
-    with pytest.raises(ValueError, match=r"line 7 \(cost is empty\), line 8 \(range is 'tbd'\)"):
+    with pytest.raises(
+        ValueError, match=r"line 7 \(cost is empty\), line 8 \(range is 'tbd'\)"
+    ):
         mt.choose(table, WEIGHTS, maximize=["range"])
-    assert sorted(mt.choose(table, WEIGHTS, maximize=["range"], skip_invalid=True).index) == [0, 3, 4]
+    assert sorted(
+        mt.choose(table, WEIGHTS, maximize=["range"], skip_invalid=True).index
+    ) == [0, 3, 4]
     assert "line 8" in caplog.text
 
 
 @pytest.mark.parametrize(
     "method, f1",
-    [("wsfm", 0.1023), ("min_max", 0.1524), ("reference_point", 0.1744), ("weighted_sum", 1 / 64)],
+    [
+        ("wsfm", 0.1023),
+        ("min_max", 0.1524),
+        ("reference_point", 0.1744),
+        ("weighted_sum", 1 / 64),
+    ],
 )
 def test_picks_on_the_exact_front_in_any_units(method, f1):
     f = mt.problems.exact_front("zdt1", 20_000)
-    table = pd.DataFrame({"f1": f[:, 0], "Cost ": 1e4 * f[:, 0] + 7, "gain": -f[:, 1] / 50, "same": 3})
-    ranking = mt.choose(table, {"cost": 8, "GAIN": 2, "same": 5}, maximize=["gain"], method=method)
+    table = pd.DataFrame(
+        {"f1": f[:, 0], "Cost ": 1e4 * f[:, 0] + 7, "gain": -f[:, 1] / 50, "same": 3}
+    )
+    ranking = mt.choose(
+        table, {"cost": 8, "GAIN": 2, "same": 5}, maximize=["gain"], method=method
+    )
     assert ranking["f1"].iloc[0] == approx(f1, abs=2e-4)
 
 
@@ -150,14 +187,21 @@ def test_picks_on_the_exact_front_in_any_units(method, f1):
 def test_exactly_the_undominated_rows_are_kept_with_their_ties(seed):
     f = np.random.default_rng(seed).integers(0, 4, (1 + 6 * seed, 1 + seed % 5))
     table = pd.DataFrame(f, index=100 + np.arange(len(f))).add_prefix("c")
-    dominated = ((f[:, None] <= f).all(axis=2) & (f[:, None] < f).any(axis=2)).any(axis=0)
+    dominated = ((f[:, None] <= f).all(axis=2) & (f[:, None] < f).any(axis=2)).any(
+        axis=0
+    )
     ranking = mt.choose(table, dict.fromkeys(table, 1))
-    assert sorted(ranking.index) == list(table.index[~dominated]) and ranking["score"].is_monotonic_increasing
+    assert (
+        sorted(ranking.index) == list(table.index[~dominated])
+        and ranking["score"].is_monotonic_increasing
+    )
 
 
 def test_a_control_ranks_only_the_undominated_rows(clean):
     table = clean.assign(score=[3, 2, 1, 4])
-    assert list(mt.choose(table, WEIGHTS, maximize=["range"], control="score").index) == [1, 0, 3]
+    assert list(
+        mt.choose(table, WEIGHTS, maximize=["range"], control="score").index
+    ) == [1, 0, 3]
 
 
 def test_the_sweep_runs_from_one_extreme_to_the_other(clean):
@@ -167,7 +211,11 @@ def test_the_sweep_runs_from_one_extreme_to_the_other(clean):
 
 @pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx"])
 def test_the_command_saves_and_plots_hostile_labels(ending, saved, tmp_path, capsys):
-    path = saved(CLEAN.replace("Bolt", "=1+1").replace("Dart", "$a_$").replace("cost", r"cost $\x_$"))
+    path = saved(
+        CLEAN.replace("Bolt", "=1+1")
+        .replace("Dart", "$a_$")
+        .replace("cost", r"cost $\x_$")
+    )
     output, plot = tmp_path / f"out.{ending}", tmp_path / "plot.png"
     arguments = [
         "--minimize",
@@ -209,27 +257,59 @@ def test_a_mistake_gives_one_clear_line(arguments, message, saved, capsys):
 
 
 AS_PROGRAMS_WRITE = {
-    "aligned": "%run  cost   range\n1     12.5   14\n2     27.5   39\n3     88     61\n",
-    "savetxt": "# run cost range\n1e+00 1.25e+01 1.4e+01\n2e+00 2.75e+01 3.9e+01\n3e+00 8.8e+01 6.1e+01\n",
-    "notes": "% Study: a\n% run  Cost (EUR)  Range [km]\n1  12.5  14\n# restart\n2  27.5  39\n3  88  61\n",
+    "aligned": (
+        "%run  cost   range\n1     12.5   14\n2     27.5   39\n3     88     61\n"
+    ),
+    "savetxt": (
+        "# run cost range\n1e+00 1.25e+01 1.4e+01\n2e+00 2.75e+01 3.9e+01\n"
+        "3e+00 8.8e+01 6.1e+01\n"
+    ),
+    "notes": (
+        "% Study: a\n% run  Cost (EUR)  Range [km]\n1  12.5  14\n# restart\n"
+        "2  27.5  39\n3  88  61\n"
+    ),
     "notes in csv": "run,cost,range\n1,12.5,14\n# restart, later\n2,27.5,39\n3,88,61\n",
-    "spaced": "run   cost  range\n----  ----  -----\nDP 1  12,5  14\nDP 2  27,5  39\nDP 3  88    61\n",
+    "spaced": (
+        "run   cost  range\n----  ----  -----\nDP 1  12,5  14\n"
+        "DP 2  27,5  39\nDP 3  88    61\n"
+    ),
     "aligned units": "run cost range\n[-] [EUR] [km]\n1 12.5 14\n2 27.5 39\n3 88 61\n",
-    "fortran": "run,cost,range\n1,1.25D+01,1.4d1\n2,2.75D+01,3.9D+01\n3,8.8D+01,6.1D+01\n",
-    "markdown": "|run|cost|range|\n|:-|--:|--:|\n| 1 | 12.5 | 14 |\n| 2 | 27.5 | 39 |\n| 3 | 88 | 61 |\n",
-    "names in a note": "#,P1 - cost [EUR],P2 - range [km]\n#\nName,P1,P2\nA,12.5,14\nB,27.5,39\nC,88,61\n",
+    "fortran": (
+        "run,cost,range\n1,1.25D+01,1.4d1\n2,2.75D+01,3.9D+01\n3,8.8D+01,6.1D+01\n"
+    ),
+    "markdown": (
+        "|run|cost|range|\n|:-|--:|--:|\n| 1 | 12.5 | 14 |\n"
+        "| 2 | 27.5 | 39 |\n| 3 | 88 | 61 |\n"
+    ),
+    "names in a note": (
+        "#,P1 - cost [EUR],P2 - range [km]\n#\nName,P1,P2\nA,12.5,14\n"
+        "B,27.5,39\nC,88,61\n"
+    ),
     "units row": "run;cost;range\n;EUR;km\n1;12,5;14\n2;27,5;39\n3;88;61\n",
-    "units in cells": "run,cost,range\nA,12.5 EUR,14km\nB,27.5 EUR,39km\nC,88 EUR,61km\n",
+    "units in cells": (
+        "run,cost,range\nA,12.5 EUR,14km\nB,27.5 EUR,39km\nC,88 EUR,61km\n"
+    ),
 }
 
 
 @pytest.mark.parametrize("style", AS_PROGRAMS_WRITE)
-def test_a_table_as_a_program_writes_it_ranks_alike_and_keeps_its_units(style, saved, capsys):
+def test_a_table_as_a_program_writes_it_ranks_alike_and_keeps_its_units(
+    style, saved, capsys
+):
     path = saved(AS_PROGRAMS_WRITE[style])
     ranking = mt.choose(mt.read_table(path), WEIGHTS, maximize=["range"])
-    assert ranking.iloc[:, 1:3].to_numpy().tolist() == [[27.5, 39], [12.5, 14], [88, 61]]
-    assert main(["choose", str(path), "--minimize", "cost=0.6", "--maximize", "range=0.4"]) == 0
-    assert ("25 km more" in capsys.readouterr().out) == ("km" in AS_PROGRAMS_WRITE[style])
+    assert ranking.iloc[:, 1:3].to_numpy().tolist() == [
+        [27.5, 39],
+        [12.5, 14],
+        [88, 61],
+    ]
+    assert (
+        main(["choose", str(path), "--minimize", "cost=0.6", "--maximize", "range=0.4"])
+        == 0
+    )
+    assert ("25 km more" in capsys.readouterr().out) == (
+        "km" in AS_PROGRAMS_WRITE[style]
+    )
 
 
 @pytest.mark.parametrize(
@@ -248,38 +328,90 @@ def test_what_cannot_be_ranked_gets_its_cause(content, message, saved):
 
 
 def test_long_decimals_are_exact_and_east_asian_encodings_are_named(saved, caplog):
-    table = mt.read_table(saved("name,a\n方案甲,0.00000000000000000012\n方案乙,1\n".encode("gbk")))
+    table = mt.read_table(
+        saved("name,a\n方案甲,0.00000000000000000012\n方案乙,1\n".encode("gbk"))
+    )
     assert table["a"][0] == 1.2e-19 and "gbk" in caplog.text
 
 
-def test_a_workbook_keeps_its_times_and_tells_of_hidden_rows_and_errors(tmp_path, caplog):
+def test_a_workbook_keeps_its_times_and_tells_of_hidden_rows_and_errors(
+    tmp_path, caplog
+):
     book, day = openpyxl.Workbook(), datetime.date(2026, 3, 1)
-    rows = [[name, day, datetime.timedelta(hours=h), cost] for name, h, cost in (("A", 30, 9), ("B", 50, 1))]
-    for row in (["name", "day", "time", "cost"], *rows, [None, None, "#DIV/0!", "#N/A"]):
+    rows = [
+        [name, day, datetime.timedelta(hours=h), cost]
+        for name, h, cost in (("A", 30, 9), ("B", 50, 1))
+    ]
+    for row in (
+        ["name", "day", "time", "cost"],
+        *rows,
+        [None, None, "#DIV/0!", "#N/A"],
+    ):
         book.active.append(row)
     book.active.row_dimensions[3].hidden = True
     book.save(path := tmp_path / "book.xlsx")
-    arguments = [path, "--minimize", "time=3", "cost", "--skip-invalid", "--output", tmp_path / "out.xlsx"]
+    arguments = [
+        path,
+        "--minimize",
+        "time=3",
+        "cost",
+        "--skip-invalid",
+        "--output",
+        tmp_path / "out.xlsx",
+    ]
     assert main(["choose", *map(str, arguments)]) == 0
     assert "hidden" in caplog.text and "line 4 (time is '#DIV/0!')" in caplog.text
-    first = [cell.value for cell in openpyxl.load_workbook(tmp_path / "out.xlsx").active[2]]
-    assert first[1:4] == ["A", datetime.datetime(2026, 3, 1), datetime.timedelta(hours=30)]
+    first = [
+        cell.value for cell in openpyxl.load_workbook(tmp_path / "out.xlsx").active[2]
+    ]
+    assert first[1:4] == [
+        "A",
+        datetime.datetime(2026, 3, 1),
+        datetime.timedelta(hours=30),
+    ]
 
 
 def test_a_label_that_xml_forbids_still_gives_a_valid_workbook(saved, tmp_path):
     path = saved(CLEAN.replace("Bolt", "Bo\ufffelt"))
     assert (
-        main(["choose", str(path), "--maximize", "range", "--minimize", "cost", "--output", f"{path}.xlsx"])
+        main(
+            [
+                "choose",
+                str(path),
+                "--maximize",
+                "range",
+                "--minimize",
+                "cost",
+                "--output",
+                f"{path}.xlsx",
+            ]
+        )
         == 0
     )
     assert openpyxl.load_workbook(f"{path}.xlsx").active["B2"].value == "Bo lt"
 
 
 def test_limits_set_rows_aside_before_scaling(saved, clean, caplog, capsys):
-    limited = mt.choose(clean, WEIGHTS, maximize=["range"], constraints={"cost": (None, 3000)})
-    assert limited.equals(mt.choose(clean[:3], WEIGHTS, maximize=["range"])) and "1 of 4 rows" in caplog.text
+    limited = mt.choose(
+        clean, WEIGHTS, maximize=["range"], constraints={"cost": (None, 3000)}
+    )
     assert (
-        main(["choose", str(saved(CLEAN)), "--maximize", "range", "--limit", "cost<2750", "cost >= 0"]) == 0
+        limited.equals(mt.choose(clean[:3], WEIGHTS, maximize=["range"]))
+        and "1 of 4 rows" in caplog.text
+    )
+    assert (
+        main(
+            [
+                "choose",
+                str(saved(CLEAN)),
+                "--maximize",
+                "range",
+                "--limit",
+                "cost<2750",
+                "cost >= 0",
+            ]
+        )
+        == 0
     )
     assert "The pick is Écrin" in capsys.readouterr().out
 
@@ -301,8 +433,12 @@ def test_the_default_pick_is_hardly_ever_all_but_dominated_or_in_the_worse_half(
         f = mt.choose(table, dict(enumerate(w))).to_numpy()[:, :m]
         d = (f - f.min(axis=0)) / np.ptp(f, axis=0).clip(1e-9)
         nearly += ((d <= d[0] + 0.05).all(axis=1) & (d @ w < d[0] @ w - 0.15)).any()
-        # Two objectives leave three or four rows, so there the half is taken of the whole table.
-        rivals = d if m > 2 else (table.to_numpy() - f.min(axis=0)) / np.ptp(f, axis=0).clip(1e-9)
+        # Two objectives leave few rows, so there it is half of the whole table.
+        rivals = (
+            d
+            if m > 2
+            else (table.to_numpy() - f.min(axis=0)) / np.ptp(f, axis=0).clip(1e-9)
+        )
         worse += d[0] @ w > np.median(rivals @ w) + 1e-12
     assert nearly <= 2 and worse <= 20
 
@@ -311,24 +447,43 @@ def test_the_default_pick_is_hardly_ever_all_but_dominated_or_in_the_worse_half(
 def test_on_a_dense_front_the_default_picks_what_wsfm_picks(name):
     table = pd.DataFrame(mt.problems.exact_front(name, 20_000))
     for w in np.random.default_rng(0).dirichlet(np.full(table.shape[1], 2), 8):
-        ours, theirs = (mt.choose(table, dict(enumerate(w)), method=m).iloc[0, :-1] for m in (None, "wsfm"))
+        ours, theirs = (
+            mt.choose(table, dict(enumerate(w)), method=m).iloc[0, :-1]
+            for m in (None, "wsfm")
+        )
         assert ours.to_numpy() == approx(theirs.to_numpy(), abs=0.02)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_improving_a_row_never_lowers_its_rank(seed):
     rng, weights = np.random.default_rng(seed), {0: 1, 1: 2, 2: 3}
-    f = np.vstack([rng.uniform(0.1, 0.9, (20, 3)), np.eye(3)])  # The corners hold the scaling still.
+    f = np.vstack(
+        [rng.uniform(0.1, 0.9, (20, 3)), np.eye(3)]
+    )  # The corners hold the scaling still.
     before = mt.choose(pd.DataFrame(f), weights).index.tolist()
     for row in set(before) - {20, 21, 22}:
         better = f.copy()
         better[row, seed % 3] *= 0.7
-        assert mt.choose(pd.DataFrame(better), weights).index.tolist().index(row) <= before.index(row)
+        assert mt.choose(pd.DataFrame(better), weights).index.tolist().index(
+            row
+        ) <= before.index(row)
 
 
 def test_the_weights_over_which_the_command_says_the_pick_holds(saved, clean, capsys):
-    main(["choose", str(saved(CLEAN)), "--minimize", "cost=0.6", "--maximize", "range=0.4"])
-    low, high = map(float, re.search(r"cost from (\S+) to (\S+)\.", capsys.readouterr().out).groups())
+    main(
+        [
+            "choose",
+            str(saved(CLEAN)),
+            "--minimize",
+            "cost=0.6",
+            "--maximize",
+            "range=0.4",
+        ]
+    )
+    low, high = map(
+        float,
+        re.search(r"cost from (\S+) to (\S+)\.", capsys.readouterr().out).groups(),
+    )
     picks = [
         mt.choose(clean, {"cost": w, "range": 1 - w}, maximize="range").index[0]
         for w in (low - 0.01, low, high, high + 0.01)

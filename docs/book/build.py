@@ -1,4 +1,4 @@
-"""`make book`: the committed notebooks and the docs as a static site in build/book. Nothing is rerun."""
+"""`make book`: the committed notebooks and the docs as a static site in build/book."""
 
 import logging
 import re
@@ -12,13 +12,15 @@ import mootools as mt
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-SOURCE, SITE = ROOT / "build/source", ROOT / "build/book"
+SOURCE = ROOT / "build/source"
+SITE = ROOT / "build/book"
 MANUAL = ["your-model", "your-table", "api", "claims", "errata", "speed", "developing"]
 EXPLORER = """# Explore the ship's front
 
-These are the Pareto-optimal [bulk carriers](notebooks/control_function/07_bulk_carrier.ipynb) that NSGA-II
-finds. Move a weight, and the pick moves. [Using your own table](docs/your-table.md) says how to make such a
-page for your designs.
+These are the Pareto-optimal
+[bulk carriers](notebooks/control_function/07_bulk_carrier.ipynb) that NSGA-II finds.
+Move a weight, and the pick moves. [Using your own table](docs/your-table.md) says how
+to make such a page for your designs.
 
 ```{raw} html
 %s
@@ -27,31 +29,52 @@ page for your designs.
 
 
 def toctree(caption: str, pages: list[str]) -> str:
-    return f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n" + "\n".join(pages) + "\n```\n"
+    return (
+        f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n"
+        + "\n".join(pages)
+        + "\n```\n"
+    )
 
 
 def contents() -> str:
     """The reading order of notebooks/README.md, part by part."""
     parts: dict[str, list[str]] = {"Contents": ["notebooks/README", "explore"]}
     order = (ROOT / "notebooks/README.md").read_text("utf-8").split("\n## ")[1]
-    for part, page in re.findall(r"^\|([^|]*)\| \[.*?\]\((\S+)\.ipynb\)", order, re.MULTILINE):
-        parts.setdefault(part.strip() or list(parts)[-1], []).append(f"notebooks/{page}")
+    part = ""
+    for cell, page in re.findall(r"^\|([^|]*)\| \[.*?\]\((\S+)\.ipynb\)", order, re.M):
+        part = cell.strip() or part  # Only a part's first row names it.
+        parts.setdefault(part, []).append(f"notebooks/{page}")
     parts["Manual"] = [f"docs/{page}" for page in MANUAL]
     return "".join(toctree(*part) for part in parts.items())
 
 
+def reference() -> str:
+    """The docstrings of all public names, to go below the overview in docs/api.md."""
+    lines = ["", "## Every name in full", "", "```{eval-rst}"]
+    for module in (mt, mt.problems):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if isinstance(thing, type):
+                lines += [f".. autoclass:: {module.__name__}.{name}", ""]
+            elif callable(thing):
+                lines += [f".. autofunction:: {module.__name__}.{name}", ""]
+    return "\n".join([*lines, "```", ""])
+
+
 def explorer() -> str:
+    """The page on which the reader explores the ship's front."""
     problem = mt.problems.bulk_carrier()
-    ships = mt.nsga2(problem, pop_size=300, generations=400, start=mt.anchors(problem)).table
+    ships = mt.nsga2(
+        problem, pop_size=300, generations=400, start=mt.anchors(problem)
+    ).table
     ships[["ship_cost", "annual_cargo"]] /= [1e6, 1e3]
     names = {
         "ship_cost": "ship cost [M£]",
         "transport_cost": "transport cost [£/t]",
         "annual_cargo": "cargo [kt/year]",
     }
-    shown = (
-        ships[[*names, "L", "B", "D", "T", "CB", "Vk"]].rename(columns=names).map(lambda v: float(f"{v:.4g}"))
-    )
+    shown = ships[[*names, *problem.names]].rename(columns=names)
+    shown = shown.map(lambda value: float(f"{value:.4g}"))
     weights = dict.fromkeys(names.values(), 1)
     # Once rounded, a few ships are dominated.
     shown = shown.loc[mt.choose(shown, weights, maximize=["cargo"]).index.sort_values()]
@@ -65,12 +88,28 @@ if __name__ == "__main__":
     for folder in (SOURCE, SITE):
         shutil.rmtree(folder, ignore_errors=True)
     for folder in ("notebooks", "docs", "figures", "data"):
-        shutil.copytree(ROOT / folder, SOURCE / folder, ignore=shutil.ignore_patterns("book", ".*", "reruns"))
+        shutil.copytree(
+            ROOT / folder,
+            SOURCE / folder,
+            ignore=shutil.ignore_patterns("book", ".*", "reruns"),
+        )
     for file in ("LICENSE", "CITATION.cff"):
         shutil.copy(ROOT / file, SOURCE)
-    (SOURCE / "index.md").write_text((ROOT / "README.md").read_text("utf-8") + contents(), "utf-8")
+    (SOURCE / "index.md").write_text(
+        (ROOT / "README.md").read_text("utf-8") + contents(), "utf-8"
+    )
     (SOURCE / "explore.md").write_text(explorer(), "utf-8")
-    options = ["--quiet", "--fail-on-warning", "--conf-dir", HERE, "--doctree-dir", SOURCE / ".doctrees"]
-    if failed := build_main([*map(str, [*options, SOURCE, SITE])]):
+    with (SOURCE / "docs/api.md").open("a", encoding="utf-8") as api:
+        api.write(reference())
+    options = [
+        "--quiet",
+        "--fail-on-warning",
+        "--conf-dir",
+        HERE,
+        "--doctree-dir",
+        SOURCE / ".doctrees",
+    ]
+    failed = build_main([str(word) for word in [*options, SOURCE, SITE]])
+    if failed:
         sys.exit(failed)
     print(f"Open {SITE.relative_to(ROOT)}/index.html")

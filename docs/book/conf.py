@@ -1,13 +1,26 @@
-"""Sphinx's settings for the book. MathJax comes from a package, so that the site needs no network."""
+"""Sphinx's settings for the book."""
 
-project = html_title = "mootools"
-extensions = ["myst_nb", "sphinx-mathjax-offline"]
+project = "mootools"
+html_title = project
+# MathJax comes from a package, so that the site needs no network.
+extensions = [
+    "myst_nb",
+    "sphinx-mathjax-offline",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+]
+autodoc_typehints = "none"  # The docstrings give the types in plainer words.
+napoleon_use_ivar = True
+default_role = "literal"
 exclude_patterns = [".doctrees"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
-nb_code_prompt_show, nb_code_prompt_hide = "Show the code behind this", "Hide it"
+nb_code_prompt_show = "Show the code behind this"
+nb_code_prompt_hide = "Hide it"
 html_theme = "furo"
-html_static_path, html_css_files = ["static"], ["book.css"]
-html_show_copyright = html_copy_source = False
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+html_show_copyright = False
+html_copy_source = False

@@ -1,4 +1,8 @@
-"""The command line, with one module for each subcommand."""
+"""The command line, with one module for each subcommand.
+
+Each has a SUMMARY, a DESCRIPTION, `declare` for its flags, and `run`. Read
+`reproduce.py` first: it is the shortest. Only `runner.py` knows about papermill.
+"""
 
 import argparse
 import os
@@ -9,20 +13,33 @@ from typing import NoReturn
 from .. import __version__
 from . import choose, reproduce
 
+SUBCOMMANDS = {"choose": choose, "reproduce": reproduce}
+FAILED = 1
+MISUSED = 2  # As argparse has it.
+INTERRUPTED = 130  # As a shell reports Ctrl-C.
+
 
 class _Parser(argparse.ArgumentParser):
+    """A parser whose errors take one line, without the usage before it."""
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"mootools: {message}. See '{self.prog} --help'.\n")
+        self.exit(MISUSED, f"mootools: {message}. See '{self.prog} --help'.\n")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="mootools", description="Choose one design among conflicting objectives.")
-    parser.add_argument("--version", action="version", version=f"mootools {__version__}")
+    parser = _Parser(
+        prog="mootools", description="Choose one design among conflicting objectives."
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"mootools {__version__}"
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    style = argparse.RawDescriptionHelpFormatter
-    for name, module in (("choose", choose), ("reproduce", reproduce)):
+    for name, module in SUBCOMMANDS.items():
         command = commands.add_parser(
-            name, help=module.SUMMARY, description=module.DESCRIPTION, formatter_class=style
+            name,
+            help=module.SUMMARY,
+            description=module.DESCRIPTION,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         command.set_defaults(run=module.run)
         module.declare(command)
@@ -30,9 +47,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments or the program's, and return its status."""
     options = _parser().parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # A label must not fail for want of a glyph.
+        sys.stdout.reconfigure(errors="replace")  # A label may lack a glyph.
     try:
         options.run(options)
         sys.stdout.flush()
@@ -40,8 +58,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError) as error:
         print(f"mootools: {' '.join(str(error).split())}", file=sys.stderr)
-        return 1
+        return FAILED
     except KeyboardInterrupt:
         print("mootools: interrupted", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     return 0

@@ -7,51 +7,66 @@ import numpy as np
 
 from .checks import Array
 from .designs import Designs
-from .evaluator import Evaluator
+
+# Two values that differ by less than this share of their size differ by rounding.
+ROUNDING = 1e-13
+# A design that gains less than this for each unit that it loses is a straggler.
+STRAGGLER_TRADE = 1e-3
+# The weight of an objective that an anchor gives up: small, yet enough to break ties.
+GIVEN_UP = 0.01
 
 
 def nondominated(designs: Designs) -> Designs:
     """The designs that no other dominates, each point of objective space once."""
-    return designs[moocore.is_nondominated(designs.f)] if len(designs) else designs
+    if not len(designs):
+        return designs
+    return designs[moocore.is_nondominated(designs.f)]
 
 
-def pareto_front(ev: Evaluator, designs: Designs) -> Designs:
-    """The feasible non-dominated designs, in order of their objectives. It is an error to have none."""
-    front = nondominated(designs[designs.violation == 0])
-    if not len(front):
-        raise ev.infeasible(designs)
-    return front[np.lexsort(front.f.T[::-1])]
+def in_order(designs: Designs) -> Designs:
+    """The designs sorted by their first objective, then by their second, and so on."""
+    return designs[np.lexsort(designs.f.T[::-1])]
 
 
-def spread_evenly(points: Array, size: int, *, fixed: int = 1, gap: float = 0.0) -> Array:
-    """Indices of up to `size` points: the first `fixed`, then always the one farthest from those taken.
+def spread_evenly(
+    points: Array, size: int, *, fixed: int = 1, gap: float = 0.0
+) -> Array:
+    """The indices of up to `size` points that are spread evenly over all of them.
 
-    It stops early when every point left is within `gap` of one taken.
+    The first `fixed` points are always taken. Each later one is the point farthest
+    from those taken, until every point left is within `gap` of one of them.
     """
     taken: list[int] = []
-    nearest = np.full(len(points), np.inf)
+    squared_distance = np.full(len(points), np.inf)  # To the nearest point taken.
     while len(taken) < min(size, len(points)):
-        i = len(taken) if len(taken) < fixed else int(nearest.argmax())
-        if len(taken) >= fixed and nearest[i] <= gap**2:
-            break
+        if len(taken) < fixed:
+            i = len(taken)
+        else:
+            i = int(squared_distance.argmax())
+            if squared_distance[i] <= gap**2:
+                break
         taken.append(i)
         offset = points - points[i]
-        nearest = np.minimum(nearest, np.einsum("ij,ij->i", offset, offset))
+        to_new = np.einsum("ij,ij->i", offset, offset)
+        squared_distance = np.minimum(squared_distance, to_new)
     return np.array(taken, dtype=int)
 
 
 def ranges(low: Array, high: Array, otherwise: Array | float = 1.0) -> Array:
-    """high - low, to divide by: where they differ by rounding alone, `otherwise` stands in."""
-    return np.where(high - low > 1e-13 * np.maximum(np.abs(low), np.abs(high)), high - low, otherwise)
+    """high - low, fit to divide by: `otherwise` where they differ by rounding alone."""
+    size = np.maximum(np.abs(low), np.abs(high))
+    return np.where(high - low > ROUNDING * size, high - low, otherwise)
 
 
-def extent(f: Array, trade: float = 1e-3) -> tuple[Array, Array]:
-    """The ideal and nadir points of a front that a random search found.
+def extent(f: Array, trade: float = STRAGGLER_TRADE) -> tuple[Array, Array]:
+    """The ideal and the nadir point of a front that a random search found.
 
-    Such a front has stragglers, which are far worse in one objective for a gain of almost nothing in
-    another. They would inflate the nadir, so a trade-off steeper than 1 / `trade` does not count.
+    Such a front has stragglers, which are far worse in one objective for a gain of
+    almost nothing in another. They would inflate the nadir, so a trade-off steeper
+    than 1 / `trade` does not count.
     """
-    low, high = f.min(axis=0), f.max(axis=0)
+    low = f.min(axis=0)
+    high = f.max(axis=0)
     scaled = (f - low) / ranges(low, high)
     fair = moocore.is_nondominated(scaled + trade * scaled.sum(axis=1, keepdims=True))
     worst = f[fair].max(axis=0)
@@ -59,11 +74,20 @@ def extent(f: Array, trade: float = 1e-3) -> tuple[Array, Array]:
 
 
 def tie_break(m: int, i: int) -> Array:
-    """Weights among the minima of objective i. Giving up the objective before it keeps the anchors apart."""
-    return np.where((np.arange(m) == (i - 1) % m) & (m > 2), 0.01, 1.0)
+    """Weights on the m objectives that choose among equal minima of objective i.
+
+    With three or more, each anchor gives up the objective before its own, which
+    keeps the anchors apart.
+    """
+    weights = np.ones(m)
+    if m > 2:
+        weights[i - 1] = GIVEN_UP
+    return weights
 
 
 def simplex_lattice(m: int, steps: int) -> Array:
     """All rows of m whole numbers, none negative, that sum to `steps`."""
-    cuts = np.array(list(combinations(range(steps + m - 1), m - 1)), dtype=int, ndmin=2)
-    return np.diff(cuts, prepend=-1, append=steps + m - 1, axis=1) - 1
+    # Put m - 1 dividers among `steps` stones in every way, and count between them.
+    places = steps + m - 1
+    dividers = np.array(list(combinations(range(places), m - 1)), dtype=int, ndmin=2)
+    return np.diff(dividers, prepend=-1, append=places, axis=1) - 1

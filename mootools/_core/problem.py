@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 import pickle
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +16,11 @@ from .checks import Array, as_names, between
 from .limits import Limits
 from .space import Space
 
+SMALLEST_STEP = 1e-12  # A smaller finite difference is lost in rounding.
+LARGEST_STEP = 0.1  # A larger one says little about the slope at a design.
+SHORTEST_TIMEOUT = 1e-3  # Seconds. Passing a design to another process takes this.
+
+# The problems that are being pickled right now, since a model may refer to its own.
 _PICKLING: ContextVar[tuple["Problem", ...]] = ContextVar("pickling", default=())
 
 
@@ -26,25 +30,41 @@ class Problem:
 
     Parameters
     ----------
-    model
-        Takes the variables by name and returns its outputs by name: a dict, dataclass or named tuple.
-    variables
-        ``{name: (low, high)}`` or ``{name: OneOf(...)}``. Bounds that are sequences make a vector variable.
-    minimize, maximize
+    model : callable
+        Takes the variables by name and returns its outputs by name, as a dict, a
+        dataclass or a named tuple.
+    variables : dict
+        ``{name: (low, high)}`` or ``{name: OneOf(...)}``. Bounds that are sequences
+        make a vector variable.
+    minimize, maximize : list of str
         The outputs that are objectives.
-    constraints
-        ``{output: (low, high)}``. None is no limit, and ``low == high`` is an equality.
-    vectorized
-        If true, each argument of the model gains a last axis with one entry per design.
-    integers
+    constraints : dict, optional
+        ``{output: (low, high)}``. None is no limit, and ``low == high`` an equality.
+    vectorized : bool, optional
+        If true, each argument of the model gains a last axis, one entry per design.
+    integers : list of str, optional
         The variables that take whole values only.
-    step
-        The finite-difference step, as a share of each variable's range. By default it follows from the
-        noise that a method measures in the model.
-    log
+    step : float, optional
+        The finite-difference step, as a share of each variable's range. By default it
+        follows from the noise that a method measures in the model.
+    log : list of str, optional
         The variables that are searched by their logarithm.
-    timeout
-        Seconds after which a call is ended and counts as failed. The model then runs in its own process.
+    timeout : float, optional
+        Seconds after which a call is ended and counts as failed. The model then runs
+        in a process of its own.
+
+    Examples
+    --------
+    >>> def box(side, height):
+    ...     return {"card": 4 * side * height, "volume": side**2 * height}
+    >>> mt.Problem(
+    ...     box,
+    ...     variables={"side": (1, 5), "height": (1, 3)},
+    ...     minimize=["card"],
+    ...     maximize=["volume"],
+    ...     constraints={"volume": (10, None)},
+    ... )
+    Problem(2 variables; minimize card; maximize volume; subject to volume >= 10)
     """
 
     model: Callable[..., Any]
@@ -59,47 +79,47 @@ class Problem:
     timeout: float | None = None
 
     def __post_init__(self) -> None:
+        # A frozen dataclass can tidy its own fields only through object.__setattr__.
         for name in ("minimize", "maximize", "integers", "log"):
             object.__setattr__(self, name, as_names(getattr(self, name)))
         for name in ("variables", "constraints"):
-            given = getattr(self, name) or {}
-            if not isinstance(given, Mapping):
-                raise TypeError(f"{name} is {given!r}, but must be a dict such as {{'d': (10, 50)}}.")
-            object.__setattr__(self, name, dict(given))
+            object.__setattr__(self, name, _as_dict(name, getattr(self, name)))
         if not self.variables:
-            raise ValueError("variables is empty. Give bounds for each, such as {'d': (10, 50)}.")
-        if not self.objectives:
-            raise ValueError("There is no objective. Name outputs of the model in minimize or maximize.")
-        for name in self.objectives:
-            if self.objectives.count(name) > 1:
-                raise ValueError(f"The objective {name!r} is named twice in minimize and maximize.")
+            raise ValueError(
+                "variables is empty. Give bounds for each, such as {'d': (10, 50)}."
+            )
+        _check_objectives(self.objectives)
         if self.step is not None:
-            between("step", self.step, 1e-12, 0.1)
+            between("step", self.step, SMALLEST_STEP, LARGEST_STEP)
         if self.timeout is not None:
-            between("timeout", self.timeout, 1e-3)
+            between("timeout", self.timeout, SHORTEST_TIMEOUT)
         _check_signature(self.model, list(self.variables))
-        _ = self.space, self.limits  # Parsed now, so that a mistake is reported where it is made.
+        # Parse these now, so that a mistake is reported where it is made.
+        _ = self.space
+        _ = self.limits
 
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with some arguments changed."""
+        """A copy of the problem in which these arguments are changed."""
         return dataclasses.replace(self, **changes)
 
     @cached_property
     def objectives(self) -> list[str]:
-        """The objectives in the order of `Result.f`: the minimised ones, then the maximised ones."""
+        """The objectives in the order of `Result.f`: minimised, then maximised."""
         return [*self.minimize, *self.maximize]
 
     @property
     def names(self) -> list[str]:
-        """The variables in the order of `Result.x`, with a vector x as x[0], x[1], ..."""
+        """The variables in the order of `Result.x`, a vector x as x[0], x[1], ..."""
         return self.space.names
 
     @property
     def lower(self) -> Array:
+        """The lower bound of each variable in `names`."""
         return self.space.low
 
     @property
     def upper(self) -> Array:
+        """The upper bound of each variable in `names`."""
         return self.space.high
 
     # The next three are for the package's own methods.
@@ -114,31 +134,63 @@ class Problem:
 
     @cached_property
     def signs(self) -> Array:
-        """Multiplies the objectives into the all-minimised form that the methods use, and back."""
+        # Multiplying by these turns the user's objectives into minimised ones and back.
         return np.repeat([1.0, -1.0], [len(self.minimize), len(self.maximize)])
 
     def __getstate__(self) -> dict[str, Any]:
-        # Plain pickle cannot store a lambda, or send a notebook's function to another process.
-        state = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}
-        if self not in (busy := _PICKLING.get()):  # A model may refer to its own problem.
-            token = _PICKLING.set((*busy, self))
-            with suppress(TypeError, RuntimeError, pickle.PicklingError):
-                state = {"pickled": cloudpickle.dumps(state)}
+        """The fields, packed by cloudpickle, since pickle cannot store a lambda."""
+        state = {one.name: getattr(self, one.name) for one in dataclasses.fields(self)}
+        under_way = _PICKLING.get()
+        if self in under_way:
+            return state
+        token = _PICKLING.set((*under_way, self))
+        try:
+            return {"pickled": cloudpickle.dumps(state)}
+        except (TypeError, RuntimeError, pickle.PicklingError):
+            return state  # A copy needs no pickling, and pickle will name the obstacle.
+        finally:
             _PICKLING.reset(token)
-        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(pickle.loads(state["pickled"]) if "pickled" in state else state)
+        if "pickled" in state:
+            state = pickle.loads(state["pickled"])
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         parts = [f"{len(self.names)} variables"]
-        parts += [f"minimize {', '.join(self.minimize)}"] * bool(self.minimize)
-        parts += [f"maximize {', '.join(self.maximize)}"] * bool(self.maximize)
-        parts += [f"subject to {', '.join(self.limits.texts)}"] * bool(self.limits.texts)
+        if self.minimize:
+            parts.append(f"minimize {', '.join(self.minimize)}")
+        if self.maximize:
+            parts.append(f"maximize {', '.join(self.maximize)}")
+        if self.limits.texts:
+            parts.append(f"subject to {', '.join(self.limits.texts)}")
         return f"Problem({'; '.join(parts)})"
 
 
+def _as_dict(what: str, given: Any) -> dict[str, Any]:
+    if not given:
+        return {}
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            f"{what} is {given!r}, but must be a dict such as {{'d': (10, 50)}}."
+        )
+    return dict(given)
+
+
+def _check_objectives(objectives: list[str]) -> None:
+    if not objectives:
+        raise ValueError(
+            "There is no objective. Name outputs of the model in minimize or maximize."
+        )
+    for name in objectives:
+        if objectives.count(name) > 1:
+            raise ValueError(
+                f"The objective {name!r} is named twice in minimize and maximize."
+            )
+
+
 def _check_signature(model: Any, names: list[str]) -> None:
+    """Refuse a model that cannot be called with these variables by name."""
     if not callable(model):
         raise TypeError(f"The model must be a function, but is {model!r}.")
     try:
@@ -155,7 +207,12 @@ def _check_signature(model: Any, names: list[str]) -> None:
 
 
 def require_problem(problem: Any) -> Problem:
-    if not isinstance(problem, Problem):
-        hint = "Convert it with from_pymoo." if hasattr(problem, "n_var") else "Is a call missing?"
-        raise TypeError(f"problem must be a mootools.Problem, but is a {type(problem).__name__}. {hint}")
-    return problem
+    """The argument itself, if it is a `Problem`. Anything else is refused."""
+    if isinstance(problem, Problem):
+        return problem
+    hint = "Is a call missing?"
+    if hasattr(problem, "n_var"):
+        hint = "Convert it with from_pymoo."
+    raise TypeError(
+        f"problem must be a mootools.Problem, but is a {type(problem).__name__}. {hint}"
+    )

@@ -9,25 +9,43 @@ import numpy as np
 import pandas as pd
 
 from .checks import Array
+from .notices import counted
 from .problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+SHOWN_ROWS = 10  # A printed result shows as many rows as pandas does of a long table.
+
 
 class InfeasibleError(ValueError):
-    """A method found no design that meets the constraints. `calls` is what the attempt cost."""
+    """A method found no design that meets the constraints.
+
+    Attributes
+    ----------
+    calls : int
+        The model calls that the attempt cost.
+    """
 
     calls: int = 0
 
 
-def with_outputs(variables: Mapping[str, Any], outputs: Mapping[str, Any]) -> pd.DataFrame:
-    """One table of both. An output that differs from the variable of its name gets a column of its own."""
-    columns, labels = dict(variables), {}
+def with_outputs(
+    variables: Mapping[str, Any], outputs: Mapping[str, Any]
+) -> pd.DataFrame:
+    """One table of the variables and the outputs.
+
+    An output that differs from the variable of its name gets a column of its own, so
+    ``attrs["outputs"]`` says which column holds each output.
+    """
+    columns = dict(variables)
+    labels = {}
     for name, values in outputs.items():
-        clash = name in columns and not np.array_equal(values, columns[name])
-        labels[name] = f"{name} (output)" if clash else name
-        columns.setdefault(labels[name], values)
+        label = name
+        if name in columns and not np.array_equal(values, columns[name]):
+            label = f"{name} (output)"
+        columns.setdefault(label, values)
+        labels[name] = label
     table = pd.DataFrame(columns)
     table.attrs["outputs"] = labels
     return table
@@ -39,24 +57,38 @@ class Result:
 
     Attributes
     ----------
-    x, f
-        The variables, and the objectives in the user's units and signs.
-    table
+    problem : Problem
+        The problem that was solved.
+    x : ndarray
+        The variables, in the order of ``problem.names``. A choice that is no number
+        is given by its position.
+    f : ndarray
+        The objectives in your units and signs, in the order of ``problem.objectives``.
+    table : DataFrame
         The variables and all outputs, by name.
-    calls
-        The designs on which the model was evaluated, finite differences and failures included.
-    new_calls
-        The evaluations made by this run, which are fewer than `calls` when a journal supplied some.
-    failures, first_error
-        On how many designs the model failed, and how it first did.
-    certificate
+    calls : int
+        The designs on which the model was evaluated, finite differences and failures
+        included.
+    new_calls : int
+        The evaluations made by this run, and not replayed from a journal.
+    failures : int
+        On how many designs the model failed.
+    first_error : str or None
+        How it first failed.
+    certificate : Certificate or None
         The evidence for the design that `control_function` chose.
-    info
+    info : dict
         What else the method found out; its docstring lists the keys.
-    complete
+    complete : bool
         False if the run stopped at `max_calls` before it was done.
-    notices
-        What the run told the user, such as the noise that it measured.
+    notices : tuple of str
+        What the run told you, such as the noise that it measured.
+
+    Examples
+    --------
+    >>> front = mt.nnc(mt.problems.i_beam(), divisions=3)
+    >>> front.table["area"].round().tolist()
+    [127.0, 268.0, 850.0]
     """
 
     problem: Problem
@@ -74,17 +106,23 @@ class Result:
 
     @property
     def multipliers(self) -> Mapping[str, float] | None:
-        """The KKT multipliers of the certificate, if there is one."""
-        return self.certificate.multipliers if self.certificate else None
+        """The KKT multipliers of the certificate, or None if there is none."""
+        if self.certificate is None:
+            return None
+        return self.certificate.multipliers
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw the objectives: a scatter plot for two or three, parallel coordinates for more."""
+        """Draw the objectives on `ax` or on a new figure, and return the axes.
+
+        Two or three objectives give a scatter plot, and more give parallel
+        coordinates. `style` is passed on to matplotlib.
+        """
         from .._drawing.designs import objectives
 
         return objectives(self.f, self.problem.objectives, ax, **style)
 
     def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw how the answer of `with_surrogate` changed with the model calls."""
+        """Draw the answer of `with_surrogate` against its calls; return the axes."""
         from .._drawing.designs import progress
 
         if "progress" not in self.info:
@@ -95,16 +133,23 @@ class Result:
         return len(self.x)
 
     def _summary(self) -> str:
-        text = f"{len(self):,} design{'s' * (len(self) != 1)} from {self.calls:,} model calls."
+        sentences = [f"{counted(len(self), 'design')} from {self.calls:,} model calls."]
         if self.failures:
-            text += f" The model failed on {self.failures:,}; the first error: {self.first_error}."
-        return " ".join([text, *self.notices, *[str(self.certificate)] * bool(self.certificate)])
+            sentences.append(
+                f"The model failed on {self.failures:,}; "
+                f"the first error: {self.first_error}."
+            )
+        sentences += self.notices
+        if self.certificate:
+            sentences.append(str(self.certificate))
+        return " ".join(sentences)
 
     def __repr__(self) -> str:
-        return f"{self._summary()}\n{self.table.to_string(max_rows=10, float_format='{:.6g}'.format)}"
+        table = self.table.to_string(max_rows=SHOWN_ROWS, float_format="{:.6g}".format)
+        return f"{self._summary()}\n{table}"
 
     def _repr_html_(self) -> str:
-        table = self.table.to_html(max_rows=10, float_format="{:.6g}".format)
+        table = self.table.to_html(max_rows=SHOWN_ROWS, float_format="{:.6g}".format)
         return f"<p>{escape(self._summary())}</p>{table}"
 
 
@@ -114,20 +159,25 @@ class Certificate:
 
     Attributes
     ----------
-    pareto
-        The design is feasible, and a check that could have seen a better neighbour found none. A better
-        design may still exist far away. False with no `dominated_by` and nothing `violated`: cannot tell.
-    dominated_by
+    pareto : bool
+        True if the design is feasible, and a check that could have seen a better
+        neighbour found none. A better design may still exist far away. False, with no
+        `dominated_by` and nothing `violated`, means that we cannot tell.
+    dominated_by : Result or None
         A feasible design that dominates it, if one was found. That is a proof.
-    kkt_residual
-        The length of the best multiplier-weighted sum of the scaled gradients; 0 where KKT holds.
-    multipliers
-        By objective (these sum to 1) and by active constraint or bound, all in the user's units.
-    active, violated
-        The constraints and bounds that the design touches, and the constraints that it breaks.
-    calls
+    kkt_residual : float
+        The length of the best multiplier-weighted sum of the scaled gradients. It is 0
+        where the KKT conditions hold.
+    multipliers : dict
+        By objective (these sum to 1) and by active constraint or bound, all in your
+        units.
+    active : list of str
+        The constraints and bounds that the design touches.
+    violated : list of str
+        The constraints that it breaks.
+    calls : int
         The model calls of the run that made this certificate.
-    evidence
+    evidence : str
         What was checked and at what resolution, or why nothing can be said.
     """
 
@@ -141,9 +191,14 @@ class Certificate:
     evidence: str = ""
 
     def __repr__(self) -> str:
-        refuted = self.violated or self.dominated_by is not None
-        verdict = "Not Pareto-optimal" if refuted else "Cannot tell whether it is Pareto-optimal"
+        if self.pareto:
+            verdict = "Pareto-optimal on local evidence"
+        elif self.violated or self.dominated_by is not None:
+            verdict = "Not Pareto-optimal"
+        else:
+            verdict = "Cannot tell whether it is Pareto-optimal"
+        active = ", ".join(self.active) or "none"
         return (
-            f"{'Pareto-optimal on local evidence' if self.pareto else verdict}. {self.evidence} "
-            f"KKT residual {self.kkt_residual:.4f}; active: {', '.join(self.active) or 'none'}."
+            f"{verdict}. {self.evidence} "
+            f"KKT residual {self.kkt_residual:.4f}; active: {active}."
         )

@@ -1,97 +1,103 @@
 """The user's variables, and the box that the methods search in their place.
 
-A design has two numeric forms. In `x`, which users see, a variable has its own value and a named choice its
-position. In the box, a logarithmic variable is its logarithm and every choice is its position.
+A design has two numeric forms. In `x`, which users see, a variable has its own value
+and a named choice its position. In the box, a logarithmic variable is its logarithm
+and every choice is its position.
 """
 
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .checks import Array, must_name
+from .choices import OneOf
 
 LOG_DIGITS = 14  # A value of this many digits survives the trip through its logarithm.
-
-
-class OneOf:
-    """A variable that takes one of these values. Numbers are an ordered catalogue; others have no order."""
-
-    def __init__(self, *values: Any) -> None:
-        if not values or (len(values) == 1 and np.iterable(values[0]) and not isinstance(values[0], str)):
-            raise ValueError("OneOf takes the values one by one, as in OneOf(2, 3, 5) or OneOf(*sizes).")
-        self.ordered = all(isinstance(v, Real) and not isinstance(v, bool) for v in values)
-        self.values = tuple(sorted(values)) if self.ordered else values
-        self.labels = [_label(value, i) for i, value in enumerate(self.values)]
-        self.numbers = np.array(self.values if self.ordered else range(len(values)), dtype=float)
-        self._array = pd.Series(self.values, dtype=None if self.ordered else object).to_numpy()
-        if len(set(self.labels)) < len(values) or not np.isfinite(self.numbers).all():
-            raise ValueError(f"The values of {self!r} must all differ, and numbers must be finite.")
-
-    def __repr__(self) -> str:
-        return f"OneOf({', '.join(map(repr, self.values))})"
-
-    def number(self, given: Any) -> float:
-        """What stands for this value in `x`; NaN if it is none of the choices."""
-        text = str(_label(given, -1))
-        for value, label, number in zip(self.values, self.labels, self.numbers.tolist()):
-            if given is value or text == str(label):
-                return number
-        return float(given) if isinstance(given, Real) else np.nan
-
-    def positions(self, numbers: Array) -> Array:
-        return np.abs(np.asarray(numbers)[..., None] - self.numbers).argmin(axis=-1)
-
-    def chosen(self, numbers: Array) -> Array:
-        return self._array[self.positions(numbers)]
-
-
-def _label(value: Any, position: int) -> Any:
-    """A choice as a journal holds it: the same in every run."""
-    value = value.item() if isinstance(value, np.generic) else value
-    if value is None or isinstance(value, str | int | float):
-        return value
-    text = getattr(value, "__name__", None) or repr(value)
-    return f"choice {position}" if " at 0x" in text else text
+BOUND_ROUNDING = 1e-12  # A value outside a bound by this share of the range is on it.
+CHOICE_ROUNDING = (
+    1e-9  # A value this close to a catalogue size, by ratio, is that size.
+)
 
 
 class Space:
-    """`low` and `high` bound `x`; `lower` and `upper` bound the box, whose `whole` axes have whole values."""
+    """The variables, with one column for each number or choice in a design.
 
-    def __init__(self, variables: Mapping[str, Any], integers: Sequence[str], log: Sequence[str]) -> None:
+    Attributes
+    ----------
+    names
+        The name of each column. A vector x has the columns x[0], x[1], ...
+    slots
+        For each argument of the model, its column, or the slice of a vector's columns.
+    choices
+        For each column that is a choice, its `OneOf`.
+    low, high
+        The bounds of `x`.
+    lower, upper, width
+        The bounds of the box, and their difference.
+    integer, log, unordered
+        Masks of the columns that are whole numbers, logarithmic, and named choices.
+    whole
+        A mask of the columns with whole values in the box: integers and all choices.
+    free
+        A mask of the columns that can vary. Equal bounds fix a variable.
+    discrete
+        Whether any column is whole.
+    """
+
+    def __init__(
+        self, variables: Mapping[str, Any], integers: Sequence[str], log: Sequence[str]
+    ) -> None:
         must_name("integers", integers, variables, "the variables are")
         must_name("log", log, variables, "the variables are")
         self.names: list[str] = []
-        self.slots: dict[str, int | slice] = {}  # Each argument of the model, and its columns.
+        self.slots: dict[str, int | slice] = {}
         self.choices: dict[int, OneOf] = {}
-        bounds, owners = [], list[str]()
+        lows = []
+        highs = []
+        owners: list[str] = []  # For each column, the variable that it belongs to.
         for name, given in variables.items():
-            at = len(self.names)
-            if isinstance(given, OneOf):
-                self.choices[at], given = given, given.numbers[[0, -1]]
-            low, high = _bounds(name, given, name in integers and at not in self.choices)
+            low, high = _bounds(name, given, name in integers)
             if name in log and (low <= 0).any():
-                raise ValueError(f"log names {name!r}, so it needs bounds above 0, not {variables[name]!r}.")
-            self.slots[name] = slice(at, at + low.size) if low.ndim else at
-            self.names += [f"{name}[{i}]" for i in range(low.size)] if low.ndim else [name]
-            bounds.append((low, high))
+                raise ValueError(
+                    f"log names {name!r}, so it needs bounds above 0, not {given!r}."
+                )
+            self._add_columns(name, given, low)
+            lows.append(low)
+            highs.append(high)
             owners += [name] * low.size
-        self.low, self.high = (np.hstack(side) for side in zip(*bounds))
-        listed = np.isin(np.arange(len(owners)), list(self.choices))
-        self.integer = np.isin(owners, list(integers)) & ~listed
-        self.whole = self.integer | listed
+        self.low = np.hstack(lows)
+        self.high = np.hstack(highs)
+
+        columns = np.arange(len(self.names))
+        named = [j for j, choice in self.choices.items() if not choice.ordered]
+        is_choice = np.isin(columns, list(self.choices))
+        self.unordered = np.isin(columns, named)
+        self.integer = np.isin(owners, list(integers)) & ~is_choice
+        self.whole = self.integer | is_choice
         self.log = np.isin(owners, list(log)) & ~self.whole
-        self.unordered = np.array(
-            [j in self.choices and not self.choices[j].ordered for j in range(len(owners))]
-        )
-        self.discrete, self.plain = bool(self.whole.any()), not (self.choices or self.log.any())
+        self.discrete = bool(self.whole.any())
+        self._box_is_x = not self.choices and not self.log.any()
+
         self.lower, self.upper = self.to_box(np.array([self.low, self.high]))
         self.width = self.upper - self.lower
-        self.free = self.width > 0  # Equal bounds fix a variable.
+        self.free = self.width > 0
+
+    def _add_columns(self, name: str, given: Any, low: Array) -> None:
+        first = len(self.names)
+        if isinstance(given, OneOf):
+            self.choices[first] = given
+        if low.ndim:
+            self.slots[name] = slice(first, first + low.size)
+            self.names += [f"{name}[{i}]" for i in range(low.size)]
+        else:
+            self.slots[name] = first
+            self.names.append(name)
+
+    # Between x and the box
 
     def to_box(self, x: Array) -> Array:
+        """Rows of `x` as points of the box."""
         box = np.array(x, dtype=float)
         box[:, self.log] = np.log(box[:, self.log])
         for j, choice in self.choices.items():
@@ -99,7 +105,8 @@ class Space:
         return box
 
     def to_x(self, box: Array) -> Array:
-        if self.plain:
+        """Points of the box as rows of `x`."""
+        if self._box_is_x:
             return box
         x = box.copy()
         for j in np.flatnonzero(self.log).tolist():
@@ -108,93 +115,138 @@ class Space:
             x[:, j] = choice.numbers[box[:, j].astype(int)]
         return x.clip(self.low, self.high)
 
+    def holds(self, x: Array) -> Array:
+        """For each entry of `x`, whether it is within bounds, give or take rounding."""
+        rounding = BOUND_ROUNDING * np.where(self.log, np.abs(x), self.high - self.low)
+        inside = (x >= self.low - rounding) & (x <= self.high + rounding)
+        for j, choice in self.choices.items():
+            nearest = choice.numbers[choice.positions(x[:, j])]
+            inside[:, j] = np.isclose(nearest, x[:, j], rtol=CHOICE_ROUNDING, atol=0)
+        return inside
+
+    # Within the box
+
     def snap(self, box: Array) -> Array:
-        """The nearest points of the box that are designs."""
+        """The nearest points that are designs: within bounds, and whole where due."""
         box = np.minimum(np.maximum(box, self.lower), self.upper)
         if self.discrete:
-            box[:, self.whole] = np.round(box[:, self.whole]) + 0.0  # Adding 0 clears -0.
+            # Adding 0 turns -0 into 0, so that equal designs have equal bytes.
+            box[:, self.whole] = np.round(box[:, self.whole]) + 0.0
         return box
 
     def spread(self, u: Array) -> Array:
-        """From the unit cube to the box, with an equal share for each whole number."""
-        return self.lower - self.whole / 2 + u * (self.width + self.whole)
+        """Points of the unit cube as points of the box.
 
-    def holds(self, x: Array) -> Array:
-        """For each entry, whether its variable can take that value, give or take rounding."""
-        rounding = 1e-12 * np.where(self.log, np.abs(x), self.high - self.low)
-        inside = (x >= self.low - rounding) & (x <= self.high + rounding)
-        for j, choice in self.choices.items():
-            inside[:, j] = np.isclose(choice.numbers[choice.positions(x[:, j])], x[:, j], rtol=1e-9, atol=0)
-        return inside
+        A whole axis is widened by a half at each end, so that rounding gives the first
+        and the last number as large a share as the others.
+        """
+        widening = np.where(self.whole, 1.0, 0.0)
+        return self.lower - widening / 2 + u * (self.width + widening)
 
     def neighbours(self, point: Array) -> Array:
-        """The points that differ from this one by the next whole number, or by another named choice."""
+        """The points that differ from this one by one whole step or named choice."""
         rows = []
         for j in np.flatnonzero(self.whole):
-            options = np.arange(self.upper[j] + 1) if self.unordered[j] else point[j] + np.array([-1, 1])
-            options = options[(options != point[j]) & (options >= self.lower[j]) & (options <= self.upper[j])]
-            rows += [np.where(np.arange(len(point)) == j, option, point) for option in options]
+            options = np.array([point[j] - 1, point[j] + 1])
+            if self.unordered[j]:
+                options = np.arange(self.upper[j] + 1)
+            for option in options:
+                if option != point[j] and self.lower[j] <= option <= self.upper[j]:
+                    neighbour = point.copy()
+                    neighbour[j] = option
+                    rows.append(neighbour)
         return np.array(rows).reshape(-1, len(point))
 
+    # Between x and the user's own values
+
     def arguments(self, x: Array, vectorized: bool) -> dict[str, Any]:
-        """What the model is called with: for all rows of x if it is vectorised, else for the single row."""
-        columns, arguments = x.T.copy() if vectorized else x[0].copy(), {}
+        """The model's arguments: for all rows if it is vectorised, else for the one."""
+        # A copy, since the model may change its arguments in place.
+        columns = x.T.copy() if vectorized else x[0].copy()
+        arguments = {}
         for name, where in self.slots.items():
             value = columns[where]
-            if self.choices and isinstance(where, int) and (choice := self.choices.get(where)):
-                arguments[name] = (
-                    choice.chosen(value) if vectorized else choice.values[choice.positions(value)]
-                )
-                continue
-            if self.discrete and self.integer[where].all():
-                value = value.astype(int)
-            arguments[name] = value if value.ndim else value.item()
+            choice = self._choice_at(where)
+            if choice and vectorized:
+                arguments[name] = choice.chosen(value)
+            elif choice:
+                arguments[name] = choice.values[choice.positions(value)]
+            else:
+                if self.discrete and self.integer[where].all():
+                    value = value.astype(int)
+                arguments[name] = value if value.ndim else value.item()
         return arguments
 
     def from_arguments(self, arguments: Mapping[str, Any]) -> Array:
-        """The rows of x that gave a vectorised model these arguments."""
-        lines = []
+        """The rows of `x` that gave a vectorised model these arguments."""
+        columns = []
         for name, where in self.slots.items():
-            choice = self.choices.get(where) if isinstance(where, int) else None
-            named = choice is not None and not choice.ordered
-            lines.append([choice.number(v) for v in arguments[name]] if choice and named else arguments[name])
-        return np.vstack(lines).T.astype(float)
+            values = arguments[name]
+            choice = self._choice_at(where)
+            if choice and not choice.ordered:
+                values = [choice.number(value) for value in values]
+            columns.append(values)
+        return np.vstack(columns).T.astype(float)
+
+    def _choice_at(self, where: int | slice) -> OneOf | None:
+        return self.choices.get(where) if isinstance(where, int) else None
 
     def columns(self, x: Array) -> dict[str, Array]:
-        """The variables as a table shows them."""
-        shown = [column.astype(int) if whole else column for column, whole in zip(x.T, self.integer)]
-        for j, choice in self.choices.items():
-            shown[j] = choice.chosen(x[:, j])
-        return dict(zip(self.names, shown))
+        """The variables by name, as a table shows them."""
+        shown = {}
+        for j, name in enumerate(self.names):
+            if j in self.choices:
+                shown[name] = self.choices[j].chosen(x[:, j])
+            elif self.integer[j]:
+                shown[name] = x[:, j].astype(int)
+            else:
+                shown[name] = x[:, j]
+        return shown
 
     def written(self, row: Array) -> dict[str, Any]:
-        """One design as a journal or a message has it."""
+        """One row of `x` by name, as a journal or a message has it."""
         values = row.tolist()
         for j, choice in self.choices.items():
             values[j] = choice.labels[choice.positions(row[j])]
         return dict(zip(self.names, values))
 
     def read(self, values: Sequence[Any]) -> list[float]:
-        """A row of `x` from the variables' values in order."""
-        return [self.choices[j].number(v) if j in self.choices else float(v) for j, v in enumerate(values)]
+        """A row of `x`, from the variables' own values in the order of `names`."""
+        return [
+            self.choices[j].number(value) if j in self.choices else float(value)
+            for j, value in enumerate(values)
+        ]
 
 
-def _bounds(name: str, pair: Any, whole: bool) -> tuple[Array, Array]:
+def _bounds(name: str, given: Any, whole: bool) -> tuple[Array, Array]:
+    """A variable's least and greatest entry in `x`, as arrays of 0 or 1 dimension."""
+    if isinstance(given, OneOf):
+        return np.array(given.numbers[0]), np.array(given.numbers[-1])
+    malformed = ValueError(
+        f"The bounds of {name!r} are {given!r}, but must be (low, high): two numbers, "
+        "or two sequences of one length. For a list of choices, use OneOf."
+    )
     try:
-        low, high = np.broadcast_arrays(*(np.array(side, dtype=float) for side in pair))
+        sides = [np.array(side, dtype=float) for side in given]
+        low, high = np.broadcast_arrays(*sides)
     except (TypeError, ValueError):
-        low = high = np.empty(0)
+        raise malformed from None
     if low.ndim > 1 or not low.size:
-        raise ValueError(
-            f"The bounds of {name!r} are {pair!r}, but must be (low, high): two numbers, or two sequences "
-            "of one length. For a list of choices, use OneOf."
-        )
+        raise malformed
     if not (np.isfinite(low).all() and np.isfinite(high).all()):
-        raise ValueError(f"The bounds of {name!r} are {pair!r}, but both must be finite.")
+        raise ValueError(
+            f"The bounds of {name!r} are {given!r}, but both must be finite."
+        )
     if (low > high).any():
-        raise ValueError(f"The bounds of {name!r} are reversed: {pair!r}. Give them as (low, high).")
+        raise ValueError(
+            f"The bounds of {name!r} are reversed: {given!r}. Give them as (low, high)."
+        )
     if whole:
-        low, high = np.array(np.ceil(low)), np.array(np.floor(high))
+        low = np.array(np.ceil(low))
+        high = np.array(np.floor(high))
         if (low > high).any():
-            raise ValueError(f"{name!r} is an integer, but its bounds {pair!r} hold no whole number.")
+            raise ValueError(
+                f"{name!r} is an integer, but its bounds {given!r} "
+                "hold no whole number."
+            )
     return low, high

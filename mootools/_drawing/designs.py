@@ -1,4 +1,4 @@
-"""Designs in objective space: a result, a ranked table, and an answer settling as calls are spent."""
+"""Designs in objective space: a result, a ranked table, and an answer as it settles."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -10,70 +10,121 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from .style import BLUE, DARK, GREY, RED, label, legend, panels, styled
+from .style import BLUE, DARK, GREY, RED, TWO_COLUMNS, label, legend, panels, styled
+
+MOST_POINTS = 5000  # More points in a panel would only hide each other.
+MOST_LINES = 200  # The same for lines in parallel coordinates.
+MOST_PAIRS = 6  # Four objectives. Beyond that, a panel for each pair gets too small.
+PANELS_IN_A_ROW = 3
+
+# The places of labels, as shares of a panel.
+LABEL_RISE = 0.03  # Above its point.
+LABEL_HEIGHT = 0.065  # Above the label below it.
+LABEL_ASIDE = 0.06  # Beside its point.
+RIGHT_PART = 0.6  # From here on, a label goes to the left, to stay in the panel.
 
 
-def objectives(f: ArrayLike, names: Sequence[str], ax: Axes | None = None, **style: Any) -> Axes:
-    """Designs in objective space: a scatter plot for two or three objectives, else parallel coordinates."""
+def objectives(
+    f: ArrayLike, names: Sequence[str], ax: Axes | None = None, **style: Any
+) -> Axes:
+    """Draw two or three objectives as points, or more as parallel coordinates."""
     f = np.asarray(f, dtype=float)
     with styled():
-        ax = ax or panels(solid=[0] * (len(names) == 3), height=3.4)[1]
+        if ax is None:
+            _, ax = panels(solid=[0] if len(names) == 3 else [], height=3.4)
         if len(names) == 2 or (len(names) == 3 and ax.name == "3d"):
             style.setdefault("s", 14)
             ax.scatter(*f.T, **style)
             label(ax, *names, literal=True)
         else:
-            _parallel(ax, f, f, names, **({"color": BLUE, "alpha": 0.6, "lw": 0.7, "marker": "."} | style))
+            look = {"color": BLUE, "alpha": 0.6, "lw": 0.7, "marker": "."}
+            _parallel(ax, f, f, names, **(look | style))
     return ax
 
 
 def _parallel(ax: Axes, f: Any, among: Any, names: Sequence[str], **style: Any) -> None:
-    low, high = among.min(axis=0), among.max(axis=0)
-    ax.plot(((f - low) / np.where(high > low, high - low, 1)).T, **style)
+    """Draw a line for each row of f, on axes that span the rows of `among`."""
+    low = among.min(axis=0)
+    high = among.max(axis=0)
+    shares = (f - low) / np.where(high > low, high - low, 1)
+    ax.plot(shares.T, **style)
     ticks = [f"{name}\n{a:.4g} to\n{b:.4g}" for name, a, b in zip(names, low, high)]
     ax.set_xticks(range(len(names)), ticks, parse_math=False)
     ax.set_ylabel("share of the range")
 
 
-def ranked(every: NDArray[Any], front: NDArray[Any], names: Sequence[str], best: Sequence[str]) -> Figure:
-    """All designs, the non-dominated ones best first, and the best by name, for each pair of objectives."""
-    every, shown = (rows[:: len(rows) // 5000 + 1] for rows in (every, front))  # More would hide each other.
-    pairs = list(combinations(range(len(names)), 2)) or [(0, 0)]
-    if len(pairs) > 6:
-        figure, ax = panels(height=3.4)
-        figure.set_figwidth(max(7.2, 1.0 * len(names)))
-        _parallel(ax, front[:200], front, names, color=GREY, lw=0.7)
-        for i, name in reversed(list(enumerate(best))):
-            look = {"color": RED, "lw": 2} if not i else {"lw": 1.2}
-            _parallel(
-                ax, front[i : i + 1], front, names, label=f"{i + 1}. {name[:30]}".replace("$", r"\$"), **look
-            )
+def ranked(
+    every: NDArray[Any], front: NDArray[Any], names: Sequence[str], best: Sequence[str]
+) -> Figure:
+    """A figure of all designs, the non-dominated ones, and the best few by name.
+
+    `front` is sorted best first, and `best` has the labels of its first rows.
+    """
+    pairs = [list(pair) for pair in combinations(range(len(names)), 2)] or [[0, 0]]
+    if len(pairs) > MOST_PAIRS:
+        figure = _ranked_lines(front, names, best)
     else:
-        figure, axes = panels(min(len(pairs), 3), (len(pairs) + 2) // 3, height=3.0)
-        for ax, pair in zip(axes if isinstance(axes, list) else [axes], map(list, pairs)):
-            ax.scatter(*every[:, pair].T, s=12, color=GREY, linewidths=0, label="dominated or set aside")
-            ax.scatter(*shown[:, pair].T, s=14, color=BLUE, linewidths=0, label="not dominated")
-            ax.scatter(*front[0, pair], s=110, color=RED, marker="*", linewidths=0, label="the pick")
-            label(ax, *(names[k] for k in pair), literal=True)
-            _name_best(ax, front[: len(best), pair], best)
+        figure = _ranked_pairs(every, front, names, best, pairs)
     figure.suptitle(f"The pick: {best[0][:50]}", fontsize=9, parse_math=False)
     legend(figure, 3)
     return figure
 
 
+def _ranked_lines(
+    front: NDArray[Any], names: Sequence[str], best: Sequence[str]
+) -> Figure:
+    figure, ax = panels(height=3.4)
+    figure.set_figwidth(max(TWO_COLUMNS, len(names)))  # An inch for each axis.
+    _parallel(ax, front[:MOST_LINES], front, names, color=GREY, lw=0.7)
+    for i in reversed(range(len(best))):  # The pick is drawn last, on top.
+        look = {"color": RED, "lw": 2} if i == 0 else {"lw": 1.2}
+        text = f"{i + 1}. {best[i][:30]}".replace("$", r"\$")
+        _parallel(ax, front[i : i + 1], front, names, label=text, **look)
+    return figure
+
+
+def _ranked_pairs(
+    every: NDArray[Any],
+    front: NDArray[Any],
+    names: Sequence[str],
+    best: Sequence[str],
+    pairs: list[list[int]],
+) -> Figure:
+    rows = int(np.ceil(len(pairs) / PANELS_IN_A_ROW))
+    figure, _ = panels(min(len(pairs), PANELS_IN_A_ROW), rows, height=3.0)
+    layers = [
+        (_thinned(every), {"s": 12, "color": GREY, "label": "dominated or set aside"}),
+        (_thinned(front), {"s": 14, "color": BLUE, "label": "not dominated"}),
+        (front[:1], {"s": 110, "color": RED, "marker": "*", "label": "the pick"}),
+    ]
+    for ax, pair in zip(figure.axes, pairs):
+        for values, look in layers:
+            ax.scatter(*values[:, pair].T, linewidths=0, **look)
+        label(ax, *(names[k] for k in pair), literal=True)
+        _name_best(ax, front[: len(best), pair], best)
+    return figure
+
+
+def _thinned(rows: NDArray[Any]) -> NDArray[Any]:
+    return rows[:: len(rows) // MOST_POINTS + 1]
+
+
 def _name_best(ax: Axes, at: NDArray[Any], names: Sequence[str]) -> None:
-    """Each label stands beside its point, moved up where it would cover the one below."""
+    """Put each label beside its point, moved up where it would cover the one below."""
     ax.margins(0.1)
     ax.autoscale_view()
-    places, height = ax.transLimits.transform(at), -1.0
+    places = ax.transLimits.transform(at)
+    height = -np.inf
     for i in places[:, 1].argsort():
-        height, right = max(places[i, 1] + 0.03, height + 0.065), places[i, 0] > 0.6
+        x, y = places[i]
+        height = max(y + LABEL_RISE, height + LABEL_HEIGHT)
+        to_the_left = x > RIGHT_PART
         ax.annotate(
             f"{i + 1}. {names[i][:20]}",
             at[i],
-            (places[i, 0] + (-0.06 if right else 0.06), height),
+            (x - LABEL_ASIDE if to_the_left else x + LABEL_ASIDE, height),
             textcoords="axes fraction",
-            ha="right" if right else "left",
+            ha="right" if to_the_left else "left",
             fontsize=7,
             arrowprops={"arrowstyle": "-", "color": DARK, "lw": 0.5},
             parse_math=False,
@@ -81,11 +132,17 @@ def _name_best(ax: Axes, at: NDArray[Any], names: Sequence[str]) -> None:
 
 
 def progress(rounds: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The second column of a table against its first, the model calls."""
+    """Draw the second column of a table against its first, the model calls."""
     with styled():
-        ax = ax or panels()[1]
+        if ax is None:
+            _, ax = panels()
         ax.plot(
-            rounds.iloc[:, 0], rounds.iloc[:, 1], marker="o", markersize=3, color=BLUE, drawstyle="steps-post"
+            rounds.iloc[:, 0],
+            rounds.iloc[:, 1],
+            marker="o",
+            markersize=3,
+            color=BLUE,
+            drawstyle="steps-post",
         )
         label(ax, "model calls", str(rounds.columns[1]), literal=True)
     return ax

@@ -12,9 +12,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart. Markers differ too, for print.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-GREY, DARK = "#BBBBBB", "#555555"
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#BBBBBB"
+DARK = "#555555"
+
+ONE_COLUMN = 4  # Inches: the width of a figure in one column of a journal.
+TWO_COLUMNS = 7.2  # Inches: the width of its page.
+VIEW = (24, 42)  # Elevation and azimuth at which a front faces the reader.
+FEW_DECADES = 2.5  # A shorter logarithmic axis has too few powers of ten for ticks.
+
 STYLE: dict[str, Any] = {
     "font.size": 8.5,
     "axes.titlesize": 8.5,
@@ -33,64 +45,90 @@ STYLE: dict[str, Any] = {
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """Draw in our style within this block, and leave the user's own as it is."""
     with plt.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 def panels(
-    columns: int = 1, rows: int = 1, *, height: float = 2.8, solid: Sequence[int] = (), **shared: Any
+    columns: int = 1,
+    rows: int = 1,
+    *,
+    height: float = 2.8,
+    solid: Sequence[int] = (),
+    **shared: Any,
 ) -> Any:
-    """A figure one or two journal columns wide, and its axes. Those numbered in `solid` are 3-D."""
+    """A figure and its axes: a list of them, or the one if there is only one.
+
+    `height` is that of a row, in inches. The panels numbered in `solid` are 3-D.
+    """
+    width = ONE_COLUMN if columns == 1 else TWO_COLUMNS
     figure, grid = plt.subplots(
-        rows, columns, figsize=(4 if columns == 1 else 7.2, height * rows), squeeze=False, **shared
+        rows, columns, figsize=(width, height * rows), squeeze=False, **shared
     )
     axes = list(grid.flat)
     for i in solid:
         axes[i].remove()
-        axes[i] = figure.add_subplot(rows, columns, i + 1, projection="3d", computed_zorder=False)
-        axes[i].view_init(24, 42)
-        axes[i].set_box_aspect(None, zoom=0.92)
-        axes[i].tick_params(pad=-2, labelsize=7)
-        axes[i].locator_params(nbins=3)
-        for axis in (axes[i].xaxis, axes[i].yaxis, axes[i].zaxis):
-            axis.labelpad = -2
-        axes[i].zaxis.set_rotate_label(False)
-        axes[i].zaxis.label.set_rotation(90)
-    return figure, axes[0] if len(axes) == 1 else axes
+        axes[i] = figure.add_subplot(
+            rows, columns, i + 1, projection="3d", computed_zorder=False
+        )
+        _style_solid(axes[i])
+    if len(axes) == 1:
+        return figure, axes[0]
+    return figure, axes
+
+
+def _style_solid(ax: Any) -> None:
+    ax.view_init(*VIEW)
+    ax.set_box_aspect(None, zoom=0.92)
+    ax.tick_params(pad=-2, labelsize=7)
+    ax.locator_params(nbins=3)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.labelpad = -2
+    ax.zaxis.set_rotate_label(False)
+    ax.zaxis.label.set_rotation(90)
 
 
 def plain_log_ticks(figure: Figure) -> None:
-    """Short logarithmic axes get ticks at 1, 3, 10, ..., in place of crowded powers of ten."""
-    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis) if axis.get_scale() == "log"):
-        axis.set_minor_formatter(NullFormatter())
-        if np.ptp(np.log10(axis.get_view_interval())) < 2.5:
-            axis.set_major_locator(LogLocator(subs=(1, 3), numticks=10))
-            axis.set_major_formatter("{x:g}")
+    """Give short logarithmic axes ticks at 1, 3, 10, ..., and no crowded minor ones."""
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if axis.get_scale() != "log":
+                continue
+            axis.set_minor_formatter(NullFormatter())
+            decades = np.ptp(np.log10(axis.get_view_interval()))
+            if decades < FEW_DECADES:
+                axis.set_major_locator(LogLocator(subs=(1, 3), numticks=10))
+                axis.set_major_formatter("{x:g}")
 
 
-def note(ax: Axes, text: str, at: ArrayLike, offset: tuple[float, float] = (10, 10)) -> None:
-    """Name a point on a plot."""
-    line = {"arrowstyle": "-", "color": DARK, "lw": 0.6}
-    side = "left" if offset[0] >= 0 else "right"
+def note(
+    ax: Axes, text: str, at: ArrayLike, offset: tuple[float, float] = (10, 10)
+) -> None:
+    """Name a point on a plot. The text stands `offset` printer's points from it."""
     x, y = np.ravel(at)
     ax.annotate(
         text,
         (x, y),
         offset,
         textcoords="offset points",
-        ha=side,
+        ha="left" if offset[0] >= 0 else "right",
         fontsize=7.5,
-        arrowprops=line,
+        arrowprops={"arrowstyle": "-", "color": DARK, "lw": 0.6},
         parse_math=False,
     )
 
 
 def label(
-    axes: Axes | Sequence[Axes], *names: str, titles: Sequence[str] = (), literal: bool = False
+    axes: Axes | Sequence[Axes],
+    *names: str,
+    titles: Sequence[str] = (),
+    literal: bool = False,
 ) -> None:
-    """Name the x, y and z axes of some panels. Users' names are `literal`: a $ in them is a $."""
-    axes = [axes] if isinstance(axes, Axes) else axes
+    """Name the x, y and z axes of some panels. In a `literal` name, a $ is a $."""
+    if isinstance(axes, Axes):
+        axes = [axes]
     for ax in axes:
         for axis, name in zip("xyz", names):
             getattr(ax, f"set_{axis}label")(name, parse_math=not literal)
@@ -99,9 +137,14 @@ def label(
 
 
 def legend(figure: Figure, columns: int = 5) -> None:
-    """One legend below all panels, with each label once and markers large enough to see."""
-    entries = {text: handle for ax in figure.axes for handle, text in zip(*ax.get_legend_handles_labels())}
-    box = figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    """Put one legend below all panels, with each label once and markers of one size."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, texts = ax.get_legend_handles_labels()
+        entries.update(zip(texts, handles))
+    box = figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=columns
+    )
     for handle in box.legend_handles:
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([32])  # type: ignore[union-attr]

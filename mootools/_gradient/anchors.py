@@ -4,95 +4,156 @@ from itertools import combinations
 
 import numpy as np
 
+from .._core.checks import Array
 from .._core.designs import Designs, join
 from .._core.fronts import tie_break
 from .dominance import dominator, improve
 from .humps import hop
-from .landscape import Landscape
+from .landscape import BEYOND_DOUBT, LIKELY, REAL, Landscape
 from .lines import AUGMENT
 from .search import MOST_STARTS, ROUGH, change_choices, multistart, solve
 from .subproblem import Subproblem
 
-SOUND, MOST_TRIES = 6, 500  # The survey draws until the model has worked this often, within this many calls.
-MOVED = 0.01  # If breaking a tie moves an anchor this far in F, its minimum is far from unique.
+# The survey has this many designs for each variable, within these bounds.
+SURVEY_PER_VARIABLE = 4
+SMALLEST_SURVEY = 8
+LARGEST_SURVEY = 128
+FEWEST_SOUND = 6  # It draws on until the model has worked this often, for quartiles.
+REDRAW = 16  # It does so this many designs at a time.
+MOST_DRAWN = 500  # A model that works less often than that needs other bounds.
+FEWEST_FEASIBLE = 2  # So that a search can be confirmed from a second start.
+MOST_REPAIRS = 4 * MOST_STARTS  # On a thin feasible set, half of them can fail.
+REPAIR_ITERATIONS = 30  # A search that is still infeasible by then seldom gets there.
+
+# The designs tried between two anchors. With more objectives there are more pairs.
+BETWEEN_TWO = 7
+BETWEEN_MORE = 2
+
+FINEST = 1e-13  # A search must be this accurate to feel a slight pull.
+MOVED = 0.01  # If breaking a tie moves an anchor this far in F, others may be far off.
+STRONG_PULL = 0.5  # Of the other objectives, to carry a search to such another minimum.
+WIDENING_STARTS = 4  # Half of the usual most: this search only offers a rival.
+TIE = 1e-9  # Two minima of an exact model that differ by less in F are equal.
+WORTHWHILE = 1e-3  # The least gain in the other objectives that replaces an anchor.
 
 
 def survey(land: Landscape, known: Designs | None = None) -> Designs:
-    """A Sobol sample of the box that includes feasible designs. It sets the scales and measures the noise."""
+    """A Sobol sample of the box with the `known` designs, and some that are feasible.
+
+    It also sets the landscape's scales and measures its noise.
+    """
     ev = land.ev
-    sample = ev.sample(min(max(8, 4 * land.n), 128), sobol=True)
-    while (~sample.failed).sum() < SOUND and len(sample) < MOST_TRIES and not ev.spent:
-        sample += ev.sample(16, sobol=True)
-    sample = sample if known is None else sample + known
-    land.calibrate(sample := sample[~sample.failed])
+    size = int(np.clip(SURVEY_PER_VARIABLE * land.n, SMALLEST_SURVEY, LARGEST_SURVEY))
+    sample = ev.sample(size, sobol=True)
+    while len(sample.sound()) < FEWEST_SOUND and len(sample) < MOST_DRAWN:
+        if ev.spent:
+            break
+        sample += ev.sample(REDRAW, sobol=True)
+    if known is not None:
+        sample += known
+    sample = sample.sound()
+    land.calibrate(sample)
+
     by_violation = sample.violation.argsort(kind="stable")
     land.listen(sample[by_violation[0]])
-    for i in by_violation[: 4 * MOST_STARTS]:
-        if land.feasible(sample).sum() >= 2:
+    repair = Subproblem(np.zeros(land.m))
+    for start in sample[by_violation[:MOST_REPAIRS]]:
+        if land.feasible(sample).sum() >= FEWEST_FEASIBLE:
             break
-        if not land.feasible(start := sample[i])[0]:
-            sample += solve(land, Subproblem(np.zeros(land.m)), start, iterations=30)
-    if not (feasible := land.feasible(sample)).any():
+        if not land.feasible(start)[0]:
+            sample += solve(land, repair, start, REPAIR_ITERATIONS)
+
+    feasible = land.feasible(sample)
+    if not feasible.any():
         raise ev.infeasible(sample)
-    if land.blur and not feasible[by_violation[0]]:  # Far from the feasible set, noise has another size.
+    if land.blur and not feasible[by_violation[0]]:
+        # Far from the feasible set, the noise has another size.
         land.listen(sample[feasible][0], afresh=True)
     return sample
 
 
-def find_anchors(land: Landscape, sample: Designs, front: Designs | None = None) -> Designs:
-    """The anchors, in the objectives' order, starting from a `front` if one is known.
+def find_anchors(
+    land: Landscape, sample: Designs, front: Designs | None = None
+) -> Designs:
+    """The anchors in the objectives' order, starting from a `front` if one is known.
 
-    Afterwards the landscape scales utopia to 0 and nadir to 1.
+    Afterwards the landscape scales the utopia point to 0 and the nadir to 1.
     """
-    alone = [Subproblem(row) for row in np.eye(land.m)]
-    if front is None:
-        anchors = [multistart(land, subproblem, sample) for subproblem in alone]
-    else:
-        anchors = [
-            change_choices(land, one, solve(land, one, land.best(one, front + sample))) for one in alone
-        ]
-    for a, b in combinations(land.unit(join(anchors)), 2):
-        land.at(np.linspace(a, b, 9 if land.m == 2 else 4)[1:-1])
+    minima = _minima(land, sample, front)
+    land.normalize(minima)
+    anchors = join([_clean(land, design, i) for i, design in enumerate(minima)])
+    moved = np.abs(land.scaled(anchors) - land.scaled(minima)).max()
+    if land.m > 2 and moved > max(MOVED, BEYOND_DOUBT * np.sqrt(land.blur)):
+        widened = [_widen(land, anchor, i, sample) for i, anchor in enumerate(anchors)]
+        anchors = join(widened)
+    land.normalize(anchors)
+    return anchors
+
+
+def _minima(land: Landscape, sample: Designs, front: Designs | None) -> Designs:
+    """For each objective, a design that minimises it, whatever the others are there."""
+    subproblems = [Subproblem(row) for row in np.eye(land.m)]
+    minima = []
+    for subproblem in subproblems:
+        if front is None:
+            minima.append(multistart(land, subproblem, sample))
+        else:
+            end = solve(land, subproblem, land.best(subproblem, front + sample))
+            minima.append(change_choices(land, subproblem, end))
+
+    between = BETWEEN_TWO if land.m == 2 else BETWEEN_MORE
+    for a, b in combinations(land.unit(join(minima)), 2):
+        land.at(np.linspace(a, b, between + 2)[1:-1])
     if land.blur:
-        land.listen(join(anchors), afresh=True)
-    for i, subproblem in enumerate(alone):
-        # A better design may have turned up between the anchors, or in the search for another one.
+        land.listen(join(minima), afresh=True)
+
+    for i, subproblem in enumerate(subproblems):
+        # A better design may have turned up between them, or in another search.
         seen = land.best(subproblem, land.ev.seen())
-        if land.merit(subproblem, seen) < land.merit(subproblem, anchors[i]) - max(ROUGH, 3 * land.blur):
-            anchors[i] = solve(land, subproblem, seen)
-        anchors[i] = hop(land, subproblem, anchors[i])
-    land.normalize(join(anchors))
-    found = join([_clean(land, anchor, i) for i, anchor in enumerate(anchors)])
-    moved = np.abs(land.scaled(found) - land.scaled(join(anchors))).max()
-    if land.m > 2 and moved > max(MOVED, 10 * np.sqrt(land.blur)):
-        found = join([_widen(land, found[i], i, sample) for i in range(land.m)])
-    land.normalize(found)
-    return found
+        to_beat = land.merit(subproblem, minima[i]) - max(ROUGH, REAL * land.blur)
+        if land.merit(subproblem, seen) < to_beat:
+            minima[i] = solve(land, subproblem, seen)
+        minima[i] = hop(land, subproblem, minima[i])
+    return join(minima)
+
+
+def _pulled_weights(m: int, i: int, pull: float) -> Array:
+    """A weight of 1 on objective i, and this much on the others, to break its ties."""
+    weights = pull * tie_break(m, i)
+    weights[i] = 1
+    return weights
 
 
 def _clean(land: Landscape, anchor: Designs, i: int) -> Designs:
-    """Where the minimum of objective i is not unique, move to one that is also Pareto-optimal."""
-    own = np.eye(land.m)[i]
-    # A slight pull by the others slides along a valley of equal minima, which Benson's problem, having no
-    # room to move sideways, does badly. A last descent then takes back what the pull cost.
-    pull = max(AUGMENT, np.sqrt(land.noise_near(anchor)[i])) * tie_break(land.m, i) * (1 - own)
-    pulled = solve(land, Subproblem(own + pull, accuracy=1e-13), anchor)
-    anchor = improve(land, _tie_winner(land, anchor, solve(land, Subproblem(own), pulled), i))
+    """Among the nearby equal minima of objective i, one that is Pareto-optimal."""
+    # A slight pull by the others slides along a valley of equal minima. Benson's
+    # problem does that badly, since it has no room to move sideways.
+    pull = max(AUGMENT, np.sqrt(land.noise_near(anchor)[i]))
+    slide = Subproblem(_pulled_weights(land.m, i, pull), accuracy=FINEST)
+    pulled = solve(land, slide, anchor)
+    # A last descent takes back what the pull cost.
+    rival = solve(land, Subproblem(np.eye(land.m)[i]), pulled)
+    anchor = improve(land, _tie_winner(land, anchor, rival, i))
     return dominator(land, anchor, land.ev.seen()) or anchor
 
 
 def _widen(land: Landscape, anchor: Designs, i: int, sample: Designs) -> Designs:
-    """The anchor, or an equal minimum that a strong pull by the other objectives finds elsewhere."""
-    own = np.eye(land.m)[i]
-    strong = Subproblem(own + 0.5 * tie_break(land.m, i) * (1 - own))
-    pulled = multistart(land, strong, sample, starts=4, wary=False)
-    rival = _clean(land, solve(land, Subproblem(own), pulled), i)
-    return _tie_winner(land, anchor, rival, i, slack=10 * land.blur)  # Two searches agree no better in noise.
+    """The anchor, or an equal minimum elsewhere that is better in other objectives."""
+    strong = Subproblem(_pulled_weights(land.m, i, STRONG_PULL))
+    pulled = multistart(land, strong, sample, starts=WIDENING_STARTS, wary=False)
+    rival = _clean(land, solve(land, Subproblem(np.eye(land.m)[i]), pulled), i)
+    return _tie_winner(land, anchor, rival, i, slack=BEYOND_DOUBT * land.blur)
 
 
-def _tie_winner(land: Landscape, anchor: Designs, rival: Designs, i: int, slack: float = 0) -> Designs:
-    """The rival if it is as good in objective i and clearly better in the others, else the anchor."""
-    change, blur = land.scaled(rival)[0] - land.scaled(anchor)[0], land.noise_near(anchor)
-    ties = change[i] <= max(1e-9, 2 * blur[i], slack)
-    gains = change @ tie_break(land.m, i) < -max(1e-3, 10 * blur.max())
-    return rival if land.feasible(rival)[0] and ties and gains else anchor
+def _tie_winner(
+    land: Landscape, anchor: Designs, rival: Designs, i: int, slack: float = 0
+) -> Designs:
+    """The rival, if it ties in objective i and wins in the others; else the anchor."""
+    change = land.scaled(rival)[0] - land.scaled(anchor)[0]
+    noise = land.noise_near(anchor)
+    ties = change[i] <= max(TIE, LIKELY * noise[i], slack)
+    gain = -(change @ tie_break(land.m, i))
+    wins = gain > max(WORTHWHILE, BEYOND_DOUBT * noise.max())
+    if land.feasible(rival)[0] and ties and wins:
+        return rival
+    return anchor

@@ -1,99 +1,198 @@
-"""The control function as published: one NLP over the extended vector (X, α, λ, µ), equation 14."""
+"""The control function as published: one nonlinear program, equation 14."""
 
-from contextlib import suppress
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
 from .landscape import Landscape
-from .search import solve
-from .slsqp import MARGIN, independent
+from .multipliers import balance
+from .program import MARGIN, independent
+from .search import ITERATIONS, solve
 from .subproblem import Subproblem
 
-SECOND_STEP = 1e-4  # For differences of gradients, which are themselves good to about 1e-8.
-MET = 1e-5  # How closely the scaled KKT conditions must hold at the end.
+SECOND_STEP = 1e-4  # For differences of gradients, which are good to about 1e-8.
+MET = 1e-5  # How closely an exact model must meet the scaled conditions at the end.
+SLSQP_TOLERANCE = 1e-7  # Well within that.
+NOISY_TOLERANCE = 10  # In noise, SLSQP's tolerance is this much finer than the test's.
 
 
-def minimize_over_kkt_points(land: Landscape, start: Designs, iterations: int = 100) -> Designs | None:
-    """Minimise the control subject to the KKT conditions of the objectives. None if that fails."""
-    from scipy.optimize import minimize, nnls
+class _ModelFailed(Exception):
+    """SLSQP has asked for a point at which the model gives nothing."""
 
-    n, m, equal = land.n, land.m, land.equal
-    scale, second_step, met = land.term_sizes, max(SECOND_STEP, land.blur**0.25 / 4), max(MET, land.blur**0.5)
-    inequalities, equalities = m + 1 + np.flatnonzero(~equal), m + 1 + np.flatnonzero(equal)
-    equalities = equalities[independent(land.jacobian(start)[equalities], land.blur)]
-    r, s = len(inequalities) + 2 * n, len(equalities)  # The bounds count as inequalities, as in the paper.
-    alphas, lambdas = slice(n, n + m), slice(n + m, n + m + r)
 
-    @cache
-    def state(key: bytes) -> tuple[float, Array, Array, Array, Array]:
-        """At one X: the control and its gradient, g, h, and the gradients of (f, g, h) as rows."""
-        u = np.frombuffer(key)
-        if not np.isfinite(u).all() or (design := land.at(u)).failed[0]:
-            raise FloatingPointError
-        terms, slopes = land.terms(design)[0] / scale, land.jacobian(design) / scale[:, None]
-        gradients = np.vstack([slopes[:m], slopes[inequalities], -np.eye(n), np.eye(n), slopes[equalities]])
-        g = np.concatenate([terms[inequalities], -u, u - 1])
-        return terms[m], slopes[m], g, terms[equalities], gradients
+class _State(NamedTuple):
+    """The scaled problem at one X. `gradients` has the rows of f, then g, then h."""
 
-    def control(z: Array) -> tuple[float, Array]:
-        value, gradient, *_ = state(z[:n].tobytes())
-        return value, np.append(gradient, np.zeros(len(z) - n))
+    control: float
+    control_gradient: Array
+    g: Array
+    h: Array
+    gradients: Array
 
-    def must_be_zero(z: Array) -> Array:
-        *_, h, gradients = state(z[:n].tobytes())
-        return np.concatenate([z[n:] @ gradients, [z[alphas].sum() - 1], h])  # Stationarity; Σα = 1; h = 0.
 
-    def must_be_zero_slopes(z: Array) -> Array:
-        gradients = state(z[:n].tobytes())[-1]
-        slopes = np.zeros((n + 1 + s, len(z)))
-        for i in range(n):
-            u = z[:n].copy()
-            u[i] += second_step if u[i] < 0.5 else -second_step
-            slopes[:n, i] = z[n:] @ (state(u.tobytes())[-1] - gradients) / (u[i] - z[i])
-        slopes[:n, n:], slopes[n, alphas], slopes[n + 1 :, :n] = gradients.T, 1, gradients[m + r :]
-        return slopes
+def minimize_over_kkt_points(
+    land: Landscape, start: Designs, iterations: int = ITERATIONS
+) -> Designs | None:
+    """The design of least control at which the KKT conditions hold, near `start`.
 
-    def must_be_positive(z: Array) -> Array:
-        # With g <= 0 and λ >= 0, λg >= 0 says λg = 0, in a form whose linearisation SLSQP can solve.
-        g = state(z[:n].tobytes())[2]
-        return np.concatenate([-g, z[lambdas] * g + MARGIN])
+    None if the search fails to reach a feasible one.
+    """
+    from scipy.optimize import minimize
 
-    def must_be_positive_slopes(z: Array) -> Array:
-        _, _, g, _, gradients = state(z[:n].tobytes())
-        slopes = np.zeros((2 * r, len(z)))
-        slopes[:, :n] = np.vstack([-gradients[m : m + r], z[lambdas, None] * gradients[m : m + r]])
-        slopes[r:, lambdas] = np.diag(g)
-        return slopes
-
-    def first_guess(u: Array) -> Array:
-        """The multipliers that best meet the conditions at the start."""
-        _, _, g, _, gradients = state(u.tobytes())
-        used = np.concatenate([np.ones(m), g > -met, np.ones(s)])
-        columns = np.vstack([gradients * used[:, None], -gradients[m + r :]]).T
-        total = np.arange(columns.shape[1]) < m
-        fit = nnls(np.vstack([columns, total]), np.eye(n + 1)[-1], maxiter=100 * len(total))[0]
-        fit[m + r : m + r + s] -= fit[m + r + s :]
-        return np.concatenate([u, fit[: m + r + s] / fit[:m].sum()])
-
-    with suppress(FloatingPointError):
+    kkt = _Conditions(land, start)
+    tolerance = SLSQP_TOLERANCE
+    if land.blur:
+        tolerance = max(tolerance, kkt.met / NOISY_TOLERANCE)
+    try:
         outcome = minimize(
-            control,
-            first_guess(land.unit(start)[0]),
+            kkt.control,
+            kkt.first_guess(land.unit(start)[0]),
             jac=True,
             method="SLSQP",
-            bounds=[(0, 1)] * (n + m) + [(0, None)] * r + [(None, None)] * s,
+            bounds=kkt.bounds(),
             constraints=[
-                {"type": "eq", "fun": must_be_zero, "jac": must_be_zero_slopes},
-                {"type": "ineq", "fun": must_be_positive, "jac": must_be_positive_slopes},
+                {"type": "eq", "fun": kkt.zeros, "jac": kkt.zeros_slopes},
+                {"type": "ineq", "fun": kkt.positives, "jac": kkt.positives_slopes},
             ],
-            options={"maxiter": iterations, "ftol": max(1e-7, met / 10 * bool(land.blur))},
+            options={"maxiter": iterations, "ftol": tolerance},
         )
-        z = outcome.x
-        if outcome.success and max(np.abs(must_be_zero(z)).max(), -must_be_positive(z).min()) <= met:
-            design = solve(land, Subproblem(np.zeros(m)), land.at(z[:n]))  # From within MET to feasible.
-            if land.feasible(design)[0]:
-                return design
-    return None
+        if not outcome.success or not kkt.hold(outcome.x):
+            return None
+    except _ModelFailed:
+        return None
+    # The constraints are only nearly met, so take the last small step inside them.
+    design = solve(land, Subproblem(np.zeros(land.m)), land.at(outcome.x[: land.n]))
+    return design if land.feasible(design)[0] else None
+
+
+class _Conditions:
+    """The KKT conditions, as constraints on the extended vector z = (X, α, λ, µ).
+
+    X has the n variables, α a multiplier for each of the m objectives, λ one for each
+    of the r inequalities g <= 0, and µ one for each of the s equalities h = 0. The
+    bounds count as inequalities, as in the paper.
+    """
+
+    def __init__(self, land: Landscape, start: Designs) -> None:
+        self.land = land
+        self.scale = land.term_sizes
+        # A slope is good to about the square root of the noise, and a difference of
+        # slopes is best taken at about the square root of that.
+        self.met = max(MET, land.blur**0.5)
+        self.second_step = max(SECOND_STEP, land.blur**0.25 / 4)
+
+        first = land.constraints.start
+        self.inequalities = first + np.flatnonzero(~land.equal)
+        equalities = first + np.flatnonzero(land.equal)
+        distinct = independent(land.jacobian(start)[equalities], land.blur)
+        self.equalities = equalities[distinct]
+
+        self.n = land.n
+        self.m = land.m
+        self.r = len(self.inequalities) + 2 * land.n
+        self.s = len(self.equalities)
+        self.alphas = slice(self.n, self.n + self.m)  # In z.
+        self.lambdas = slice(self.n + self.m, self.n + self.m + self.r)
+        self.g_rows = slice(self.m, self.m + self.r)  # In a state's gradients.
+        self.h_rows = slice(self.m + self.r, None)
+        self._states: dict[bytes, _State] = {}
+
+    def state(self, z: Array) -> _State:
+        u = z[: self.n]
+        if u.tobytes() not in self._states:
+            self._states[u.tobytes()] = self._evaluate(u)
+        return self._states[u.tobytes()]
+
+    def _evaluate(self, u: Array) -> _State:
+        if not np.isfinite(u).all():
+            raise _ModelFailed
+        design = self.land.at(u)
+        if design.failed[0]:
+            raise _ModelFailed
+        terms = self.land.terms(design)[0] / self.scale
+        slopes = self.land.jacobian(design) / self.scale[:, None]
+        gradients = [
+            slopes[: self.m],
+            slopes[self.inequalities],
+            -np.eye(self.n),
+            np.eye(self.n),
+            slopes[self.equalities],
+        ]
+        return _State(
+            control=terms[self.m],
+            control_gradient=slopes[self.m],
+            g=np.concatenate([terms[self.inequalities], -u, u - 1]),
+            h=terms[self.equalities],
+            gradients=np.vstack(gradients),
+        )
+
+    def bounds(self) -> list[tuple[float | None, float | None]]:
+        bounds: list[tuple[float | None, float | None]] = [(0, 1)] * (self.n + self.m)
+        bounds += [(0, None)] * self.r
+        bounds += [(None, None)] * self.s
+        return bounds
+
+    def first_guess(self, u: Array) -> Array:
+        """z at this X, with the multipliers that best meet the conditions there."""
+        state = self.state(u)
+        count = self.m + self.r + self.s
+        used = np.ones(count)
+        used[self.g_rows] = state.g > -self.met  # An inactive constraint has λ = 0.
+        # µ may be negative, so each equality is offered both ways.
+        rows = [state.gradients * used[:, None], -state.gradients[self.h_rows]]
+        columns = np.vstack(rows).T
+        factors = balance(columns, np.arange(columns.shape[1]) < self.m)
+        multipliers = factors[:count]
+        multipliers[self.h_rows] -= factors[count:]
+        return np.concatenate([u, multipliers / multipliers[: self.m].sum()])
+
+    def control(self, z: Array) -> tuple[float, Array]:
+        """The control and its gradient with respect to z."""
+        state = self.state(z)
+        by_multipliers = np.zeros(len(z) - self.n)
+        return state.control, np.append(state.control_gradient, by_multipliers)
+
+    def zeros(self, z: Array) -> Array:
+        """What must be 0: the weighted sum of the gradients, Σα - 1, and h."""
+        state = self.state(z)
+        stationarity = z[self.n :] @ state.gradients
+        return np.concatenate([stationarity, [z[self.alphas].sum() - 1], state.h])
+
+    def zeros_slopes(self, z: Array) -> Array:
+        n = self.n
+        gradients = self.state(z).gradients
+        slopes = np.zeros((n + 1 + self.s, len(z)))
+        for i in range(n):
+            u = z[:n].copy()
+            u[i] += self.second_step if u[i] < 0.5 else -self.second_step
+            change = self.state(u).gradients - gradients
+            slopes[:n, i] = z[n:] @ change / (u[i] - z[i])
+        slopes[:n, n:] = gradients.T
+        slopes[n, self.alphas] = 1
+        slopes[n + 1 :, :n] = gradients[self.h_rows]
+        return slopes
+
+    def positives(self, z: Array) -> Array:
+        """What must not be negative: -g, and λg.
+
+        With g <= 0 and λ >= 0, λg >= 0 says λg = 0, in a form whose linearisation
+        SLSQP can solve.
+        """
+        g = self.state(z).g
+        return np.concatenate([-g, z[self.lambdas] * g + MARGIN])
+
+    def positives_slopes(self, z: Array) -> Array:
+        state = self.state(z)
+        g_slopes = state.gradients[self.g_rows]
+        slopes = np.zeros((2 * self.r, len(z)))
+        slopes[: self.r, : self.n] = -g_slopes
+        slopes[self.r :, : self.n] = z[self.lambdas, None] * g_slopes
+        slopes[self.r :, self.lambdas] = np.diag(state.g)
+        return slopes
+
+    def hold(self, z: Array) -> bool:
+        """Whether the conditions are met closely enough at z."""
+        error = max(np.abs(self.zeros(z)).max(), -self.positives(z).min())
+        return bool(error <= self.met)

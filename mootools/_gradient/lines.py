@@ -7,63 +7,88 @@ import numpy as np
 from .._core.checks import Array
 from .._core.designs import Designs, join
 from .humps import hop
-from .landscape import Landscape
+from .landscape import BEYOND_DOUBT, CLEAR, REAL, SURE, Landscape
 from .search import change_choices, solve
 from .subproblem import Subproblem
 
-# The pull on all objectives that keeps a line which misses the front from ending on a weakly optimal
-# design. It gives up only trade-offs steeper than its inverse. Noise needs more, or it would not be felt.
+# A slight pull on all objectives keeps a line that misses the front from ending on a
+# weakly optimal design. It gives up only trade-offs steeper than its inverse.
 AUGMENT = 1e-4
-ON_LINE, LEVEL, PUSH = 1e-4, 1e-3, 0.1  # A distance in F, a slope, and a step in the unit box.
+STRONGEST_AUGMENT = 0.05  # Noise needs a stronger pull, or it would not be felt.
+ON_LINE = 1e-4  # A design this near a line in F is on it.
+WORSE = 1e-7  # A search that ends this much above a known design has gone astray.
+LEVEL = 1e-3  # A smaller slope in F is level, and a smaller gap to a bound is none.
+PUSH = 0.1  # The step in the unit box that takes a variable off a level spot.
+MOST_PUSHES = 2  # The first can end on another bound that is level too.
+GAP_SCAN = 25  # The points tried on the way across a gap, four per cent apart.
+
+# Distances in spacings between neighbouring lines.
+INNER_BONUS = 1.5  # A start from inside the front wins, if it is no further than this.
+MISSED_BY = 0.25  # An answer further than this from its line may be at a gap.
+FAR_APART = 2  # Neighbouring answers this far apart may be on different pieces.
 
 
 def along(land: Landscape, point: Array, direction: Array) -> Subproblem:
-    """Go as far down the line as possible. An objective that never changes cannot hold the search back."""
-    varies = land.varies[: land.m]
-    rows = varies if varies.any() else ~varies
-    return Subproblem(
-        np.full(land.m, np.clip(5 * land.blur, AUGMENT, 0.05)),
-        [(np.diag(1 / direction)[rows], (point / direction)[rows])],
-    )
+    """The subproblem of going as far down the line through `point` as possible."""
+    # An objective that never changes must not hold the search back.
+    counts = land.varies[: land.m]
+    if not counts.any():
+        counts = np.ones(land.m, dtype=bool)
+    pull = np.clip(SURE * land.blur, AUGMENT, STRONGEST_AUGMENT)
+    reach = (np.diag(1 / direction)[counts], (point / direction)[counts])
+    return Subproblem(np.full(land.m, pull), [reach])
 
 
 def miss(scaled: Array, point: Array, direction: Array) -> Array:
-    """How far designs lie from the line through `point`, measured along it; 0 on the line."""
+    """How far designs lie from the line through `point`, in steps of `direction`."""
     return np.ptp((scaled - point) / direction, axis=-1)
 
 
 class LineSearch:
     """Solves  min max_k (F_k - point_k) / direction_k  for one point after another.
 
-    Where the line meets the front, that is the answer; where it passes by, the nearest edge of the front is.
-    Each search starts from an earlier answer, whose gradients are in the cache.
+    Where the line meets the front, that is the answer. Where it passes by, the nearest
+    edge of the front is. Each search starts from an earlier answer, whose gradients
+    are in the cache. `spacing` is the distance between neighbouring lines.
+
+    Attributes
+    ----------
+    near
+        A design this close to a line is on it.
+    missed
+        Whether any line has passed the front by.
     """
 
-    def __init__(self, land: Landscape, anchors: Designs, direction: Array, spacing: float) -> None:
-        self.land, self.direction, self.spacing = land, direction, spacing
-        self.found, self.scaled = anchors, land.scaled(anchors)
-        self.near = max(ON_LINE, 10 * land.blur)  # A design this close to a line is on it.
-        self.inner = np.zeros(len(anchors), dtype=bool)
-        self.missed = False  # Whether any line has passed the front by.
-
-    def subproblem(self, point: Array) -> Subproblem:
-        return along(self.land, point, self.direction)
+    def __init__(
+        self, land: Landscape, anchors: Designs, direction: Array, spacing: float
+    ) -> None:
+        self.land = land
+        self.direction = direction
+        self.spacing = spacing
+        self.near = max(ON_LINE, BEYOND_DOUBT * land.blur)
+        self.missed = False
+        # The answers so far, their F, and whether each lies inside the front.
+        self._found = anchors
+        self._scaled = land.scaled(anchors)
+        self._inner = np.zeros(len(anchors), dtype=bool)
 
     def __call__(self, point: Array, *starts: Designs) -> Designs:
-        """The design for this line; `starts` are tried besides the warm start."""
-        land, subproblem = self.land, self.subproblem(point)
-        value = subproblem.value(self.scaled)
-        # On an edge of a concave front a gradient can vanish, and a search from there never leaves. So a
-        # design from inside the front is preferred, unless it is much further away.
-        warm = self.found[(value - 1.5 * self.spacing * self.inner).argmin()]
-        best = solve(land, subproblem, warm)
+        """The design for this line. `starts` are tried besides an earlier answer."""
+        land = self.land
+        subproblem = self._subproblem(point)
+        known = subproblem.value(self._scaled)
+        # On an edge of a concave front a gradient can vanish, and a search from there
+        # never leaves. So a design from inside the front is the better start.
+        bonus = np.where(self._inner, INNER_BONUS * self.spacing, 0)
+        best = solve(land, subproblem, self._found[(known - bonus).argmin()])
         for start in starts:
-            best = land.best(subproblem, best + solve(land, subproblem, start))
-        if subproblem.value(land.scaled(best))[0] > value.min() + max(1e-7, 4 * land.blur):
-            best = solve(land, subproblem, self.found[value.argmin()])
+            best = self._better(subproblem, best, start)
+        reached = subproblem.value(land.scaled(best))[0]
+        if reached > known.min() + max(WORSE, CLEAR * land.blur):
+            best = solve(land, subproblem, self._found[known.argmin()])
         best = change_choices(land, subproblem, best)
-        off_line = miss(land.scaled(best)[0], point, self.direction)
-        if land.m == 2 and off_line > max(self.spacing / 4, self.near):
+        tolerated = max(MISSED_BY * self.spacing, self.near)
+        if land.m == 2 and self._miss(point, best) > tolerated:
             best = self._jump_gap(point, best)
         return self._settle(point, best)
 
@@ -71,60 +96,100 @@ class LineSearch:
         """The designs for many lines, solved in the order given."""
         land = self.land
         # All later searches go on from the first, so it must not be on a local front.
-        found = [self._settle(points[0], hop(land, self.subproblem(points[0]), self(points[0])))]
+        first = hop(land, self._subproblem(points[0]), self(points[0]))
+        found = [self._settle(points[0], first)]
         found += [self(point) for point in points[1:]]
-        order = np.argsort(points[:, 0]).tolist() if land.m == 2 else []
-        # Warm starts can carry on along a piece of front that another piece dominates. So wherever two
-        # neighbours are far apart, each is tried as the other's start.
+        if land.m != 2:
+            return join(found)
+
+        # The searches can carry on along a piece of front that another dominates. So
+        # wherever two neighbours are far apart, each is tried as the other's start.
+        order = np.argsort(points[:, 0]).tolist()
         for i, j in [*pairwise(order), *pairwise(order[::-1])]:
-            if np.abs(land.scaled(found[i]) - land.scaled(found[j])).max() > 2 * self.spacing:
-                subproblem = self.subproblem(points[j])
-                found[j] = land.best(subproblem, found[j] + solve(land, subproblem, found[i]))
+            gap = np.abs(land.scaled(found[i]) - land.scaled(found[j])).max()
+            if gap > FAR_APART * self.spacing:
+                found[j] = self._better(self._subproblem(points[j]), found[j], found[i])
         return join(found)
 
+    def add(self, design: Designs, inner: bool = False) -> None:
+        """Offer later searches this start. An `inner` one is off the front's edge."""
+        scaled = self.land.scaled(design)
+        if not (self._scaled == scaled).all(axis=1).any():
+            self._found += design
+            self._scaled = np.vstack([self._scaled, scaled])
+            self._inner = np.append(self._inner, inner)
+
+    def _subproblem(self, point: Array) -> Subproblem:
+        return along(self.land, point, self.direction)
+
+    def _reach(self, point: Array, designs: Designs) -> Array:
+        """For each design and objective, how far up the line from `point` it lies."""
+        return (self.land.scaled(designs) - point) / self.direction
+
+    def _miss(self, point: Array, design: Designs) -> float:
+        return float(miss(self.land.scaled(design)[0], point, self.direction))
+
+    def _better(
+        self, subproblem: Subproblem, design: Designs, start: Designs
+    ) -> Designs:
+        """The design, or the end of a search from `start` if that is better."""
+        return self.land.best(subproblem, design + solve(self.land, subproblem, start))
+
     def _jump_gap(self, point: Array, design: Designs) -> Designs:
-        """Between its ends, a line misses a two-objective front only at a gap. Look on the other side."""
-        land, subproblem = self.land, self.subproblem(point)
+        """The design, or a better one from the other side of the line.
 
-        def side(designs: Designs) -> Array:
-            return ((land.scaled(designs) - point) / self.direction).argmax(axis=1)
+        Between its ends, a line misses a front of two objectives only at a gap.
+        """
+        land = self.land
+        own_side = self._reach(point, design).argmax()
 
-        if not len(ends := self.found[:2][side(self.found[:2]) != side(design)]):
+        def across(designs: Designs) -> Designs:
+            return designs[self._reach(point, designs).argmax(axis=1) != own_side]
+
+        far_anchors = across(self._found[:2])
+        if not len(far_anchors):
             return design
-        way = land.at(np.linspace(land.unit(design)[0], land.unit(ends)[0], 25)[1:]) + self.found
-        start = land.best(subproblem, way[side(way) != side(design)])
-        return land.best(subproblem, design + solve(land, subproblem, start))
+        way = np.linspace(land.unit(design)[0], land.unit(far_anchors)[0], GAP_SCAN)
+        subproblem = self._subproblem(point)
+        start = land.best(subproblem, across(land.at(way[1:]) + self._found))
+        return self._better(subproblem, design, start)
 
     def _settle(self, point: Array, design: Designs) -> Designs:
-        """Record an answer, after checking that a miss is not a search stuck on a level spot at a bound."""
-        land, subproblem = self.land, self.subproblem(point)
-        for _ in range(2):
-            reach = (land.scaled(design)[0] - point) / self.direction
-            if np.ptp(reach) < self.near:
+        """Record and return the answer, once a miss is known to be no stuck search."""
+        for _ in range(MOST_PUSHES):
+            if self._miss(point, design) < self.near:
                 break
-            u = land.unit(design)[0]
-            worst = reach > reach.max() - self.near
-            slopes = land.jacobian(design)[: land.m][worst] / land.scale[worst, None]
-            level = (np.abs(slopes).max(axis=0) < max(LEVEL, land.step)) & (np.abs(u - 0.5) > 0.5 - LEVEL)
-            level &= land.smooth
-            # Only a variable that bends those objectives downwards is worth a search.
-            if not level.any() or (pushed := land.at(u + PUSH * level * np.sign(0.5 - u))).failed[0]:
+            pushed = self._off_level_spot(point, design)
+            if pushed is None:
                 break
-            if (land.scaled(pushed) - land.scaled(design))[0, worst].min() > -max(ON_LINE, 3 * land.blur):
-                break
-            design = land.best(subproblem, design + solve(land, subproblem, pushed))
-        met = bool(miss(land.scaled(design)[0], point, self.direction) < self.near)
-        self.missed |= not met
+            design = self._better(self._subproblem(point), design, pushed)
+        met = self._miss(point, design) < self.near
+        if not met:
+            self.missed = True
         self.add(design, inner=met)
         return design
 
-    def add(self, design: Designs, inner: bool = False) -> None:
-        scaled = self.land.scaled(design)
-        if not (self.scaled == scaled).all(axis=1).any():
-            self.found, self.scaled = self.found + design, np.vstack([self.scaled, scaled])
-            self.inner = np.append(self.inner, inner)
+    def _off_level_spot(self, point: Array, design: Designs) -> Designs | None:
+        """A start that is pushed in from the bounds at which the design has no slope.
 
-    def add_front(self, front: Designs) -> None:
-        """Designs on or near the front, for later searches to start from."""
-        for design in front:
-            self.add(design, inner=True)
+        None if it is on no such bound, or the push does not lower the objectives that
+        hold the design back.
+        """
+        land = self.land
+        u = land.unit(design)[0]
+        reach = self._reach(point, design)[0]
+        worst = reach > reach.max() - self.near
+        slopes = land.jacobian(design)[: land.m][worst] / land.scale[worst, None]
+        level = np.abs(slopes).max(axis=0) < max(LEVEL, land.step)
+        on_bound = np.abs(u - 0.5) > 0.5 - LEVEL
+        stuck = level & on_bound & land.smooth
+        if not stuck.any():
+            return None
+        inwards = np.where(stuck, np.sign(0.5 - u), 0)
+        pushed = land.at(u + PUSH * inwards)
+        if pushed.failed[0]:
+            return None
+        change = (land.scaled(pushed) - land.scaled(design))[0, worst]
+        if change.min() > -max(ON_LINE, REAL * land.blur):
+            return None
+        return pushed

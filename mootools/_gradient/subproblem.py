@@ -5,26 +5,32 @@ from dataclasses import dataclass
 
 from .._core.checks import Array
 
-ACCURACY = 1e-10  # In scaled objectives and constraints, for a model without noise.
+# How finely a search settles scaled objectives and constraints, without noise. It is
+# about the best that forward differences allow.
+ACCURACY = 1e-10
 
 
 @dataclass(frozen=True)
 class Subproblem:
-    """Minimise  weights·F + Σ max(A F - b) + smooth(F) + control·c,  subject to F <= limits.
+    """Minimise  weights·F + Σ max(A F - b) + smooth(F) + control·c,  with F <= limits.
 
-    F is the scaled objectives and c the scaled control. Each (A, b) in `maxima` gets a variable of its
-    own that bounds its rows from above, which keeps the problem smooth.
+    F is the scaled objectives and c the scaled control. Each (A, b) in `maxima` gets a
+    variable of its own that bounds its rows from above, which keeps the problem smooth.
+    `smooth` returns a value and its gradient.
     """
 
     weights: Array
     maxima: Sequence[tuple[Array, Array]] = ()
-    smooth: Callable[[Array], tuple[float, Array]] | None = None  # Its value and gradient.
+    smooth: Callable[[Array], tuple[float, Array]] | None = None
     control: float = 0.0
     limits: Array | None = None
     accuracy: float = ACCURACY
 
     def value(self, scaled: Array) -> Array:
+        """What is minimised at these rows of F, without the control's part."""
         total = scaled @ self.weights
         for rows, bounds in self.maxima:
             total = total + (scaled @ rows.T - bounds).max(axis=1)
-        return total + [self.smooth(row)[0] for row in scaled] if self.smooth else total
+        if self.smooth:
+            total = total + [self.smooth(row)[0] for row in scaled]
+        return total

@@ -2,9 +2,9 @@
 
 from concurrent.futures import Executor
 
+from .._calls.evaluator import Evaluator
+from .._calls.journal import JournalPath
 from .._core.checks import one_of
-from .._core.evaluator import Evaluator
-from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import Result
 from .._gradient.anchors import find_anchors, survey
@@ -21,13 +21,36 @@ def anchors(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """Row i is best in objective i, and Pareto-optimal even where that best is not unique.
+    """Find the ends of the front: the best design in each objective.
 
-    `solver` is "sqp" or "ga", as for `nnc`.
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    solver : {"sqp", "ga"}, optional
+        Local searches for a smooth model, or a genetic algorithm for whole numbers,
+        choices and many local optima.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        Row i is best in objective i, and is Pareto-optimal even where that best is not
+        unique. By SQP, ``info["noise"]`` has the noise measured in each output.
+
+    Examples
+    --------
+    >>> mt.anchors(mt.problems.i_beam()).table["area"].round(1).tolist()
+    [127.4, 850.0]
     """
     one_of("solver", solver, ["sqp", "ga"])
-    with Evaluator(problem, seed, executor, journal, max_calls, cache=solver == "sqp") as ev:
-        if solver == "ga":
-            return ev.result(evolve_anchors(ev)[0])
+    by_sqp = solver == "sqp"
+    with Evaluator(problem, seed, executor, journal, max_calls, cache=by_sqp) as ev:
+        if not by_sqp:
+            found, _ = evolve_anchors(ev)
+            return ev.result(found)
         land = Landscape(ev, "solver='sqp'")
-        return ev.result(find_anchors(land, survey(land)), info={"noise": land.noise_by_name()})
+        found = find_anchors(land, survey(land))
+        return ev.result(found, info={"noise": land.noise_by_name()})

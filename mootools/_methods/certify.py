@@ -2,15 +2,18 @@
 
 from concurrent.futures import Executor
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given, as_points
+from .._calls.journal import JournalPath
 from .._core.checks import between
-from .._core.evaluator import Evaluator
-from .._core.given import Given, as_points
-from .._core.journal import JournalPath
+from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Certificate
 from .._gradient.certificate import certificate
 from .._gradient.dominance import POLL, TOLERANCE, examine, poll
 from .._gradient.landscape import Landscape
+
+WIDE_POLL = 10 * POLL  # Far enough to get past noise and the steps of a rounded output.
 
 
 def certify(
@@ -23,23 +26,53 @@ def certify(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Certificate:
-    """Search around the design `x` for one that dominates it, and fit its KKT multipliers.
+    """Search for a design that dominates `x`, and fit the KKT multipliers of `x`.
 
-    `tolerance` is how far `x` may be from an optimal design, as a share of the variables' ranges.
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    x : array_like, dict, DataFrame or Result
+        One design.
+    tolerance : float, optional
+        How far `x` may be from an optimal design, as a share of the variables' ranges.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Certificate
+        It holds the better design if one was found, and says what was checked.
+
+    Examples
+    --------
+    >>> beam = mt.problems.cantilever()
+    >>> mt.certify(beam, {"d": 35, "L": 200}).pareto
+    True
+    >>> mt.certify(beam, {"d": 35, "L": 300}).pareto
+    False
     """
     between("tolerance", tolerance, 0, 1)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        land, points = Landscape(ev, "certify", choices=True), as_points(ev.space, x)
+        land = Landscape(ev, "certify", choices=True)
+        points = as_points(ev.space, x)
         if len(points) != 1:
             raise ValueError(f"certify takes one design, but x holds {len(points)}.")
-        if (design := ev(points)).failed[0]:
+        design = ev(points)
+        if design.failed[0]:
             raise ev.judge.broken()
-        if land.smooth.any():
-            land.calibrate(design + poll(land, design, POLL), reach=2 * POLL)
-        else:
-            land.calibrate(design + ev(ev.space.neighbours(points[0])))
-        land.listen(design, everything=True)
-        if land.blur or not land.varies[: land.m].all():  # Then nearby designs do not show the scales.
-            land.calibrate(design + poll(land, design, 10 * POLL), reach=20 * POLL)
-        land.steepen(design)
+        _learn_scales(land, design)
         return certificate(land, design, examine(land, design, tolerance), tolerance)
+
+
+def _learn_scales(land: Landscape, design: Designs) -> None:
+    """Set the scales and the noise from the design's neighbours."""
+    if land.smooth.any():
+        land.calibrate(design + poll(land, design, POLL), reach=2 * POLL)
+    else:
+        land.calibrate(design + land.ev(land.ev.space.neighbours(design.x[0])))
+    land.listen(design, everything=True)
+    if land.blur or not land.varies[: land.m].all():
+        land.calibrate(design + poll(land, design, WIDE_POLL), reach=2 * WIDE_POLL)
+    land.steepen(design)

@@ -2,15 +2,15 @@
 
 from concurrent.futures import Executor
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given, adopt, as_points
+from .._calls.journal import JournalPath
 from .._core.checks import count, one_of
-from .._core.designs import Designs
-from .._core.evaluator import Evaluator
+from .._core.designs import Designs, join
 from .._core.fronts import nondominated
-from .._core.given import Given, adopt, as_points
-from .._core.journal import JournalPath
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import survey
+from .._gradient.anchors import SMALLEST_SURVEY, survey
 from .._gradient.certificate import certificate
 from .._gradient.dominance import examine
 from .._gradient.kkt import minimize_over_kkt_points
@@ -18,7 +18,10 @@ from .._gradient.landscape import Landscape
 from .._population.evolution import Breeder
 from .control_robust import search
 
-POP_SIZE, GENERATIONS = 60, 40  # Of the NSGA-II that finds a front over whole numbers and choices.
+# NSGA-II finds a first front over whole numbers and choices. It can be a short run,
+# since local searches refine it.
+POP_SIZE = 60
+GENERATIONS = 40
 
 
 def control_function(
@@ -35,56 +38,128 @@ def control_function(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """The Pareto-optimal design with the best value of one more output, the control, and its certificate.
+    """Find the Pareto-optimal design that is best in one more output, the control.
 
-    The "robust" form moves over the Pareto front itself. It first tries about `probes` designs spread over
-    the front; ask for more if the control has many local minima there. It starts from `front`, an earlier
-    result, if that is given: a model with several local fronts needs one. With whole numbers or choices it
-    finds one by NSGA-II. The "published" form is the paper's single NLP over the KKT conditions, from
-    `start` or a random design. It can end on a dominated design, and then its certificate says so.
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    minimize, maximize : str
+        The control. Give one of the two.
+    form : {"robust", "published"}, optional
+        The robust form is ours, and moves over the Pareto front itself. The published
+        form is the paper's single nonlinear program over the KKT conditions. It can
+        end on a dominated design, and then its certificate says so.
+    start : array_like, dict, DataFrame or Result, optional
+        A design to begin from. The published form otherwise takes a random one.
+    probes : int, optional
+        About how many designs the robust form first tries, spread over the front. Ask
+        for more if the control has many local minima there.
+    front : Result, optional
+        An earlier front to begin from, which a model with several local fronts needs.
+        With whole numbers or choices, NSGA-II finds one if none is given.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
 
-    ``info["noise"]`` is the standard deviation that was measured in each output.
+    Returns
+    -------
+    Result
+        One design, with its `certificate`. ``info["noise"]`` has the standard
+        deviation that was measured in each output.
+
+    References
+    ----------
+    Augusto, Bennis and Caro (2012), Pesquisa Operacional 32(2), section 4.
+
+    Examples
+    --------
+    >>> best = mt.control_function(mt.problems.cantilever(), minimize="cost")
+    >>> best.x.round(1).tolist(), best.certificate.pareto
+    ([[35.0, 200.0]], True)
     """
     one_of("form", form, ["robust", "published"])
-    argument, name = ("minimize", minimize) if maximize is None else ("maximize", maximize)
-    if not isinstance(name, str) or None not in (minimize, maximize):
-        raise ValueError("Name one output as the control: either minimize='cost' or maximize='profit'.")
-    probes, robust = None if probes is None else count("probes", probes), form == "robust"
-    with Evaluator(problem, seed, executor, journal, max_calls, cache=True, also={name: argument}) as ev:
-        control = name, 1 if maximize is None else -1
-        land = Landscape(ev, "control_function(form='published')", control, choices=robust)
-        points = None if start is None else as_points(ev.space, start)[:1]
-        known = None if front is None else adopt(ev, "front", front)
-        if known is None and not land.smooth.all():
-            known = Breeder(ev, POP_SIZE).evolve(GENERATIONS)
-        given = known if points is None else ev(points) if known is None else ev(points) + known
-        if known is not None:
-            known = nondominated(known[known.violation == 0]) or None
-        design = search(land, survey(land, given), known, probes) if robust else _published(land, given)
-        design = design or _best_seen(land)
+    name, argument = control_named(minimize, maximize)
+    if probes is not None:
+        probes = count("probes", probes)
+    with Evaluator(
+        problem, seed, executor, journal, max_calls, cache=True, also={name: argument}
+    ) as ev:
+        land = Landscape(
+            ev,
+            "control_function(form='published')",
+            control=(name, 1 if argument == "minimize" else -1),
+            choices=form == "robust",
+        )
+        given, known = _beginnings(land, start, front)
+        if form == "robust":
+            design = search(land, survey(land, given), known, probes)
+        else:
+            design = _published(land, given)
+        if design is None:
+            design = _best_seen(land)
         proof = certificate(land, design, examine(land, design))
-        return ev.result(design, certificate=proof, info={"noise": land.noise_by_name()})
+        info = {"noise": land.noise_by_name()}
+        return ev.result(design, certificate=proof, info=info)
+
+
+def control_named(minimize: str | None, maximize: str | None) -> tuple[str, str]:
+    """The control's name, and which of the two arguments gave it."""
+    if isinstance(minimize, str) and maximize is None:
+        return minimize, "minimize"
+    if isinstance(maximize, str) and minimize is None:
+        return maximize, "maximize"
+    raise ValueError(
+        "Name one output as the control: either minimize='cost' or maximize='profit'."
+    )
+
+
+def _beginnings(
+    land: Landscape, start: Given | None, front: Result | None
+) -> tuple[Designs | None, Designs | None]:
+    """All designs to begin from, `start` first, and the front among the others.
+
+    Either is None if it would be empty.
+    """
+    ev = land.ev
+    points = None if start is None else as_points(ev.space, start)[:1]
+    earlier = None
+    if front is not None:
+        earlier = adopt(ev, "front", front)
+    elif not land.smooth.all():
+        earlier = Breeder(ev, POP_SIZE).evolve(GENERATIONS)
+
+    given = [] if points is None else [ev(points)]
+    known = None
+    if earlier is not None:
+        given.append(earlier)
+        known = nondominated(earlier.feasible()) or None
+    return (join(given) if given else None), known
 
 
 def _published(land: Landscape, given: Designs | None) -> Designs | None:
+    """The end of the paper's NLP; None if the calls ran out or nothing is feasible."""
     ev = land.ev
-    sample = ev.sample(8, sobol=True)
+    sample = ev.sample(SMALLEST_SURVEY, sobol=True)  # To scale the problem.
     land.calibrate(ev.seen() if sample.failed.all() else sample)
     start = sample[sample.failed.argmin()] if given is None else given[0]
     if not start.failed[0]:
         land.listen(start)
-        if (design := minimize_over_kkt_points(land, start)) is not None:
+        design = minimize_over_kkt_points(land, start)
+        if design is not None:
             return design
     if ev.spent or not land.feasible(ev.seen()).any():
         return None
     raise InfeasibleError(
-        "From this start the published form reached no feasible design at which the KKT conditions hold. "
-        "Try another start or seed, or form='robust'."
+        "From this start the published form reached no feasible design at which the "
+        "KKT conditions hold. Try another start or seed, or form='robust'."
     )
 
 
 def _best_seen(land: Landscape) -> Designs:
+    """Of the feasible designs seen that no other dominates, the best in the control."""
     seen = land.ev.seen()
-    if not len(front := nondominated(seen[land.feasible(seen)])):
+    front = nondominated(seen[land.feasible(seen)])
+    if not len(front):
         raise land.ev.infeasible(seen)
     return front[land.control(front).argmin()]

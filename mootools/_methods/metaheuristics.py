@@ -1,134 +1,201 @@
-"""The nature-inspired searches that Augusto et al. (2012) survey in section 3.5, each in its plainest form.
+"""The searches inspired by nature that Augusto et al. (2012) survey in section 3.5.
 
-They are here to be compared and read; for real work use `nsga2`. Each takes the first population and
-returns one step, a function from the archive of non-dominated designs to the next batch of designs.
+They are here to be compared and read, each in its plainest form; for real work use
+`nsga2`. Each is made from the first population. Its `step` takes the archive of
+non-dominated designs, best first, and the share of the run that is done, and returns
+the designs that it has evaluated. The paper gives no constants for them, so those
+here are ours.
 """
 
-from collections.abc import Callable
 from concurrent.futures import Executor
+from typing import Any
 
 import numpy as np
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given
+from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.fronts import pareto_front, ranges
-from .._core.given import Given
-from .._core.journal import JournalPath
+from .._core.fronts import ranges
 from .._core.problem import Problem
 from .._core.result import Result
-from .._population.evolution import Breeder, by_crowding
-from .._population.ranking import dominates, ranks
+from .._population.evolution import Breeder
+from .._population.ranking import by_crowding, dominates, ranks
 from .._population.variation import gaussian_mutation, polynomial_mutation
 
-Step = Callable[[Designs, float], Designs]  # Takes the archive, best first, and the share of the run done.
+MOST_MUTATED = 0.7  # The largest share of a design's variables that a mutation changes.
+NARROWING = 0.2  # Over a run, a mutation's width falls to this share of its first.
 
 
-def _vega(ev: Evaluator, population: Designs) -> Step:
-    """Schaffer (1985): each objective selects its share of the parents, and they are bred together."""
-    size, rng, breeder = len(population), ev.rng, Breeder(ev, len(population))
+class _Vega:
+    """Schaffer (1985): each objective selects its share of the parents."""
 
-    def step(archive: Designs, done: float) -> Designs:
-        nonlocal population
-        a, b = rng.integers(size, size=(2, size + size % 2))
-        objective = rng.permutation(len(a)) % population.m
-        f, v = population.f, population.violation
-        wins = np.where(v[a] == v[b], f[a, objective] < f[b, objective], v[a] < v[b])
-        population = breeder.children(population.x[np.where(wins, a, b)])
-        return population
+    def __init__(self, ev: Evaluator, first: Designs) -> None:
+        self.rng = ev.rng
+        self.population = first
+        self.breeder = Breeder(ev, len(first))
 
-    return step
+    def step(self, archive: Designs, done: float) -> Designs:
+        population = self.population
+        size = len(population)
+        a, b = self.rng.integers(size, size=(2, size + size % 2))
+        objective = self.rng.permutation(len(a)) % population.m
+        better = population.f[a, objective] < population.f[b, objective]
+        a_wins = _wins(population[a], population[b], better)
+        self.population = self.breeder.children(population.x[np.where(a_wins, a, b)])
+        return self.population
 
 
-def _particle_swarm(ev: Evaluator, swarm: Designs) -> Step:
-    """Each particle is pulled to its own best design and to a leader from the archive."""
-    rng, velocity, own = ev.rng, np.zeros_like(swarm.x), swarm + swarm[:0]
+class _ParticleSwarm:
+    """Each particle is pulled to its own best design, and to one of the archive."""
 
-    def step(archive: Designs, done: float) -> Designs:
-        nonlocal swarm, velocity
-        leaders = archive.x[rng.integers(len(archive), size=(2, len(swarm))).min(axis=0)]
-        to_own, to_leader = 1.5 * rng.random((2, *velocity.shape))
-        velocity = 0.4 * velocity + to_own * (own.x - swarm.x) + to_leader * (leaders - swarm.x)
-        x = swarm.x + velocity
-        polynomial_mutation(x[::6], 20, ev.space, rng)  # Turbulence, against early collapse.
-        swarm = ev(x)
-        moved = np.where(
-            swarm.violation == own.violation, ~dominates(own.f, swarm.f), swarm.violation < own.violation
+    INERTIA = 0.4  # The share of its velocity that a particle keeps; low, to settle.
+    PULL = 1.5  # The strongest pull. Above 1, a particle can overshoot, and explore.
+    TURBULENT_EVERY = 6  # One particle in so many is mutated, against early collapse.
+    TURBULENCE_INDEX = 20  # As in NSGA-II's mutation.
+
+    def __init__(self, ev: Evaluator, first: Designs) -> None:
+        self.ev = ev
+        self.swarm = first
+        self.own_best = first.copy()
+        self.velocity = np.zeros_like(first.x)
+
+    def step(self, archive: Designs, done: float) -> Designs:
+        rng = self.ev.rng
+        x = self.swarm.x
+        leaders = archive.x[rng.integers(len(archive), size=(2, len(x))).min(axis=0)]
+        to_own, to_leader = self.PULL * rng.random((2, *x.shape))
+        self.velocity = (
+            self.INERTIA * self.velocity
+            + to_own * (self.own_best.x - x)
+            + to_leader * (leaders - x)
         )
-        own.data[moved] = swarm.data[moved]
-        return swarm
+        x = x + self.velocity
+        turbulent = x[:: self.TURBULENT_EVERY]
+        polynomial_mutation(turbulent, self.TURBULENCE_INDEX, self.ev.space, rng)
+        self.swarm = self.ev(x)
+        no_worse = ~dominates(self.own_best.f, self.swarm.f)
+        improved = _wins(self.swarm, self.own_best, no_worse)
+        self.own_best.data[improved] = self.swarm.data[improved]
+        return self.swarm
 
-    return step
 
+class _SimulatedAnnealing:
+    """Each chain has drifting weights, and accepts a loss with Metropolis's chance."""
 
-def _simulated_annealing(ev: Evaluator, first: Designs) -> Step:
-    """Each chain has slowly drifting weights, and accepts a loss with Metropolis's probability."""
-    # A chain needs many steps, so there are a tenth as many chains as designs in a generation.
-    rng, size, chains = ev.rng, len(first), first[np.arange(max(1, len(first) // 10))]
-    weights = rng.dirichlet(np.ones(first.m), len(chains))
+    STEPS_PER_GENERATION = 10  # A chain needs many steps, so there are few chains.
+    FIRST_TEMPERATURE = 0.01  # A loss of 1 % of the front is often accepted at first,
+    COOLING = 1e-2  # and by the end only one that is this much smaller.
+    FIRST_WIDTH = 0.4  # Of a step, as a share of the range: wide, as chains are few.
+    MUTATED_VARIABLES = 2  # Moving along a constraint takes two at once.
+    DRIFT = 0.1  # Of each weight in a generation, so that a chain sweeps the front.
+    AUGMENT = 0.01  # A pull on all objectives, against weakly optimal designs.
 
-    def step(archive: Designs, done: float) -> Designs:
-        temperature, width, tried = 0.01 * 1e-2**done, 0.4 * 0.2**done, first[:0]
-        while len(tried) < size:
-            now, w = chains[: size - len(tried)], weights[: size - len(tried)]
-            chosen = rng.random(now.x.shape) < min(0.7, 2 / now.n)
-            trial = ev(gaussian_mutation(now.x.copy(), chosen, width, ev.space, rng))
-            with np.errstate(invalid="ignore"):
-                loss = _tchebycheff(trial.f, w, archive) - _tchebycheff(now.f, w, archive)
-            accept = loss < rng.exponential(temperature, len(now))
-            accept = np.where(trial.violation == now.violation, accept, trial.violation < now.violation)
-            now.data[accept] = trial.data[accept]
-            tried += trial
-        weights[:] = np.abs(weights + rng.normal(0, 0.1, weights.shape))
-        weights[:] /= weights.sum(axis=1, keepdims=True)
+    def __init__(self, ev: Evaluator, first: Designs) -> None:
+        self.ev = ev
+        self.size = len(first)
+        self.chains = first[: max(1, self.size // self.STEPS_PER_GENERATION)].copy()
+        self.weights = ev.rng.dirichlet(np.ones(first.m), len(self.chains))
+
+    def step(self, archive: Designs, done: float) -> Designs:
+        tried = self.chains.none()
+        while len(tried) < self.size:
+            tried += self._advance(self.size - len(tried), archive, done)
+        drift = self.ev.rng.normal(0, self.DRIFT, self.weights.shape)
+        weights = np.abs(self.weights + drift)
+        self.weights = weights / weights.sum(axis=1, keepdims=True)
         return tried
 
-    return step
+    def _advance(self, most: int, archive: Designs, done: float) -> Designs:
+        """Let up to `most` chains try one step each, and return the designs tried."""
+        ev = self.ev
+        now = self.chains[:most]  # A view, so that accepting a step moves the chain.
+        rate = min(MOST_MUTATED, self.MUTATED_VARIABLES / now.n)
+        chosen = ev.rng.random(now.x.shape) < rate
+        width = self.FIRST_WIDTH * NARROWING**done
+        trial = ev(gaussian_mutation(now.x.copy(), chosen, width, ev.space, ev.rng))
+
+        with np.errstate(invalid="ignore"):  # A failed design has infinite objectives.
+            loss = self._energy(trial, archive) - self._energy(now, archive)
+        temperature = self.FIRST_TEMPERATURE * self.COOLING**done
+        accepted = _wins(trial, now, loss < ev.rng.exponential(temperature, len(now)))
+        now.data[accepted] = trial.data[accepted]
+        return trial
+
+    def _energy(self, designs: Designs, archive: Designs) -> Array:
+        """Each chain's weighted Tchebycheff distance, scaled by the archive."""
+        low = archive.f.min(axis=0)
+        scaled = (designs.f - low) / ranges(low, archive.f.max(axis=0))
+        largest = (self.weights[: len(designs)] * scaled).max(axis=1)
+        return largest + self.AUGMENT * scaled.sum(axis=1)
 
 
-def _ant_colony(ev: Evaluator, ants: Designs) -> Step:
-    """An ant builds a design by choosing one interval of each variable, as likely as its pheromone."""
-    rng, box, intervals = ev.rng, ev.space, 20
-    width, variables = box.width / intervals, np.arange(ants.n)
-    pheromone = np.ones((ants.n, intervals))
+class _AntColony:
+    """An ant picks one interval of each variable, as likely as it has pheromone."""
 
-    def step(archive: Designs, done: float) -> Designs:
-        trails = ((archive.x - box.lower) / np.where(width > 0, width, 1)).astype(int).clip(max=intervals - 1)
-        pheromone[:] *= 0.5  # Evaporation.
-        np.add.at(pheromone, (variables, trails), 10 / len(archive))
-        chances = np.cumsum(pheromone + 0.2 / ants.n, axis=1)
-        chosen = (rng.random((len(ants), ants.n, 1)) * chances[:, -1:] > chances).sum(axis=2)
-        # A little overlap between intervals lets an ant land on a bound.
-        return ev(box.lower + (chosen + rng.uniform(-0.25, 1.25, chosen.shape)) * width)
+    INTERVALS = 20  # Finer ones would each see too few ants.
+    PERSISTENCE = 0.5  # The share of the pheromone that lasts a generation.
+    DEPOSIT = 10  # On each variable by the archive. It soon outweighs the first layer.
+    FLOOR = 0.2  # Shared among the variables, so that no interval is ever ruled out.
+    OVERLAP = 0.25  # With its neighbours, which lets an ant land on a bound.
 
-    return step
+    def __init__(self, ev: Evaluator, first: Designs) -> None:
+        self.ev = ev
+        self.size = len(first)
+        self.width = ev.space.width / self.INTERVALS
+        self.pheromone = np.ones((first.n, self.INTERVALS))
+
+    def step(self, archive: Designs, done: float) -> Designs:
+        rng = self.ev.rng
+        lower = self.ev.space.lower
+        n = archive.n
+        trails = (archive.x - lower) / np.where(self.width > 0, self.width, 1)
+        trails = trails.astype(int).clip(max=self.INTERVALS - 1)
+        self.pheromone *= self.PERSISTENCE
+        np.add.at(self.pheromone, (np.arange(n), trails), self.DEPOSIT / len(archive))
+
+        wheels = np.cumsum(self.pheromone + self.FLOOR / n, axis=1)
+        spins = rng.random((self.size, n, 1)) * wheels[:, -1:]
+        intervals = (spins > wheels).sum(axis=2)
+        within = rng.uniform(-self.OVERLAP, 1 + self.OVERLAP, intervals.shape)
+        return self.ev(lower + (intervals + within) * self.width)
 
 
-def _immune_system(ev: Evaluator, cells: Designs) -> Step:
-    """Clonal selection: the best memory cells get the most clones, and the lowest mutation."""
-    rng = ev.rng
+class _ImmuneSystem:
+    """Clonal selection: the best cells get the most clones, and the least mutation."""
 
-    def step(archive: Designs, done: float) -> Designs:
-        place = rng.random(len(cells)) ** 2  # 0 is the highest affinity.
+    FEWEST_MUTATED = 2  # Variables, in a clone of the best cell.
+    MORE_MUTATED = 3  # So many more in a clone of the worst.
+    FIRST_WIDTH = 0.3  # Of a mutation, as a share of the range. Nothing else explores.
+
+    def __init__(self, ev: Evaluator, first: Designs) -> None:
+        self.ev = ev
+        self.size = len(first)
+
+    def step(self, archive: Designs, done: float) -> Designs:
+        ev = self.ev
+        place = ev.rng.random(self.size) ** 2  # 0 is the best, and the likeliest.
         clones = archive.x[(place * len(archive)).astype(int)]
-        chosen = rng.random(clones.shape) < np.minimum((2 + 3 * place[:, None]) / cells.n, 0.7)
-        return ev(gaussian_mutation(clones, chosen, 0.3 * 0.2**done, ev.space, rng))
-
-    return step
-
-
-def _tchebycheff(f: Array, weights: Array, archive: Designs) -> Array:
-    low, high = archive.f.min(axis=0), archive.f.max(axis=0)
-    scaled = (f - low) / ranges(low, high)
-    return (weights * scaled).max(axis=1) + 0.01 * scaled.sum(axis=1)
+        mutated = self.FEWEST_MUTATED + self.MORE_MUTATED * place[:, None]
+        rate = np.minimum(mutated / archive.n, MOST_MUTATED)
+        chosen = ev.rng.random(clones.shape) < rate
+        width = self.FIRST_WIDTH * NARROWING**done
+        return ev(gaussian_mutation(clones, chosen, width, ev.space, ev.rng))
 
 
-METHODS = {
-    "vega": _vega,
-    "particle_swarm": _particle_swarm,
-    "simulated_annealing": _simulated_annealing,
-    "ant_colony": _ant_colony,
-    "immune_system": _immune_system,
+def _wins(designs: Designs, rivals: Designs, otherwise: Array) -> Array:
+    """Whether each design beats its rival: by violation, or at a tie as given."""
+    tie = designs.violation == rivals.violation
+    return np.where(tie, otherwise, designs.violation < rivals.violation)
+
+
+METHODS: dict[str, Any] = {
+    "vega": _Vega,
+    "particle_swarm": _ParticleSwarm,
+    "simulated_annealing": _SimulatedAnnealing,
+    "ant_colony": _AntColony,
+    "immune_system": _ImmuneSystem,
 }
 
 
@@ -144,23 +211,51 @@ def metaheuristic(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """Up to `pop_size` non-dominated designs, for `pop_size * generations` calls.
+    """Find a front by one of five searches inspired by nature, for comparison.
 
-    `method` is "vega", "particle_swarm", "simulated_annealing", "ant_colony" or "immune_system".
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    method : str
+        "vega", "particle_swarm", "simulated_annealing", "ant_colony" or
+        "immune_system".
+    pop_size, generations : int, optional
+        A run costs ``pop_size * generations`` calls.
+    start : array_like, DataFrame or Result, optional
+        Designs for the first population.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        Up to `pop_size` non-dominated designs, in order of the first objective.
+
+    Examples
+    --------
+    >>> mt.metaheuristic(mt.problems.zdt1(), "particle_swarm", generations=20).calls
+    1000
     """
     one_of("method", method, list(METHODS))
-    size, generations = count("pop_size", pop_size, least=2), count("generations", generations)
-    with Evaluator(problem, seed, executor, journal, max_calls, total=size * generations) as ev:
+    size = count("pop_size", pop_size, least=2)
+    generations = count("generations", generations)
+    total = size * generations
+    with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         first = ev.sample(size) if start is None else Breeder(ev, size).first(start)
-        step, archive = METHODS[method](ev, first), _elite(first, size)
+        search = METHODS[method](ev, first)
+        archive = _elite(first, size)
         for generation in range(1, generations):
             if ev.spent:
                 break
-            archive = _elite(archive + step(archive, generation / generations), size)
-        return ev.result(pareto_front(ev, archive))
+            tried = search.step(archive, generation / generations)
+            archive = _elite(archive + tried, size)
+        return ev.result(ev.pareto_front(archive))
 
 
 def _elite(designs: Designs, size: int) -> Designs:
-    """The designs of the best rank, the least crowded first."""
-    designs = designs[ranks(designs) == ranks(designs).min()]
+    """Up to `size` designs of the best rank, the least crowded first."""
+    rank = ranks(designs)
+    designs = designs[rank == rank.min()]
     return designs[by_crowding(designs, size)]

@@ -4,15 +4,16 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given
+from .._calls.journal import JournalPath
 from .._core.checks import between, count
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.fronts import pareto_front, ranges
-from .._core.given import Given
-from .._core.journal import JournalPath
+from .._core.fronts import ranges
 from .._core.problem import Problem
 from .._core.result import Result
-from .._population.evolution import Breeder, by_crowding, by_pruning
+from .._population.evolution import Breeder
+from .._population.ranking import by_crowding, by_pruning
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
 
@@ -31,35 +32,74 @@ def nsga2(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """The non-dominated designs of the last population, in order of the first objective.
+    """Find the whole front by evolving a population with NSGA-II.
 
-    The random first population is generation 1, so a run costs `pop_size * generations` calls. With
-    `rms_tolerance` it stops once the population's rms has changed by less than that three times in a row.
-    The etas are the indices of simulated binary crossover and polynomial mutation.
-    ``info["generations"]`` is the number of generations run.
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    pop_size, generations : int, optional
+        The random first population is generation 1, so a run costs
+        ``pop_size * generations`` calls.
+    rms_tolerance : float, optional
+        Stop early, once the root mean square of the population's scaled objectives
+        has changed by less than this three times in a row.
+    eta_crossover, eta_mutation : float, optional
+        The indices of simulated binary crossover and polynomial mutation. With larger
+        ones, children stay nearer their parents.
+    start : array_like, DataFrame or Result, optional
+        Designs for the first population.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        The non-dominated designs of the last population, in order of the first
+        objective. ``info["generations"]`` is the number of generations run.
+
+    References
+    ----------
+    Deb, Pratap, Agarwal and Meyarivan (2002), IEEE Transactions on Evolutionary
+    Computation 6(2).
+
+    Examples
+    --------
+    >>> front = mt.nsga2(mt.problems.cantilever(), pop_size=20, generations=50)
+    >>> len(front), front.calls
+    (20, 1000)
     """
-    pop_size, generations = count("pop_size", pop_size, least=2), count("generations", generations)
+    pop_size = count("pop_size", pop_size, least=2)
+    generations = count("generations", generations)
     if rms_tolerance is not None:
         between("rms_tolerance", rms_tolerance, 0)
-    with Evaluator(problem, seed, executor, journal, max_calls, total=pop_size * generations) as ev:
+    total = pop_size * generations
+    with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         breeder = Breeder(ev, pop_size, eta_crossover, eta_mutation)
         population = breeder.first(start)
-        generation, calm = 1, 0
+        generation = 1
+        calm = 0
         while generation < generations and calm < CALM_GENERATIONS and not ev.spent:
             generation += 1
-            survival = by_crowding if generation < generations else by_pruning  # For an even last front.
-            earlier, population = population, breeder.next(population, survival)
+            # Pruning is slower, and leaves the last front more even.
+            survival = by_crowding if generation < generations else by_pruning
+            earlier = population
+            population = breeder.next(earlier, survival)
             if rms_tolerance is not None:
-                calm = calm + 1 if abs(rms(population) - rms(earlier)) < rms_tolerance else 0  # (16)
-        return ev.result(pareto_front(ev, population), info={"generations": generation})
+                change = abs(rms(population) - rms(earlier))
+                calm = calm + 1 if change < rms_tolerance else 0  # (16)
+        return ev.result(ev.pareto_front(population), info={"generations": generation})
 
 
 def rms(population: Designs) -> float:
-    """Equation 15, a reconstruction: the root mean square of the objectives scaled to the population's range.
+    """The root mean square of the objectives, each scaled to the population's range.
 
-    It is not a number while any design is infeasible, so that the run cannot stop then.
+    This is our reconstruction of equation 15. It is NaN while any design is
+    infeasible, so that the run cannot stop then.
     """
     if population.violation.any():
         return np.nan
-    low, high = population.f.min(axis=0), population.f.max(axis=0)
-    return float(np.sqrt(np.mean(((population.f - low) / ranges(low, high)) ** 2)))
+    low = population.f.min(axis=0)
+    scaled = (population.f - low) / ranges(low, population.f.max(axis=0))
+    return float(np.sqrt(np.mean(scaled**2)))

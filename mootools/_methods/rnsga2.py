@@ -1,21 +1,29 @@
 """R-NSGA-II (Deb and Sundar 2006), which Ferreira et al. (2007) call RP-EMO."""
 
 from concurrent.futures import Executor
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.checks import Array, PerObjective, between, count, one_weight_row, per_objective
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given
+from .._calls.journal import JournalPath
+from .._core.checks import (
+    Array,
+    PerObjective,
+    between,
+    count,
+    one_weight_row,
+    per_objective,
+)
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.fronts import extent, pareto_front, ranges
-from .._core.given import Given
-from .._core.journal import JournalPath
+from .._core.fronts import extent, ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._population.evolution import Breeder, by_crowding
-from .._population.ranking import ranks
+from .._population.evolution import Breeder
+from .._population.ranking import by_crowding, ranks
 
-SURVEY = 1 / 3  # The share of the generations spent on the whole front, to learn the objectives' ranges.
+SURVEY = 1 / 3  # The share of the generations spent on the whole front, for its ranges.
 
 
 def rnsga2(
@@ -34,53 +42,111 @@ def rnsga2(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """The region of the front nearest each reference point (in the user's units), nearest designs first.
+    """Find the region of the front that is nearest to each reference point.
 
-    Of designs whose summed scaled differences are within `epsilon`, one is kept, so it sets the regions'
-    size. The first third of the generations are plain NSGA-II: the distance is scaled by the front's
-    ranges, which a population that has already closed in on a region no longer shows.
+    The first third of the generations are plain NSGA-II. The distance is scaled by the
+    front's ranges, which a population no longer shows once it has closed in.
+
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    reference_points : array_like or dict
+        The objectives that you would like, in your units: one point or several.
+    weights : array_like or dict, optional
+        How much each objective counts in the distance. They are equal by default.
+    epsilon : float, optional
+        Of designs whose scaled differences sum to less than this, one is kept. So it
+        sets the size of the regions.
+    pop_size, generations, eta_crossover, eta_mutation, start : optional
+        As for `nsga2`.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        The designs of all regions, those nearest to a reference point first.
+
+    References
+    ----------
+    Deb and Sundar (2006), Proceedings of GECCO 2006.
+
+    Examples
+    --------
+    >>> region = mt.rnsga2(mt.problems.zdt1(), [0, 0])
+    >>> region.f[0].round(1).tolist()
+    [0.3, 0.4]
     """
     names = require_problem(problem).objectives
     points = per_objective("reference_points", reference_points, names) * problem.signs
-    w, epsilon = one_weight_row(weights, names), between("epsilon", epsilon, 0)
-    size, generations = count("pop_size", pop_size, least=2), count("generations", generations)
-    with Evaluator(problem, seed, executor, journal, max_calls, total=size * generations) as ev:
+    w = one_weight_row(weights, names)
+    epsilon = between("epsilon", epsilon, 0)
+    size = count("pop_size", pop_size, least=2)
+    generations = count("generations", generations)
+    total = size * generations
+    with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         breeder = Breeder(ev, size, eta_crossover, eta_mutation)
-        population, done = breeder.first(start), 1
-        while done < generations and (done < SURVEY * generations or population.violation.any()):
-            population, done = breeder.next(population, by_crowding), done + 1
-        scale = ranges(*extent(pareto_front(ev, population).f))
+        population = breeder.first(start)
+        done = 1
+        while done < generations:
+            if done >= SURVEY * generations and not population.violation.any():
+                break
+            population = breeder.next(population, by_crowding)
+            done += 1
 
-        def nearness(f: Array) -> Array:
-            """Each design's best place in the queues for the reference points."""
-            distance = ((f[:, None] - points) / scale) ** 2 @ w  # (1), squared
-            return distance.argsort(axis=0, kind="stable").argsort(axis=0).min(axis=1)
-
-        def by_preference(designs: Designs, size: int) -> Array:
-            rank = ranks(designs)
-            order: list[int] = []
-            for level in np.unique(rank):
-                front = np.flatnonzero(rank == level)
-                if not designs.violation[front[0]]:
-                    front = front[nearness(designs.f[front]).argsort(kind="stable")]
-                    front = front[_cleared(designs.f[front] / scale, epsilon).argsort(kind="stable")]
-                order.extend(front)
-                if len(order) >= size:
-                    break
-            return np.array(order[:size])
-
+        scale = ranges(*extent(ev.pareto_front(population).f))
+        preference = _Preference(points, w, scale, epsilon)
         for _ in range(generations - done):
-            population = breeder.next(population, by_preference)
-        front = pareto_front(ev, population)
-        return ev.result(front[nearness(front.f).argsort(kind="stable")])
+            population = breeder.next(population, preference.order)
+        front = ev.pareto_front(population)
+        return ev.result(front[preference.nearest_first(front.f)])
+
+
+@dataclass(frozen=True)
+class _Preference:
+    """The order of survival once the search is steered to the reference points."""
+
+    points: Array
+    weights: Array
+    scale: Array
+    epsilon: float
+
+    def nearest_first(self, f: Array) -> Array:
+        """The designs' order by their best place in the queues for the points."""
+        offsets = (f[:, None] - self.points) / self.scale
+        squared_distances = offsets**2 @ self.weights  # (1)
+        places = squared_distances.argsort(axis=0, kind="stable").argsort(axis=0)
+        return places.min(axis=1).argsort(kind="stable")
+
+    def order(self, designs: Designs, size: int) -> Array:
+        """The survivors: by rank, then those not cleared, then the nearest first."""
+        rank = ranks(designs)
+        order: list[int] = []
+        for level in np.unique(rank):
+            front = np.flatnonzero(rank == level)
+            if designs.violation[front[0]] == 0:
+                front = front[self.nearest_first(designs.f[front])]
+                cleared = _cleared(designs.f[front] / self.scale, self.epsilon)
+                front = front[cleared.argsort(kind="stable")]
+            order.extend(front)
+            if len(order) >= size:
+                break
+        return np.array(order[:size])
 
 
 def _cleared(scaled: Array, epsilon: float) -> Array:
     """ε-clearing: which designs lie within epsilon of an earlier one that is kept."""
-    close = sum(np.abs(column[:, None] - column) for column in scaled.T.copy()) <= epsilon
-    cleared, covered = np.ones(len(scaled), dtype=bool), np.zeros(len(scaled), dtype=bool)
+    distances = np.zeros((len(scaled), len(scaled)))
+    for column in scaled.T.copy():
+        distances += np.abs(column[:, None] - column)
+    close = distances <= epsilon
+
+    cleared = np.ones(len(scaled), dtype=bool)
+    covered = np.zeros(len(scaled), dtype=bool)
     for i in range(len(scaled)):
         if not covered[i]:
             cleared[i] = False
-            covered |= np.asarray(close)[i]
+            covered |= close[i]
     return cleared

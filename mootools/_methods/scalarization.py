@@ -1,36 +1,32 @@
-"""The classical methods of Augusto et al. (2012), sections 3.1 to 3.4: each makes one objective of many.
+"""The classical methods that make one objective of many.
 
-They share two options. `normalization` says how the objectives are made comparable:
-
-- "nadir": (f - ideal) / (nadir - ideal), where nadir is the worst value among the anchors;
-- "range": (f - ideal) / (worst - ideal), where worst is over all feasible designs (equation 4);
-- "ideal": f / |ideal| (equation 3);
-- "none": the model's own units.
-
-`starts` is the number of local searches for each design; by default they stop when two agree, and the
-winner is scanned for a lower valley beyond a hump.
+They are in sections 3.1 to 3.4 of Augusto, Bennis and Caro (2012).
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array, PerObjective, between, count, must_name, one_of, per_objective, weight_rows
-from .._core.designs import Designs, join
-from .._core.evaluator import Evaluator
-from .._core.fronts import ranges
-from .._core.journal import JournalPath
+from .._calls.evaluator import Evaluator
+from .._calls.journal import JournalPath
+from .._core.checks import (
+    Array,
+    PerObjective,
+    between,
+    must_name,
+    per_objective,
+    weight_rows,
+)
 from .._core.problem import Problem, require_problem
-from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import find_anchors, survey
-from .._gradient.dominance import improve
-from .._gradient.humps import hop
-from .._gradient.landscape import Landscape
-from .._gradient.search import multistart
+from .._core.result import Result
+from .._gradient.scalarized import ZERO, Scalarized
 from .._gradient.subproblem import Subproblem
+
+TINY = 1e-100  # A distance is kept above this, so that the norm has a gradient.
+HAIR = 2e-9  # Aiming this far inside a limit on F makes the design meet it exactly.
 
 
 def weighted_sum(
@@ -44,10 +40,42 @@ def weighted_sum(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """For each set of weights, the design with the least weighted sum (equation 5)."""
+    """Find the design with the least weighted sum of the objectives (equation 5).
+
+    It cannot reach a concave part of the front.
+
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    weights : array_like or dict, optional
+        One set of weights or several. They are equal by default.
+    normalization : {"nadir", "range", "ideal", "none"}, optional
+        What each objective is divided by: the distance from its best value to its
+        worst among the anchors; the distance to its worst feasible value (equation 4);
+        the size of its best value (equation 3); or nothing.
+    starts : int, optional
+        The number of local searches for each design. By default they stop when two
+        agree, and the winner is scanned for a lower valley beyond a hump.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        A design for each set of weights. ``info`` holds the "ideal" point, the
+        "divisor" of each objective, and the "noise" measured in each output.
+
+    Examples
+    --------
+    >>> designs = mt.weighted_sum(mt.problems.i_beam(), [[1, 0], [1, 1]])
+    >>> designs.table["area"].round().tolist()
+    [127.0, 268.0]
+    """
     rows = weight_rows(weights, require_problem(problem).objectives)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = _Run(ev, "weighted_sum", normalization, starts)
+        run = Scalarized(ev, "weighted_sum", normalization, starts)
         return run.solve([Subproblem(run.on_scaled(w)) for w in rows])
 
 
@@ -63,25 +91,55 @@ def weighted_metric(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """For each set of weights, the design with the least p-norm of w (f - ideal) (equation 6).
+    """Find the design nearest the ideal point, by the p-norm of w (f - ideal).
 
-    The defaults give the compromise solution. ``p=np.inf`` is the min-max, or Tchebycheff, method.
+    This is equation 6. The defaults give the compromise solution.
+
+    Parameters
+    ----------
+    problem, weights, normalization, starts
+        As for `weighted_sum`.
+    p : float, optional
+        The norm, from 1 for the weighted sum to ``np.inf`` for `min_max`.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        A design for each set of weights, and ``info`` as for `weighted_sum`.
+
+    Examples
+    --------
+    >>> compromise = mt.weighted_metric(mt.problems.zdt1(2))
+    >>> compromise.f.round(2).tolist()
+    [[0.35, 0.41]]
     """
-    rows, p = weight_rows(weights, require_problem(problem).objectives), between("p", p, 1)
+    rows = weight_rows(weights, require_problem(problem).objectives)
+    p = between("p", p, 1)
+    name = "min_max" if np.isinf(p) else "weighted_metric"
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = _Run(ev, "min_max" if np.isinf(p) else "weighted_metric", normalization, starts)
-        zero = np.zeros(rows.shape[1])
-        if np.isinf(p):
-            return run.solve([Subproblem(zero, [(np.diag(run.on_scaled(w)), zero)]) for w in rows])
-        return run.solve([Subproblem(zero, smooth=partial(_norm, run.on_scaled(w), p)) for w in rows])
+        run = Scalarized(ev, name, normalization, starts)
+        return run.solve([_distance(run.on_scaled(w), p) for w in rows])
+
+
+def _distance(weights: Array, p: float) -> Subproblem:
+    """The subproblem of the least p-norm of the weighted F."""
+    zeros = np.zeros(len(weights))
+    if np.isinf(p):
+        return Subproblem(zeros, maxima=[(np.diag(weights), zeros)])
+    return Subproblem(zeros, smooth=partial(_norm, weights, p))
 
 
 def _norm(weights: Array, p: float, scaled: Array) -> tuple[float, Array]:
+    """The p-norm of the weighted F, and its gradient with respect to F."""
     if p == 1:
         return float(weights @ scaled), weights
-    distance = np.maximum(weights * scaled, 1e-100)
-    norm = distance.max() * np.linalg.norm(distance / distance.max(), p)  # No overflow at a large p.
-    return float(norm), weights * (distance / norm) ** (p - 1)
+    distances = np.maximum(weights * scaled, TINY)
+    largest = distances.max()  # Dividing by it first keeps a large p from overflowing.
+    norm = largest * np.linalg.norm(distances / largest, p)
+    return float(norm), weights * (distances / norm) ** (p - 1)
 
 
 def min_max(
@@ -95,9 +153,39 @@ def min_max(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """For each set of weights, the design whose largest w (f - ideal) is least (equation 9)."""
-    run: dict[str, Any] = {"max_calls": max_calls, "seed": seed, "executor": executor, "journal": journal}
-    return weighted_metric(problem, weights, p=np.inf, normalization=normalization, starts=starts, **run)
+    """Find the design whose largest w (f - ideal) is least (equation 9).
+
+    This is the Tchebycheff method. It can reach every part of the front.
+
+    Parameters
+    ----------
+    problem, weights, normalization, starts
+        As for `weighted_sum`.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        A design for each set of weights, and ``info`` as for `weighted_sum`.
+
+    Examples
+    --------
+    >>> mt.min_max(mt.problems.zdt2(2)).f.round(3).tolist()
+    [[0.618, 0.618]]
+    """
+    return weighted_metric(
+        problem,
+        weights,
+        p=np.inf,
+        normalization=normalization,
+        starts=starts,
+        max_calls=max_calls,
+        seed=seed,
+        executor=executor,
+        journal=journal,
+    )
 
 
 def goal_programming(
@@ -113,22 +201,55 @@ def goal_programming(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """For each set of goals, in the user's units, the design with the least weighted deviation (equation 10).
+    """Find the design with the least weighted deviation from goals (equation 10).
 
-    Only falling short counts, and goals that are met are then bettered. With `two_sided`, as the paper has
-    it, passing a goal counts too, so that modest goals give a dominated design.
+    Parameters
+    ----------
+    problem, weights, normalization, starts
+        As for `weighted_sum`.
+    goals : array_like or dict
+        A value for each objective, in your units: one set or several.
+    two_sided : bool, optional
+        By default only falling short counts, and goals that are met are then bettered.
+        If true, passing a goal counts too, as the paper has it. Modest goals then give
+        a dominated design.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        A design for each set of goals, and ``info`` as for `weighted_sum`.
+
+    Examples
+    --------
+    >>> goals = {"area": 300, "deflection": 0.02}
+    >>> design = mt.goal_programming(mt.problems.i_beam(), goals)
+    >>> bool((design.f <= [300.001, 0.020001]).all())
+    True
     """
     names = require_problem(problem).objectives
-    targets, rows = per_objective("goals", goals, names) * problem.signs, weight_rows(weights, names)
+    targets = per_objective("goals", goals, names) * problem.signs
+    rows = weight_rows(weights, names)
     if len(rows) != len(targets) and 1 not in (len(rows), len(targets)):
-        raise ValueError(f"There are {len(targets)} sets of goals but {len(rows)} sets of weights.")
-    sides = np.array([1.0, -1.0 if two_sided else 0.0])
+        raise ValueError(
+            f"There are {len(targets)} sets of goals but {len(rows)} sets of weights."
+        )
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run, subproblems = _Run(ev, "goal_programming", normalization, starts), []
-        for goal, w in zip(*np.broadcast_arrays(run.scaled(targets), rows)):
-            deviations = [(np.outer(sides, row), sides * (row @ goal)) for row in np.diag(run.on_scaled(w))]
-            subproblems.append(Subproblem(np.zeros(len(names)), deviations))
+        run = Scalarized(ev, "goal_programming", normalization, starts)
+        subproblems = [
+            _deviation(goal, run.on_scaled(w), two_sided)
+            for goal, w in zip(*np.broadcast_arrays(run.scaled(targets), rows))
+        ]
         return run.solve(subproblems, pareto=not two_sided)
+
+
+def _deviation(goal: Array, weights: Array, two_sided: bool) -> Subproblem:
+    """The subproblem of the least Σ max(d, 0), or Σ |d|, for d = w (F - goal)."""
+    sides = np.array([1.0, -1.0 if two_sided else 0.0])
+    maxima = [(np.outer(sides, row), sides * (row @ goal)) for row in np.diag(weights)]
+    return Subproblem(np.zeros(len(goal)), maxima)
 
 
 def epsilon_constraint(
@@ -141,78 +262,55 @@ def epsilon_constraint(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """Optimise the one objective that `limits` leaves out, with the others no worse than given (equation 11).
+    """Optimise one objective, with the others no worse than given (equation 11).
 
-    ``limits={"deflection": [1, 0.5]}`` gives two designs. The limit of a maximised objective is a floor.
+    Parameters
+    ----------
+    problem, starts
+        As for `weighted_sum`.
+    limits : dict
+        A limit, or a list of them, for every objective but the one to optimise. The
+        limit of a maximised objective is a floor.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        A design for each set of limits, and ``info`` as for `weighted_sum`.
+
+    Examples
+    --------
+    >>> designs = mt.epsilon_constraint(mt.problems.zdt1(2), {"f1": [0.04, 0.25]})
+    >>> designs.f.round(3).tolist()
+    [[0.04, 0.8], [0.25, 0.5]]
     """
     names = require_problem(problem).objectives
-    must_name("limits", limits if isinstance(limits, Mapping) else [], names, "the objectives are")
+    if isinstance(limits, Mapping):
+        must_name("limits", limits, names, "the objectives are")
     if not isinstance(limits, Mapping) or len(limits) != len(names) - 1:
-        raise ValueError(f"limits must be a dict with a limit for all but one of {', '.join(names)}.")
+        raise ValueError(
+            f"limits must be a dict with a limit for all but one of {', '.join(names)}."
+        )
     left_out = np.array([name not in limits for name in names])
-    rows = per_objective("limits", {name: limits.get(name, 0) for name in names}, names)
+    rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
+    in_words = [_in_words(problem, row, left_out) for row in rows]
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = _Run(ev, "epsilon_constraint", "nadir", starts)
-        # Aiming a hair inside the limits makes the designs meet them exactly.
-        ceilings = np.where(left_out, np.inf, run.scaled(rows * problem.signs) - 2e-9)
-        ceilings = np.where(np.abs(ceilings) < 1e-8, np.maximum(ceilings, 0), ceilings)
-
-        def unmet(i: int) -> str:
-            sides = zip(names, np.where(problem.signs > 0, "<=", ">="), rows[i])
-            return ", ".join(f"{name} {side} {value:g}" for name, side, value in sides if name in limits)
-
-        return run.solve([Subproblem(left_out * 1.0, limits=row) for row in ceilings], describe=unmet)
+        run = Scalarized(ev, "epsilon_constraint", "nadir", starts)
+        ceilings = np.where(left_out, np.inf, run.scaled(rows * problem.signs) - HAIR)
+        # A limit at an objective's very best has no inside to aim at.
+        at_best = np.abs(ceilings) < ZERO
+        ceilings[at_best] = np.maximum(ceilings[at_best], 0)
+        weights = left_out.astype(float)
+        subproblems = [Subproblem(weights, limits=row) for row in ceilings]
+        return run.solve(subproblems, limits_in_words=in_words)
 
 
-class _Run:
-    """What the methods share: the anchors, the normalisation, and solving one subproblem after another."""
-
-    def __init__(self, ev: Evaluator, method: str, normalization: str, starts: int | None) -> None:
-        one_of("normalization", normalization, ["nadir", "range", "ideal", "none"])
-        self.starts = None if starts is None else count("starts", starts)
-        self.land = land = Landscape(ev, method)
-        sample = survey(land)
-        self.pool = sample + find_anchors(land, sample)
-        ideal, self.divisor = land.offset, land.scale
-        if normalization == "range":
-            worst = [
-                multistart(land, Subproblem(-row), sample, wary=False).f[0] @ row for row in np.eye(land.m)
-            ]
-            self.divisor = ranges(ideal, np.array(worst))
-        elif normalization == "ideal":
-            for i in np.flatnonzero(np.abs(ideal) < 1e-8 * land.scale)[:1]:
-                raise ValueError(
-                    f"normalization='ideal' divides by the best value of {ev.problem.objectives[i]}, "
-                    "which is 0. Use 'nadir' or 'range'."
-                )
-            self.divisor = np.abs(ideal)
-        elif normalization == "none":
-            self.divisor = np.ones(land.m)
-
-    def scaled(self, f: Array) -> Array:
-        return (f - self.land.offset) / self.land.scale
-
-    def on_scaled(self, weights: Array) -> Array:
-        """Weights on the normalised objectives, restated for the solver's own scaling."""
-        restated = weights * self.land.scale / self.divisor
-        return restated / restated.max()
-
-    def solve(
-        self, subproblems: Sequence[Subproblem], pareto: bool = True, describe: Callable[[int], str] = str
-    ) -> Result:
-        land = self.land
-        designs: list[Designs] = []
-        for i, subproblem in enumerate(subproblems):
-            design = multistart(land, subproblem, self.pool, self.starts)
-            design = design if self.starts else hop(land, subproblem, design)
-            if land.ev.spent:
-                design = land.best(subproblem, land.ev.seen())
-            if np.isinf(land.merit(subproblem, design)[0]):
-                advice = "Raise max_calls" if land.ev.spent else "Relax that limit"
-                raise InfeasibleError(f"No feasible design was found with {describe(i)}. {advice}.")
-            # A sum in which every objective counts has no weakly optimal minima to clean up.
-            designs.append(improve(land, design) if pareto and subproblem.weights.min() < 1e-3 else design)
-            self.pool += designs[-1]
-        info: dict[str, Any] = {"ideal": land.offset * land.ev.problem.signs, "divisor": self.divisor}
-        info["noise"] = land.noise_by_name()
-        return land.ev.result(join(designs), info=info)
+def _in_words(problem: Problem, limits: Array, left_out: Array) -> str:
+    """One set of limits as a user would write it, such as "mass <= 2"."""
+    parts = []
+    for k in np.flatnonzero(~left_out):
+        relation = "<=" if problem.signs[k] > 0 else ">="
+        parts.append(f"{problem.objectives[k]} {relation} {limits[k]:g}")
+    return ", ".join(parts)

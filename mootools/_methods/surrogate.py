@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.checks import Array, count, silence
-from .._core.evaluator import Evaluator
-from .._core.fronts import pareto_front
-from .._core.journal import JournalPath
+from .._calls.evaluator import Evaluator
+from .._calls.journal import JournalPath
+from .._core.checks import Array, count
+from .._core.notices import silence
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._population.evolution import Breeder, by_crowding
+from .._population.evolution import Breeder
+from .._population.ranking import by_crowding
 from .._surrogate.proposals import Batch
 from .._surrogate.report import report
 from .._surrogate.stand_in import StandIn
@@ -42,14 +43,42 @@ def with_surrogate(
     journal: JournalPath = None,
     **options: Any,
 ) -> Result:
-    """What `method(problem, **options)` would give, from `max_calls` real calls in rounds of `batch`.
+    """Find what ``method(problem, **options)`` would, with few calls of the model.
 
-    Every design returned was evaluated by the real model, is feasible, and is dominated by no other that
-    was. `known` holds designs evaluated earlier: a table, a journal's rows or a `Result`.
+    The method runs on a fitted stand-in, and the real calls go where they matter.
 
-    ``info`` has the "trust" in each output (the error of predictions made before the model was called),
-    whether the answer had "settled", the "progress" by round, and all the "evaluated" designs.
-    `complete` is true if the answer had settled and the outputs were learnt.
+    Parameters
+    ----------
+    method : callable
+        A search such as `control_function` or `nsga2`.
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    max_calls : int, optional
+        The real calls to spend.
+    known : DataFrame or Result, optional
+        Designs that were evaluated earlier.
+    batch : int, optional
+        The calls in each round.
+    seed, executor, journal : optional
+        The random seed, a pool that runs calls in parallel, and a file that records
+        them.
+    **options
+        The method's own arguments.
+
+    Returns
+    -------
+    Result
+        Each design was evaluated by the real model, is feasible, and is dominated by
+        no other that was. ``info`` has the "trust" in each output, whether the answer
+        had "settled", the "progress" by round, and all the "evaluated" designs.
+        `complete` is true if the answer had settled and the outputs were learnt.
+
+    Examples
+    --------
+    >>> beam = mt.problems.cantilever()
+    >>> best = mt.with_surrogate(mt.control_function, beam, minimize="cost", max_calls=30)
+    >>> best.x.round().tolist()
+    [[35.0, 200.0]]
     """
     max_calls, batch = count("max_calls", max_calls), count("batch", batch)
     variables = int(require_problem(problem).space.free.sum())
@@ -60,39 +89,67 @@ def with_surrogate(
         )
     task = Task.checked(method, problem, options)
     with Evaluator(
-        problem, seed, executor, journal, max_calls, cache=True, also=task.control, total=max_calls
+        problem,
+        seed,
+        executor,
+        journal,
+        max_calls,
+        cache=True,
+        also=task.control,
+        total=max_calls,
     ) as ev:
-        designs = known_designs(ev, known, wanted=2 * variables + 2)  # 1. A Latin hypercube.
-        stand_in, record, front, turns = StandIn(ev), Record(ev), designs.x, task.turns()
+        designs = known_designs(
+            ev, known, wanted=2 * variables + 2
+        )  # 1. A Latin hypercube.
+        stand_in, record, front, turns = (
+            StandIn(ev),
+            Record(ev),
+            designs.x,
+            task.turns(),
+        )
         answer, exhausted = None, False
         while True:
-            stand_in.fit(designs[np.sort(by_crowding(designs, MOST_DESIGNS))])  # 2. Fit each output.
+            stand_in.fit(
+                designs[np.sort(by_crowding(designs, MOST_DESIGNS))]
+            )  # 2. Fit each output.
             with silence():  # 3. Run the method on the fit.
-                front, survey = _follow_front(stand_in, np.vstack([front, designs.x]), task.gives_set)
+                front, survey = _follow_front(
+                    stand_in, np.vstack([front, designs.x]), task.gives_set
+                )
                 last = ev.calls >= max_calls or ev.spent or exhausted
                 if due := last or task.gives_set or record.is_due():
-                    answer = task.run(stand_in.problem, survey, int(ev.rng.integers(2**31)))
+                    answer = task.run(
+                        stand_in.problem, survey, int(ev.rng.integers(2**31))
+                    )
             if due and answer and len(chosen := task.nearest(ev, designs, answer)):
                 record.answer(chosen, answer.f * problem.signs)
             if last:
                 break
-            calls = Batch(stand_in, designs, front)  # 4. Call the model where that should pay most.
+            calls = Batch(
+                stand_in, designs, front
+            )  # 4. Call the model where that should pay most.
             for _ in range(batch):
                 task.propose(calls, next(turns), answer, designs)
             if exhausted := not calls.points:  # Every design has been tried.
                 continue
             points = np.array(calls.points)[: max_calls - ev.calls]
             new = ev(points)
-            new = new[~(new.failed & ev.spent)]  # Those that the cap turned away did not fail.
+            new = new[
+                ~(new.failed & ev.spent)
+            ]  # Those that the cap turned away did not fail.
             record.compare(stand_in.predict(new.x), new)
             designs += new
         return report(ev, task, designs, record, answer, survey)
 
 
-def _follow_front(stand_in: StandIn, start: Array, brief: bool) -> tuple[Array, Result | None]:
+def _follow_front(
+    stand_in: StandIn, start: Array, brief: bool
+) -> tuple[Array, Result | None]:
     """The stand-in's front as points and as a result; with nothing feasible, its least infeasible points."""
     with Evaluator(stand_in.problem, int(stand_in.ev.rng.integers(2**31))) as ev:
-        population = Breeder(ev, POP_SIZE).evolve(FEWER if brief else GENERATIONS, ev.space.to_x(start))
+        population = Breeder(ev, POP_SIZE).evolve(
+            FEWER if brief else GENERATIONS, ev.space.to_x(start)
+        )
         if population.violation[0]:
             return population.x[:10], None
-        return (front := pareto_front(ev, population)).x, ev.result(front)
+        return (front := ev.pareto_front(population)).x, ev.result(front)

@@ -1,23 +1,33 @@
-"""The weighted stress function method of Ferreira, Fonseca and Gaspar-Cunha (2007), section 2.4."""
+"""The weighted stress function method (Ferreira, Fonseca and Gaspar-Cunha 2007)."""
 
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given, adopt
+from .._calls.journal import JournalPath
 from .._core.checks import Array, PerObjective, between, count, one_weight_row
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.fronts import extent, nondominated, pareto_front, ranges, spread_evenly
-from .._core.given import Given, adopt
-from .._core.journal import JournalPath
+from .._core.fronts import extent, nondominated, ranges, spread_evenly
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._core.stress import stress_imbalance
 from .._population.evolution import Breeder
 from .._population.ranking import ranks
 
-ONE_POINT, WHOLE_FRONT = 0.005, 0.6  # The dispersions at which section 3.2 sees these.
-HARDLY, MUCH = 0.05, 0.15  # Shares of an objective's range, and of the weighted sum's.
+POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
+POP_SIZE_FOR_MORE = 200  # and for three.
+
+ONE_POINT = 0.005  # The least dispersion in section 3.2, where the region is smallest.
+WHOLE_FRONT = 0.6  # The dispersion at which it sees the whole front.
+GROWTH = 1.5  # The power that keeps the region small at 0.2, as the paper describes.
+
+# A design is poor if another is worse by HARDLY of a range at most, in any objective,
+# and better by MUCH in their weighted sum.
+HARDLY = 0.05
+MUCH = 0.15
 
 
 def wsfm(
@@ -38,87 +48,161 @@ def wsfm(
     executor: Executor | None = None,
     journal: JournalPath = None,
 ) -> Result:
-    """The region of the front that the weights prefer. Its first row is the preferred design.
+    """Find the region of the front that the weights prefer.
 
-    NSGA-II runs for `generations` (N1), unless `front` gives an earlier result to start from. Then the
-    stress fitness steers it for `decision_generations` (N2). `dispersion` sets the size of the region: one
-    design at 0.005, the whole front from 0.6. `pop_size` is 100 for two objectives and 200 for more.
-    `remember_front` ranks designs against the whole front found, which a front with gaps needs.
-    ``info`` holds the "ideal" and "nadir" points that scaled the objectives.
+    NSGA-II first finds the whole front. Then the search is steered to the design at
+    which all objectives are under equal `stress`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The model, with its variables, objectives and limits.
+    weights : array_like or dict
+        How much each objective matters.
+    dispersion : float, optional
+        The size of the region: one design at 0.005, and the whole front from 0.6.
+    pop_size : int, optional
+        By default 100 for two objectives, and 200 for more.
+    generations, decision_generations : int, optional
+        The lengths of the two phases, the paper's N1 and N2.
+    front : Result, optional
+        An earlier front, which takes the place of the first phase.
+    remember_front : bool, optional
+        Whether designs are ranked against the whole front of the first phase, which a
+        front with gaps needs.
+    eta_crossover, eta_mutation, start : optional
+        As for `nsga2`.
+    max_calls, seed, executor, journal : optional
+        A cap on the model calls, the random seed, a pool that runs calls in parallel,
+        and a file that records them. "Using your own model" describes each.
+
+    Returns
+    -------
+    Result
+        The region, with the preferred design first. ``info`` holds the "ideal" and
+        "nadir" points that scaled the objectives.
+
+    References
+    ----------
+    Ferreira, Fonseca and Gaspar-Cunha (2007), Proceedings of GECCO 2007, section 2.4.
+
+    Examples
+    --------
+    >>> region = mt.wsfm(mt.problems.zdt1(), [0.8, 0.2])
+    >>> region.f[0].round(1).tolist()
+    [0.1, 0.7]
     """
     w = one_weight_row(weights, require_problem(problem).objectives)
     between("dispersion", dispersion, 0, 1)
     if front is not None and start is not None:
-        raise ValueError("Give front, to skip the first phase, or start, to begin it there, but not both.")
-    size = count("pop_size", (100 if len(w) <= 2 else 200) if pop_size is None else pop_size, least=2)
-    n1, n2 = count("generations", generations), count("decision_generations", decision_generations, least=0)
-    with Evaluator(
-        problem, seed, executor, journal, max_calls, total=size * (n2 + n1 * (front is None))
-    ) as ev:
+        raise ValueError(
+            "Give front, to skip the first phase, or start, to begin it there, "
+            "but not both."
+        )
+    if pop_size is None:
+        pop_size = POP_SIZE_FOR_TWO if len(w) <= 2 else POP_SIZE_FOR_MORE
+    size = count("pop_size", pop_size, least=2)
+    n1 = count("generations", generations)
+    n2 = count("decision_generations", decision_generations, least=0)
+    total = size * (n1 + n2 if front is None else n2)
+
+    with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         breeder = Breeder(ev, size, eta_crossover, eta_mutation)
-        population = breeder.evolve(n1, start) if front is None else adopt(ev, "front", front)
-        decision = _Decision(pareto_front(ev, population), w, dispersion, remember_front)
+        if front is None:
+            population = breeder.evolve(n1, start)
+        else:
+            population = adopt(ev, "front", front)
+
+        decision = _Decision(ev.pareto_front(population), w, dispersion, remember_front)
         population = population[decision.order(population, size)]
         for _ in range(n2):
             population = breeder.next(population, decision.order)
-        info = {"ideal": decision.ideal * problem.signs, "nadir": decision.nadir * problem.signs}
+
+        info = {
+            "ideal": decision.ideal * problem.signs,
+            "nadir": decision.nadir * problem.signs,
+        }
         region = decision.region(population, size)
         if decision.is_poor(region[0]):
             ev.notice(
                 "balance",
-                "The preferred design is all but dominated: another is hardly worse in anything, and much "
-                "better on the whole. WSFM seeks equal stresses, not small ones. Compare with choose.",
+                "The preferred design is all but dominated: another is hardly worse "
+                "in anything, and much better on the whole. WSFM seeks equal stresses, "
+                "not small ones. Compare with choose.",
             )
         return ev.result(region, info=info)
 
 
 def radius_share(dispersion: float) -> float:
-    """The region's radius, as a share of the distance from the preferred design to the front's far end.
+    """The region's radius, as a share of the way to the front's farthest design.
 
-    A reconstruction: the paper gives only the behaviour. The power keeps the region small at 0.2.
+    This is a reconstruction: the paper gives only the behaviour.
     """
-    return float(np.clip((dispersion - ONE_POINT) / (WHOLE_FRONT - ONE_POINT), 0, 1) ** 1.5)
+    share = (dispersion - ONE_POINT) / (WHOLE_FRONT - ONE_POINT)
+    return float(np.clip(share, 0, 1) ** GROWTH)
+
+
+class _Standing(NamedTuple):
+    """What decides the survival of each design."""
+
+    rank: Array
+    imbalance: Array  # T of equation 9.
+    offset: Array  # From the preferred design, in scaled objectives.
+    inside: Array  # Whether it is in the preferred region.
 
 
 class _Decision:
-    """The order of survival in the decision generations."""
+    """The order of survival in the decision generations, given the first front."""
 
-    def __init__(self, front: Designs, weights: Array, dispersion: float, remember: bool) -> None:
-        self.front, self.weights, self.remember = front, weights, remember
-        self.share, (self.ideal, self.nadir) = radius_share(dispersion), extent(front.f)
+    def __init__(
+        self, front: Designs, weights: Array, dispersion: float, remember: bool
+    ) -> None:
+        self.front = front
+        self.weights = weights
+        self.remember = remember
+        self.share = radius_share(dispersion)
+        self.ideal, self.nadir = extent(front.f)
 
-    def judge(self, designs: Designs) -> tuple[Array, Array, Array, Array]:
-        """Each design's rank, imbalance and scaled offset from the preferred one, and if it is inside."""
-        rank = ranks(designs + self.front if self.remember else designs)[: len(designs)]
+    def _standing(self, designs: Designs) -> _Standing:
+        rivals = designs + self.front if self.remember else designs
+        rank = ranks(rivals)[: len(designs)]
         f = np.where(designs.failed[:, None], self.nadir, designs.f)
-        self.ideal = np.minimum(self.ideal, f[designs.violation == 0].min(axis=0))
+        self.ideal = np.minimum(self.ideal, designs.feasible().f.min(axis=0))
         imbalance = stress_imbalance(f, self.ideal, self.nadir, self.weights)
-        preferred = np.lexsort((imbalance, rank))[0]  # (10): rank + T / (T + 1) is least.
+        preferred = f[np.lexsort((imbalance, rank))[0]]  # (10): least rank + T/(T+1)
+
         scale = ranges(self.ideal, self.nadir)
-        offset = (f - f[preferred]) / scale
-        radius = self.share * np.linalg.norm((self.front.f - f[preferred]) / scale, axis=1).max()
-        inside = (rank == rank.min()) & ((np.linalg.norm(offset, axis=1) <= radius) | (self.share == 1))
-        return rank, imbalance, offset, inside
+        offset = (f - preferred) / scale
+        inside = rank == rank.min()
+        if self.share < 1:
+            farthest = np.linalg.norm((self.front.f - preferred) / scale, axis=1).max()
+            inside &= np.linalg.norm(offset, axis=1) <= self.share * farthest
+        return _Standing(rank, imbalance, offset, inside)
 
     def order(self, designs: Designs, size: int) -> Array:
-        """The region first, evenly spread from the preferred design; then the others, nearest first."""
-        rank, imbalance, offset, inside = self.judge(designs)
+        """The survivors: the region, evenly spread, and then the designs nearest it."""
+        rank, imbalance, offset, inside = self._standing(designs)
         by_fitness = np.lexsort((imbalance, rank))
-        if not self.share:
+        if self.share == 0:
             return by_fitness[:size]
         region = by_fitness[inside[by_fitness]]
         region = region[spread_evenly(offset[region], size)]
-        rest = np.lexsort((np.linalg.norm(offset, axis=1), rank))
-        return np.concatenate([region, rest[~np.isin(rest, region)]])[:size]
-
-    def is_poor(self, design: Designs) -> bool:
-        """Whether the front holds a design that is hardly worse in anything, and much better on the whole."""
-        change = (self.front.f - design.f) / ranges(self.ideal, self.nadir)
-        return bool(((change.max(axis=1) <= HARDLY) & (change @ self.weights < -MUCH)).any())
+        by_distance = np.lexsort((np.linalg.norm(offset, axis=1), rank))
+        others = by_distance[~np.isin(by_distance, region)]
+        return np.concatenate([region, others])[:size]
 
     def region(self, population: Designs, size: int) -> Designs:
+        """Up to `size` designs of the preferred region, the least imbalance first."""
         designs = population + self.front if self.remember else population
-        designs = nondominated(designs[designs.violation == 0])
+        designs = nondominated(designs.feasible())
         designs = designs[self.order(designs, size)]
-        _, imbalance, _, inside = self.judge(designs)
-        return designs[inside][imbalance[inside].argsort(kind="stable")]
+        standing = self._standing(designs)
+        imbalance = standing.imbalance[standing.inside]
+        return designs[standing.inside][imbalance.argsort(kind="stable")]
+
+    def is_poor(self, design: Designs) -> bool:
+        """Whether some design of the front is hardly worse, yet much better."""
+        change = (self.front.f - design.f) / ranges(self.ideal, self.nadir)
+        hardly_worse = change.max(axis=1) <= HARDLY
+        much_better = change @ self.weights < -MUCH
+        return bool((hardly_worse & much_better).any())

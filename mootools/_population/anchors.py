@@ -4,39 +4,47 @@ from functools import partial
 
 import numpy as np
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given, first_population
 from .._core.checks import Array
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
 from .._core.fronts import ranges, tie_break
-from .._core.given import Given, first_population
 from . import ga
 
-PULL = 1e-5  # Of the other objectives on an anchor: too slight to move a minimum that is unique.
+PULL = 1e-5  # Of the other objectives: too slight to move a minimum that is unique.
+# Each run's share of the generations, and the width to which its mutation narrows.
+RUNS = ((0.2, 1e-2), (0.4, 1e-4), (0.4, 1e-5))
+COINCIDE = 1e-4  # Anchors within this share of an objective's spread give no range.
 
 
 def evolve_anchors(
-    ev: Evaluator, pop_size: int = 150, generations: int = 1000, start: Given | None = None
+    ev: Evaluator,
+    pop_size: int = 150,
+    generations: int = 1000,
+    start: Given | None = None,
 ) -> tuple[Designs, Array]:
     """The anchors by the GA, and the objectives' ranges between them.
 
-    A short first run finds the ranges. The later ones have a slight pull by the other objectives, in
-    proportion to them, to choose among equal minima.
+    The other objectives pull slightly on each anchor, to choose among equal minima.
+    That pull depends on the ranges, so a short first run finds those.
     """
     m = len(ev.problem.objectives)
-    sample = first_population(ev, pop_size, start)
-    sample = sample[~sample.failed]
-    typical = ranges(*np.percentile(sample.f, [10, 90], axis=0))
+    found = first_population(ev, pop_size, start).sound()
+    typical = ranges(*np.percentile(found.f, [10, 90], axis=0))
     weights = np.eye(m) + PULL * np.array([tie_break(m, i) for i in range(m)])
-    found, scale = sample, typical
-    for share, last_width in ((0.2, 1e-2), (0.4, 1e-4), (0.4, 1e-5)):
-        cost = partial(_weighted, weights / scale)
-        found = ga.evolve(ev, cost, found, pop_size, max(2, int(share * generations)), last_width)
+    scale = typical
+    for share, last_width in RUNS:
+        cost = partial(_weighted_sums, weights / scale)
+        length = max(2, int(share * generations))
+        found = ga.evolve(ev, cost, found, pop_size, length, last_width)
         if not found.failed.any():
-            scale = np.where(np.ptp(found.f, axis=0) > 1e-4 * typical, np.ptp(found.f, axis=0), typical)
+            spread = np.ptp(found.f, axis=0)
+            scale = np.where(spread > COINCIDE * typical, spread, typical)
     if found.violation.any():
         raise ev.infeasible(found)
     return found, scale
 
 
-def _weighted(weights: Array, f: Array) -> Array:
+def _weighted_sums(weights: Array, f: Array) -> Array:
+    """A `ga.Cost` in which each subproblem has its own row of weights."""
     return (f @ weights[:, :, None])[..., 0]

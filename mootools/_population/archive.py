@@ -1,4 +1,8 @@
-"""The ε-Pareto archive of ε-MOGA (Martínez-Iranzo et al. 2009, section 5 and Appendix B)."""
+"""The ε-Pareto archive of ε-MOGA (Martínez-Iranzo et al. 2009, 5 and Appendix B).
+
+The zones Z1 to Z4 are those of the paper. Most designs that are offered are turned
+away, and that is faster in plain floats than in arrays, so `store` works on lists.
+"""
 
 from math import ceil
 from operator import ge, le
@@ -10,71 +14,93 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.fronts import nondominated
 
-FREE, COVERED = -1, -2
+FREE = -1  # No design is in this box, and no occupied box dominates it.
+COVERED = -2  # An occupied box dominates it.
+# A few boxes at the knee of the front cover nearly all that is offered, so this many
+# of those that last did are tried first.
+REMEMBERED = 8
 
 
 class Archive:
-    """At most one design per box, none ε-dominated, in a grid that always spans exactly these designs."""
+    """At most one design per box, none ε-dominated, in a grid that spans just these."""
 
     def __init__(self, designs: Designs, n_box: Array) -> None:
         self.n_box = n_box
         self._rebuild(designs)
 
     def _rebuild(self, designs: Designs) -> None:
-        """store_ini. Dropping a design can move a limit and so the grid, hence the loop."""
+        """Lay the grid anew over these designs (the paper's store_ini).
+
+        Dropping a design can move a limit, and so the grid; hence the loop.
+        """
         designs = nondominated(designs)
         while True:
-            self.low, self.high = designs.f.min(axis=0), designs.f.max(axis=0)
+            self.low = designs.f.min(axis=0)
+            self.high = designs.f.max(axis=0)
             self.span = np.where(self.high > self.low, self.high - self.low, 1)
             at = self.position(designs.f)
-            order = _off_centre(at).argsort(kind="stable")  # Of equal boxes, the filter keeps the first.
+            # Of the designs in one box the filter keeps the first: the most central.
+            off_centre = np.square(at - np.ceil(at) + 0.5).sum(axis=1)
+            order = off_centre.argsort(kind="stable")
             kept = np.sort(order[moocore.is_nondominated(np.ceil(at[order]))])
             if len(kept) == len(designs):
                 break
             designs = designs[kept]
-        self.designs, self.boxes = designs, np.ceil(at)
-        self._limits = list(zip(self.low.tolist(), self.span.tolist(), self.n_box.tolist()))
+        self.designs = designs
+        self.boxes = np.ceil(at)
+        self._axes = list(
+            zip(self.low.tolist(), self.span.tolist(), self.n_box.tolist())
+        )
         self._covering: list[tuple[float, ...]] = []
 
     def position(self, f: Array) -> Array:
-        """Objectives in box widths from the front's lower limit. Its ceiling is the box, equation 26."""
+        """Objectives in box widths from the lower limit; (26) rounds them up."""
         return (f - self.low) / self.span * self.n_box
 
+    def _place(self, f: list[float]) -> list[float]:
+        """`position` for one design, in plain floats."""
+        return [(v - low) / span * n for v, (low, span, n) in zip(f, self._axes)]
+
     def store(self, designs: Designs) -> None:
-        """Offer the feasible designs one by one. Most are turned away, faster in floats than in arrays."""
-        for i, (f, violation) in enumerate(zip(designs.f.tolist(), designs.violation.tolist())):
-            if violation:
+        """Offer the feasible ones of these designs to the archive, one by one."""
+        violations = designs.violation.tolist()
+        for i, f in enumerate(designs.f.tolist()):
+            if violations[i]:
                 continue
             at = self._place(f)
-            if min(at) < 0:  # Z4, and Z3 beyond an extreme.
+            if min(at) < 0:  # Z4, or Z3 beyond an extreme.
                 self._rebuild(self.designs + designs[i])
-            elif (rival := self._rival(tuple(map(ceil, at)))) == COVERED:  # This includes Z2.
                 continue
-            elif rival == FREE or self._wins(f, at, self.designs.f[rival].tolist()):
+            rival = self._rival(tuple(map(ceil, at)))
+            if rival == COVERED:  # This includes Z2.
+                continue
+            if rival == FREE or self._wins(f, self.designs.f[rival].tolist()):
                 self._admit(designs[i], rival)
 
-    def _place(self, f: list[float]) -> list[float]:
-        return [(value - low) / span * n for value, (low, span, n) in zip(f, self._limits)]
-
     def _rival(self, box: tuple[int, ...]) -> int:
-        """The design in this box; FREE; or COVERED, if an occupied box dominates it."""
-        # A few boxes at the knee of the front cover nearly everything that is offered.
+        """The row of the design in this box, or else FREE or COVERED."""
         for known in self._covering:
             if all(map(le, known, box)) and known != box:
                 return COVERED
-        if not len(below := np.flatnonzero((self.boxes <= box).all(axis=1))):
+        no_worse = np.flatnonzero((self.boxes <= box).all(axis=1))
+        if not len(no_worse):
             return FREE
-        if (known := tuple(self.boxes[below[0]].tolist())) == box:
-            return below[0]
-        self._covering = [known, *self._covering[:7]]
+        occupied = tuple(self.boxes[no_worse[0]].tolist())
+        if occupied == box:
+            return no_worse[0]
+        self._covering = [occupied, *self._covering][:REMEMBERED]
         return COVERED
 
-    def _wins(self, f: list[float], at: list[float], rival: list[float]) -> bool:
-        """Within one box the dominating design wins, or else the one nearer the centre."""
-        if all(map(ge, f, rival)) or all(map(le, f, rival)):
-            return not all(map(ge, f, rival))
-        new, old = (sum((a - ceil(a) + 0.5) ** 2 for a in place) for place in (at, self._place(rival)))
-        return new < old
+    def _wins(self, f: list[float], rival: list[float]) -> bool:
+        """Whether f beats the rival in its box, by dominating or as more central."""
+        if all(map(ge, f, rival)):
+            return False
+        if all(map(le, f, rival)):
+            return True
+        return self._off_centre(f) < self._off_centre(rival)
+
+    def _off_centre(self, f: list[float]) -> float:
+        return sum((at - ceil(at) + 0.5) ** 2 for at in self._place(f))
 
     def _admit(self, design: Designs, rival: int) -> None:
         if (design.f > self.high).any():  # Z3: the grid must stretch.
@@ -83,12 +109,9 @@ class Archive:
         if rival == FREE:  # Z1
             box = np.ceil(self.position(design.f))
             stays = ~(box <= self.boxes).all(axis=1)
-            self.designs, self.boxes = self.designs[stays] + design, np.vstack([self.boxes[stays], box])
+            self.designs = self.designs[stays] + design
+            self.boxes = np.vstack([self.boxes[stays], box])
         else:
             self.designs.data[rival] = design.data[0]
         if (self.designs.f.max(axis=0) != self.high).any():
             self._rebuild(self.designs)
-
-
-def _off_centre(at: Array) -> Array:
-    return np.square(at - np.ceil(at) + 0.5).sum(axis=-1)

@@ -1,23 +1,25 @@
-"""The generation loop of NSGA-II, which WSFM and R-NSGA-II run with their own order of survival."""
+"""The generation loop of NSGA-II. WSFM and R-NSGA-II give it their own survival."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._calls.evaluator import Evaluator
+from .._calls.given import Given, first_population
 from .._core.checks import Array, between
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.given import Given, first_population
-from .ranking import crowding, ranks
+from .ranking import by_crowding
 from .variation import polynomial_mutation, sbx
 
-# Given designs and a number, the indices of that many survivors, best first.
+# Takes designs and a number, and gives the indices of that many survivors, best first.
 Survival = Callable[[Designs, int], Array]
 
 
 @dataclass(frozen=True)
 class Breeder:
+    """Makes generations of `size` designs. A population is always kept best first."""
+
     ev: Evaluator
     size: int
     eta_crossover: float = 10
@@ -28,6 +30,7 @@ class Breeder:
         between("eta_mutation", self.eta_mutation, 0)
 
     def first(self, start: Given | None = None) -> Designs:
+        """The first population: the best of `start`, filled up with random designs."""
         population = first_population(self.ev, self.size, start)
         return population[by_crowding(population, self.size)]
 
@@ -39,38 +42,18 @@ class Breeder:
         return population
 
     def next(self, population: Designs, survival: Survival) -> Designs:
-        """One generation. A population is kept best first, so a tournament is won by the lower index."""
+        """The survivors among a population and its children."""
         if self.ev.spent:
             return population
-        rng = self.ev.rng
-        draws = (rng.random((2, self.size + self.size % 2)) * len(population)).astype(int)
-        both = population + self.children(population.x[np.minimum(*draws)])
+        # Each parent wins a tournament of two, in which the lower index is the better.
+        parents = self.size + self.size % 2  # They come in pairs.
+        entrants = (self.ev.rng.random((2, parents)) * len(population)).astype(int)
+        winners = np.minimum(entrants[0], entrants[1])
+        both = population + self.children(population.x[winners])
         return both[survival(both, self.size)]
 
     def children(self, parents: Array) -> Designs:
-        x = sbx(parents, self.eta_crossover, self.ev.rng)[: self.size]
-        return self.ev(polynomial_mutation(x, self.eta_mutation, self.ev.space, self.ev.rng))
-
-
-def by_pruning(designs: Designs, size: int) -> Array:
-    """`by_crowding` a few designs at a time, since each one dropped leaves its neighbours less crowded."""
-    kept = by_crowding(designs, len(designs))
-    while len(kept) > size:
-        kept = kept[by_crowding(designs[kept], size + 3 * (len(kept) - size) // 4)]
-    return kept
-
-
-def by_crowding(designs: Designs, size: int) -> Array:
-    """NSGA-II's crowded comparison: lower rank first, and within a rank the less crowded."""
-    rank, f = ranks(designs), designs.f
-    order = rank.argsort(kind="stable")
-    feasible = int(np.count_nonzero(designs.violation == 0))
-    start = 0
-    for end in np.bincount(rank).cumsum().tolist():
-        if start >= min(size, feasible):
-            break
-        if end - start > 2:
-            front = order[start:end]
-            order[start:end] = front[(-crowding(f[front])).argsort(kind="stable")]
-        start = end
-    return order[:size]
+        """The evaluated children of these points, by crossover and mutation."""
+        rng = self.ev.rng
+        x = sbx(parents, self.eta_crossover, rng)[: self.size]
+        return self.ev(polynomial_mutation(x, self.eta_mutation, self.ev.space, rng))

@@ -1,75 +1,115 @@
-"""The GA of Martínez-Iranzo et al. (2009), Appendix A, run on many subproblems at once.
+"""The GA of Martínez-Iranzo et al. (2009), Appendix A, on many subproblems at once.
 
-As printed it does not settle on a constraint to three digits, so this one differs in four ways. Each
-subproblem keeps its best design. The mutation touches more variables and narrows as the run goes on.
-Recombination reaches beyond the parents, which is how a population moves along a constraint. And now and
-then a subproblem adopts a better design that another has found.
+As printed it does not settle on a constraint to three digits, so this one differs in
+four ways. Each subproblem keeps its best design. The mutation touches more variables,
+and narrows as the run goes on. Recombination reaches beyond the parents, which is how
+a population moves along a constraint. And now and then a subproblem adopts a better
+design that another has found.
+
+The populations are one array of shape (subproblems, designs, columns of `Designs`).
 """
 
 from collections.abc import Callable
 
 import numpy as np
+from numpy.random import Generator
 
+from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
 from .variation import gaussian_mutation
 
-CROSSOVER_RATE, MUTATION_RATE, FIRST_WIDTH = 0.8, 0.1, 0.2  # The paper's.
+CROSSOVER_RATE = 0.8  # The paper's.
+LEAST_MUTATION_RATE = 0.1  # The paper's rate.
+MOST_MUTATION_RATE = 0.5  # More would leave too little of a parent.
+MUTATED_VARIABLES = 2  # Moving along a constraint takes two at once.
+FIRST_WIDTH = 0.2  # The paper's width of a mutation, as a share of the range.
+LAST_WIDTH = 1e-3  # Narrow enough for three digits.
 EXTENSION = 1.0  # The paper's d, which it sets to 0.
-ADOPTION_EVERY = 5
+ADOPTION_EVERY = 5  # Generations. It compares every subproblem with every other.
+INFEASIBLE = 1e100  # A cost above that of any feasible design.
 
-# Objectives of shape (subproblems or 1, designs, m) to costs of shape (subproblems, designs).
+# Takes objectives of shape (subproblems or 1, designs, m), and gives costs of shape
+# (subproblems, designs).
 Cost = Callable[[Array], Array]
 
 
 def evolve(
-    ev: Evaluator, cost: Cost, known: Designs, pop_size: int, generations: int, last_width: float = 1e-3
+    ev: Evaluator,
+    cost: Cost,
+    known: Designs,
+    pop_size: int,
+    generations: int,
+    last_width: float = LAST_WIDTH,
 ) -> Designs:
-    """The best design for each subproblem. Each starts from its best of `known`, and from random designs."""
-    rng, n, m = ev.rng, known.n, known.m
+    """The best design for each subproblem.
 
-    best = best_of(known, cost).data
-    problems = np.arange(len(best))[:, None]
-    data = ev.sample(len(best) * pop_size).data.reshape(len(best), pop_size, -1)
-    # Ranking, and equation 29: the chance of survival is in proportion to the place counted from the worst.
-    wheel = np.cumsum(np.arange(pop_size, 0, -1)) / (pop_size * (pop_size + 1) / 2)
+    Each starts from the design of `known` that suits it best, and from random ones.
+    """
+    n = known.n
+    m = known.m
+    best = best_of(known, cost)
+    count = len(best)
+    each = np.arange(count)[:, None]
+    rate = max(LEAST_MUTATION_RATE, min(MOST_MUTATION_RATE, MUTATED_VARIABLES / n))
+
+    children = ev.sample(count * pop_size)
     for generation in range(generations):
-        data = np.concatenate([best[:, None], data], axis=1)
-        order = _best_first(data, n, m, cost)[:, :pop_size]
-        best = data[problems[:, 0], order[:, 0]]
-        if generation % ADOPTION_EVERY == 0 or generation == generations - 1:
-            best = best_of(Designs(best, n, m), cost).data
-        if generation == generations - 1 or ev.spent:
+        by_subproblem = children.data.reshape(count, pop_size, -1)
+        populations = np.concatenate([best.data[:, None], by_subproblem], axis=1)
+        order = _best_first(populations, n, m, cost)
+        best = Designs(populations[each[:, 0], order[:, 0]], n, m)
+        last = generation == generations - 1
+        if last or generation % ADOPTION_EVERY == 0:
+            best = best_of(best, cost)
+        if last or ev.spent:
             break
-        # Stochastic universal sampling: evenly spaced pointers and one spin of the wheel.
-        pointers = (rng.random((len(best), 1)) + np.arange(pop_size)) / pop_size
-        places = rng.permuted(np.searchsorted(wheel, pointers).clip(max=pop_size - 1), axis=1)
-        x = data[problems, order[problems, places], :n]
-        # Intermediate recombination, with one α for both children.
-        pairs = pop_size // 2
-        first, second = x[:, :pairs], x[:, pairs : 2 * pairs]
-        shift = rng.uniform(-EXTENSION, 1 + EXTENSION, (len(best), pairs, 1)) * (
-            rng.random((len(best), pairs, 1)) < CROSSOVER_RATE
-        )
-        shift = shift * (second - first)
-        first += shift
-        second -= shift
-        x = x.reshape(-1, n)
+
+        parents = order[each, _selected_places(count, pop_size, ev.rng)]
+        x = _recombined(populations[each, parents, :n], ev.rng).reshape(-1, n)
         width = FIRST_WIDTH * (last_width / FIRST_WIDTH) ** (generation / generations)
-        gaussian_mutation(x, rng.random(x.shape) < max(MUTATION_RATE, min(0.5, 2 / n)), width, ev.space, rng)
-        data = ev(x).data.reshape(len(best), pop_size, -1)
-    return Designs(best, n, m)
+        chosen = ev.rng.random(x.shape) < rate
+        children = ev(gaussian_mutation(x, chosen, width, ev.space, ev.rng))
+    return best
+
+
+def _selected_places(count: int, pop_size: int, rng: Generator) -> Array:
+    """For each of `count` populations, the places of the parents in its ranking.
+
+    A design's chance is in proportion to its place counted from the worst (equation
+    29). Stochastic universal sampling spins that wheel once, under even pointers.
+    """
+    shares = np.arange(pop_size, 0, -1)
+    wheel = np.cumsum(shares) / shares.sum()
+    pointers = (rng.random((count, 1)) + np.arange(pop_size)) / pop_size
+    places = np.searchsorted(wheel, pointers).clip(max=pop_size - 1)
+    return rng.permuted(places, axis=1)
+
+
+def _recombined(x: Array, rng: Generator) -> Array:
+    """Intermediate recombination in place, with one α for both children of a pair."""
+    count, pop_size, _ = x.shape
+    pairs = pop_size // 2
+    first = x[:, :pairs]
+    second = x[:, pairs : 2 * pairs]
+    alpha = rng.uniform(-EXTENSION, 1 + EXTENSION, (count, pairs, 1))
+    crossed = rng.random((count, pairs, 1)) < CROSSOVER_RATE
+    shift = np.where(crossed, alpha, 0) * (second - first)
+    first += shift
+    second -= shift
+    return x
 
 
 def best_of(designs: Designs, cost: Cost) -> Designs:
     """For each subproblem, the best of the same designs."""
-    return designs[_best_first(designs.data[None], designs.n, designs.m, cost)[:, 0]]
+    order = _best_first(designs.data[None], designs.n, designs.m, cost)
+    return designs[order[:, 0]]
 
 
-def _best_first(data: Array, n: int, m: int, cost: Cost) -> Array:
-    """Feasible designs by cost, then the others by violation, as indices along the second axis."""
-    violation = data[..., n + m]
-    with np.errstate(invalid="ignore"):
-        value = cost(data[..., n : n + m])
-    return np.where(violation > 0, 1e100 * (1 + violation), value).argsort(axis=1, kind="stable")
+def _best_first(populations: Array, n: int, m: int, cost: Cost) -> Array:
+    """Each population's order: feasible designs by cost, then the rest by violation."""
+    violation = populations[..., n + m]
+    with np.errstate(invalid="ignore"):  # A failed design has infinite objectives.
+        value = cost(populations[..., n : n + m])
+    value = np.where(violation > 0, INFEASIBLE * (1 + violation), value)
+    return value.argsort(axis=1, kind="stable")

@@ -1,4 +1,4 @@
-"""Crossover and mutation on whole populations. The evaluator clips and rounds what they return."""
+"""Crossover and mutation of whole populations. The evaluator clips and rounds them."""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,54 +6,79 @@ from numpy.random import Generator
 from .._core.checks import Array
 from .._core.space import Space
 
-CROSSOVER_RATE = 0.9  # Deb et al. (2002)
+CROSSOVER_RATE = 0.9  # Of a pair, as in Deb et al. (2002).
+VARIABLE_RATE = 0.5  # Of each variable of a crossed pair, as in Deb's code.
+MOST_MUTATION_RATE = 0.5  # So that a lone variable is not changed in every child.
+TINY = 1e-300  # Keeps a division finite, and changes nothing else.
 
 
 def sbx(parents: Array, eta: float, rng: Generator) -> Array:
-    """Simulated binary crossover of the first half of the rows with the second half.
+    """The children of simulated binary crossover, with the distribution index `eta`.
 
-    Each variable of a crossed pair takes part with probability 1/2, and goes to either child.
+    The first half of the rows is paired with the second half.
     """
-    children = parents.copy()
-    a, b = children.reshape(2, -1)
-    rate = 0.5 * (rng.random((len(parents) // 2, 1)) < CROSSOVER_RATE)
-    at = np.flatnonzero(rng.random((len(rate), parents.shape[1])) < rate)
-    u = rng.uniform(-2, 2, len(at))  # Its sign picks the child, its size the spread.
+    pairs = len(parents) // 2
+    crossed = rng.random((pairs, 1)) < CROSSOVER_RATE
+    rates = np.where(crossed, VARIABLE_RATE, 0)
+    at = np.flatnonzero(rng.random((pairs, parents.shape[1])) < rates)
+
+    # One number gives both the spread β, by its size, and which child gets which
+    # value, by its sign. Half of the time the children lie between their parents.
+    u = rng.uniform(-2, 2, len(at))
     size = np.abs(u)
-    beta = np.copysign(np.where(size <= 1, size, 1 / (2 - size + 1e-300)) ** (1 / (eta + 1)), u)
-    first, second = a[at], b[at]
-    middle, reach = (first + second) / 2, beta * (first - second) / 2
-    a[at], b[at] = middle + reach, middle - reach
+    base = np.where(size <= 1, size, 1 / (2 - size + TINY))
+    beta = np.copysign(base ** (1 / (eta + 1)), u)
+
+    children = parents.copy()
+    firsts, seconds = children.reshape(2, -1)  # Flat views of the two halves.
+    first = firsts[at]
+    second = seconds[at]
+    middle = (first + second) / 2
+    reach = beta * (first - second) / 2
+    firsts[at] = middle + reach
+    seconds[at] = middle - reach
     return children
 
 
 def polynomial_mutation(x: Array, eta: float, space: Space, rng: Generator) -> Array:
-    """Changes one variable per design on average, in place."""
-    rows, columns = np.divmod(np.flatnonzero(rng.random(x.size) < min(0.5, 1 / x.shape[1])), x.shape[1])
+    """Change one variable per design on average, in place, and return x."""
+    n = x.shape[1]
+    chosen = np.flatnonzero(rng.random(x.size) < min(MOST_MUTATION_RATE, 1 / n))
+    rows, columns = np.divmod(chosen, n)
     u = rng.uniform(-1, 1, len(rows))
-    share = np.copysign(1 - np.abs(u) ** (1 / (eta + 1)), u)
-    return _move(x, rows, columns, share, space, rng)
+    shares = np.copysign(1 - np.abs(u) ** (1 / (eta + 1)), u)
+    return _move(x, rows, columns, shares, space, rng)
 
 
-def gaussian_mutation(x: Array, chosen: Array, width: float, space: Space, rng: Generator) -> Array:
-    """Changes the entries that the mask `chosen` marks, in place; `width` is a share of each range."""
+def gaussian_mutation(
+    x: Array, chosen: Array, width: float, space: Space, rng: Generator
+) -> Array:
+    """Change the entries that the mask `chosen` marks, in place, and return x.
+
+    `width` is the standard deviation of a change, as a share of the variable's range.
+    """
     rows, columns = np.nonzero(chosen)
     return _move(x, rows, columns, rng.normal(0, width, len(rows)), space, rng)
 
 
-def _move(x: Array, rows: Array, columns: Array, share: Array, space: Space, rng: Generator) -> Array:
-    steps = share * space.width[columns]
+def _move(
+    x: Array, rows: Array, columns: Array, shares: Array, space: Space, rng: Generator
+) -> Array:
+    """Move these entries by these shares of their ranges, in place, and return x."""
+    steps = shares * space.width[columns]
     if space.discrete:
-        # Rounding would undo a step of less than one, and named choices are all equally far apart.
-        steps = np.where(space.whole[columns] & (np.abs(steps) < 1), np.sign(steps), steps)
+        # Rounding would undo a step of less than one.
+        too_short = space.whole[columns] & (np.abs(steps) < 1)
+        steps = np.where(too_short, np.sign(steps), steps)
+        # Named choices are all equally far apart, so any of them may come next.
         named = np.flatnonzero(space.unordered[columns])
-        steps[named] = (
-            rng.integers(space.width[columns[named]].astype(int) + 1) - x[rows[named], columns[named]]
-        )
+        drawn = rng.integers(space.width[columns[named]].astype(int) + 1)
+        steps[named] = drawn - x[rows[named], columns[named]]
     x[rows, columns] += steps
     return x
 
 
 def shrinking(first: float, last: float, step: int, steps: int) -> float:
-    """The schedule by which the authors' later ev-MOGA narrows its operators from `first` to `last`."""
-    return first / (1 + step * ((first / last) ** 2 - 1) / max(steps - 1, 1)) ** 0.5
+    """A size at this step of the schedule by which ev-MOGA narrows its operators."""
+    growth = (first / last) ** 2 - 1
+    return first / (1 + step * growth / max(steps - 1, 1)) ** 0.5

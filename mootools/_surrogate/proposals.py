@@ -10,8 +10,13 @@ from .stand_in import RISK, StandIn
 
 SAME = 1e-6  # Designs this close in the unit box are one design.
 CAUTION = 1.5  # A design is moved this many standard deviations inside the limits.
-OPTIMISM = 2  # An unsure design is judged as if it were this many standard deviations better.
-NEAR = 0.01, 0.1  # A neighbour of the answer lies between these distances from it, in the unit box.
+OPTIMISM = (
+    2  # An unsure design is judged as if it were this many standard deviations better.
+)
+NEAR = (
+    0.01,
+    0.1,
+)  # A neighbour of the answer lies between these distances from it, in the unit box.
 TRADE = 0.03  # The stand-in's errors make steep trade-offs look real, so these do not stretch the front.
 GUESSES = 400  # Random designs among which to look for an unsure but hopeful one.
 VOLUME_UP_TO = 4  # With more objectives, a hypervolume costs too much, and distance stands in for it.
@@ -27,28 +32,41 @@ class Batch:
         self.taken, self.reached = designs.x, designs.f[designs.violation == 0]
         # A prediction beyond the best value so far is believed only if it is beyond its own error too.
         self.record = self.reached.min(axis=0, initial=np.inf)
-        both = moocore.filter_dominated(np.vstack([self.reached, self._terms(stand_in.predict(front))[0]]))
+        both = moocore.filter_dominated(
+            np.vstack([self.reached, self._terms(stand_in.predict(front))[0]])
+        )
         self.ideal, nadir = extent(both, TRADE)
         self.scale = ranges(
-            self.ideal, nadir, ranges(*np.percentile(designs.f[~designs.failed], [0, 100], axis=0))
+            self.ideal,
+            nadir,
+            ranges(*np.percentile(designs.f[~designs.failed], [0, 100], axis=0)),
         )
 
     def _terms(self, outputs: dict[str, Array]) -> tuple[Array, Array]:
         """The minimised objectives, and the constraints as g <= 0."""
         problem, m = self.problem, len(self.problem.objectives)
-        table = np.column_stack([outputs[name] for name in (*problem.objectives, *problem.limits.outputs)])
+        table = np.column_stack(
+            [outputs[name] for name in (*problem.objectives, *problem.limits.outputs)]
+        )
         return table[:, :m] * problem.signs, problem.limits.g(table[:, m:])
 
     def _spreads(self, points: Array) -> tuple[Array, Array]:
         spread, m = self.stand_in.spread(points), len(self.problem.objectives)
-        spread[RISK] = np.full(len(points), 0.1)  # The fit of a step says little of its own error.
+        spread[RISK] = np.full(
+            len(points), 0.1
+        )  # The fit of a step says little of its own error.
         table = np.column_stack(
-            [spread[name] for name in (*self.problem.objectives, *self.problem.limits.outputs)]
+            [
+                spread[name]
+                for name in (*self.problem.objectives, *self.problem.limits.outputs)
+            ]
         )
         return table[:, :m], table[:, m:]
 
     def _distance(self, points: Array) -> Array:
-        return np.abs((points[:, None] - self.taken) / self.width).max(axis=2).min(axis=1)
+        return (
+            np.abs((points[:, None] - self.taken) / self.width).max(axis=2).min(axis=1)
+        )
 
     def add(self, point: Array) -> bool:
         """Unless the design is already taken."""
@@ -56,7 +74,9 @@ class Batch:
             return False
         self.points.append(point[0])
         self.taken = np.vstack([self.taken, point])
-        self.reached = np.vstack([self.reached, self._terms(self.stand_in.predict(point))[0]])
+        self.reached = np.vstack(
+            [self.reached, self._terms(self.stand_in.predict(point))[0]]
+        )
         return True
 
     def inside(self, point: Array, ceiling: Array | None = None) -> Array:
@@ -64,14 +84,18 @@ class Batch:
         from scipy.optimize import minimize
 
         free = np.flatnonzero(~self.space.whole & self.space.free)
-        capped = np.isfinite(ceiling := np.full(len(self.ideal), np.inf) if ceiling is None else ceiling)
+        capped = np.isfinite(
+            ceiling := np.full(len(self.ideal), np.inf) if ceiling is None else ceiling
+        )
         equal = np.append(self.problem.limits.equal, np.zeros(capped.sum(), dtype=bool))
         own, of_limits = self._spreads(point[None])
         margin = CAUTION * np.append(of_limits, own[0, capped]) * ~equal
         steps = np.vstack([np.zeros(len(point)), np.diag(self.width)[free]])
         lower, upper = self.space.lower, self.space.upper
         for _ in range(3):  # Each pass solves the linearised problem.
-            signs = np.append(1, np.where(point[free] < (lower + upper)[free] / 2, 1e-4, -1e-4))
+            signs = np.append(
+                1, np.where(point[free] < (lower + upper)[free] / 2, 1e-4, -1e-4)
+            )
             f, g = self._terms(self.stand_in.predict(point + signs[:, None] * steps))
             g = np.hstack([g, (f - ceiling)[:, capped]]) + margin
             slopes = ((g[1:] - g[0]) / signs[1:, None]).T
@@ -80,9 +104,23 @@ class Batch:
             a, b = np.vstack([a, -a[equal]]), np.append(b, -b[equal])
             if not len(free) or not len(b) or not 1e-9 < b.max() < 1:
                 break
-            bounds = np.column_stack([lower - point, upper - point])[free] / self.width[free, None] / b.max()
-            limits = {"type": "ineq", "fun": lambda d: -b / b.max() - a @ d, "jac": lambda d: -a}  # noqa: B023
-            found = minimize(lambda d: (d @ d, 2 * d), 0 * free, jac=True, bounds=bounds, constraints=limits)
+            bounds = (
+                np.column_stack([lower - point, upper - point])[free]
+                / self.width[free, None]
+                / b.max()
+            )
+            limits = {
+                "type": "ineq",
+                "fun": lambda d: -b / b.max() - a @ d,
+                "jac": lambda d: -a,
+            }  # noqa: B023
+            found = minimize(
+                lambda d: (d @ d, 2 * d),
+                0 * free,
+                jac=True,
+                bounds=bounds,
+                constraints=limits,
+            )
             if not found.success:
                 break
             point = (point + b.max() * found.x @ steps[1:]).clip(lower, upper)
@@ -96,7 +134,11 @@ class Batch:
         if self._distance(point[None])[0] > NEAR[0]:
             return self.add(point)
         step = self.rng.normal(size=len(point)) * ~self.space.whole
-        step *= np.exp(self.rng.uniform(*np.log(NEAR))) / (np.linalg.norm(step) or 1) * self.space.width
+        step *= (
+            np.exp(self.rng.uniform(*np.log(NEAR)))
+            / (np.linalg.norm(step) or 1)
+            * self.space.width
+        )
         options = self.space.neighbours(point)
         if len(options) and (not step.any() or self.rng.random() < 0.5):
             return self.add(self.inside(options[self.rng.integers(len(options))]))
@@ -108,10 +150,16 @@ class Batch:
         if not len(points := points[self._distance(points) >= SAME]):
             return False
         f = self._terms(self.stand_in.predict(points))[0]
-        gains = self._gains(np.maximum(f, np.minimum(self.record, f + OPTIMISM * self._spreads(points)[0])))
+        gains = self._gains(
+            np.maximum(
+                f, np.minimum(self.record, f + OPTIMISM * self._spreads(points)[0])
+            )
+        )
         best = gains.argmax() if gains.max() > 0 else self._distance(points).argmax()
         added = self.add(self.inside(points[best]))
-        self.reached = np.vstack([self.reached, f[best]])  # Or a move inside would leave it as tempting.
+        self.reached = np.vstack(
+            [self.reached, f[best]]
+        )  # Or a move inside would leave it as tempting.
         return added
 
     def add_unsure(self) -> bool:
@@ -129,13 +177,23 @@ class Batch:
         points = space.snap(np.vstack([anywhere, around, self.front]))
         if not len(points := points[self._distance(points) >= SAME]):
             return False
-        (f, g), (f_spread, g_spread) = self._terms(self.stand_in.predict(points)), self._spreads(points)
-        chance = ndtr(-g / g_spread.clip(1e-300))[:, ~self.problem.limits.equal].prod(axis=1)
+        (f, g), (f_spread, g_spread) = (
+            self._terms(self.stand_in.predict(points)),
+            self._spreads(points),
+        )
+        chance = ndtr(-g / g_spread.clip(1e-300))[:, ~self.problem.limits.equal].prod(
+            axis=1
+        )
         worth = chance * self._gains(
-            np.maximum(f - OPTIMISM * f_spread, np.minimum(self.record, f + f_spread)), chance > 0.01
+            np.maximum(f - OPTIMISM * f_spread, np.minimum(self.record, f + f_spread)),
+            chance > 0.01,
         )
         return self.add(
-            points[worth.argmax() if worth.any() else (self._distance(points) * (chance + 1e-3)).argmax()]
+            points[
+                worth.argmax()
+                if worth.any()
+                else (self._distance(points) * (chance + 1e-3)).argmax()
+            ]
         )
 
     def _gains(self, f: Array, wanted: Array | bool = True) -> Array:
@@ -143,10 +201,15 @@ class Batch:
             return np.ones(len(f))
         new = ((f - self.ideal) / self.scale).clip(-0.5)
         old = moocore.filter_dominated((self.reached - self.ideal) / self.scale)
-        lead = (old - new[:, None]).max(axis=2).min(axis=1).clip(0) * wanted  # Its margin over the nearest.
+        lead = (old - new[:, None]).max(axis=2).min(axis=1).clip(
+            0
+        ) * wanted  # Its margin over the nearest.
         if not 1 < len(self.ideal) <= VOLUME_UP_TO:
             return lead
-        gains, volume = np.zeros(len(f)), moocore.Hypervolume(ref=np.full(len(self.ideal), 1.15))
+        gains, volume = (
+            np.zeros(len(f)),
+            moocore.Hypervolume(ref=np.full(len(self.ideal), 1.15)),
+        )
         now = volume(old)
         for i in np.argsort(-lead, kind="stable")[: min(np.count_nonzero(lead), 60)]:
             gains[i] = volume(np.vstack([old, new[i]])) - now + 1e-3 * lead[i]

@@ -11,15 +11,18 @@ from typing import Any
 import moocore
 import numpy as np
 
+from .._calls.evaluator import Evaluator
 from .._core.checks import Array, per_objective
 from .._core.designs import Designs
-from .._core.evaluator import Evaluator
-from .._core.fronts import pareto_front, ranges
+from .._core.fronts import ranges
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
 from .proposals import Batch
 
-WHOLE_FRONT, SETS = {"nsga2", "metaheuristic"}, {"nnc", "epsilon_moga", "wsfm", "rnsga2"}
+WHOLE_FRONT, SETS = (
+    {"nsga2", "metaheuristic"},
+    {"nnc", "epsilon_moga", "wsfm", "rnsga2"},
+)
 # Each round goes on from the last round's front, so these methods need less effort than by default.
 EFFORT: dict[str, dict[str, int]] = {
     "nsga2": {"generations": 20},
@@ -53,8 +56,15 @@ class Task:
         if isinstance(method, partial) and not method.args:
             method, options = method.func, method.keywords | options
         name = getattr(method, "__name__", "")
-        if not callable(method) or name in ("certify", "evaluate", "choose", "with_surrogate"):
-            raise TypeError(f"method is {method!r}, but must be a search such as mootools.control_function.")
+        if not callable(method) or name in (
+            "certify",
+            "evaluate",
+            "choose",
+            "with_surrogate",
+        ):
+            raise TypeError(
+                f"method is {method!r}, but must be a search such as mootools.control_function."
+            )
         if "front" in options or isinstance(options.get("start"), Result):
             raise ValueError("Give an earlier result to with_surrogate as known=.")
         options = (
@@ -64,11 +74,16 @@ class Task:
         )
         with suppress(_Checked):
             method(problem.replace(model=_first_call, timeout=None), **options)
-        control = {options[key]: key for key in ("minimize", "maximize") if options.get(key)}
+        control = {
+            options[key]: key for key in ("minimize", "maximize") if options.get(key)
+        }
         ceilings = None
         if name == "epsilon_constraint":
             names, limits = problem.objectives, options["limits"]
-            rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names) * problem.signs
+            rows = (
+                per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
+                * problem.signs
+            )
             ceilings = np.where(np.isin(names, list(limits)), rows, np.inf)
         return cls(method, options, control, ceilings)
 
@@ -83,28 +98,56 @@ class Task:
     def run(self, problem: Problem, survey: Result | None, seed: int) -> Result | None:
         """The method's answer on the stand-in, if it has one."""
         takes = inspect.signature(self.method).parameters
-        warm = {"start": survey} if self.gives_set else {"front": survey} if "front" in takes else {}
+        warm = (
+            {"start": survey}
+            if self.gives_set
+            else {"front": survey}
+            if "front" in takes
+            else {}
+        )
         warm = {} if self.options.get("form") == "published" else warm
         with suppress(InfeasibleError):
-            return self.method(problem, **warm | ({"seed": seed} if "seed" in takes else {}) | self.options)
+            return self.method(
+                problem,
+                **warm | ({"seed": seed} if "seed" in takes else {}) | self.options,
+            )
         return None
 
     def turns(self) -> Iterator[str]:
         """What each call is spent on, in turn."""
         if self.name in ("wsfm", "rnsga2"):
             return cycle(["answer", "gain", "front", "unsure"])
-        return cycle(["gain"] * 3 + ["unsure"] if self.gives_set else ["answer", "near", "front", "unsure"])
+        return cycle(
+            ["gain"] * 3 + ["unsure"]
+            if self.gives_set
+            else ["answer", "near", "front", "unsure"]
+        )
 
-    def propose(self, calls: Batch, turn: str, answer: Result | None, designs: Designs) -> None:
+    def propose(
+        self, calls: Batch, turn: str, answer: Result | None, designs: Designs
+    ) -> None:
         """Each kind of call gives way to the next if it has nothing new to offer."""
         aims = calls.space.to_box(answer.x) if answer else calls.front[:0]
         if turn == "answer" and answer:
             rows = np.arange(1 if self.gives_set else len(aims))
-            gaps = np.abs((answer.f * answer.problem.signs)[rows, None] - calls.reached) / calls.scale
-            for i in rows[np.argsort(-gaps.max(axis=2).min(axis=1, initial=np.inf), kind="stable")]:
-                if calls.add(calls.inside(aims[i], None if self.ceilings is None else self.ceilings[i])):
+            gaps = (
+                np.abs((answer.f * answer.problem.signs)[rows, None] - calls.reached)
+                / calls.scale
+            )
+            for i in rows[
+                np.argsort(-gaps.max(axis=2).min(axis=1, initial=np.inf), kind="stable")
+            ]:
+                if calls.add(
+                    calls.inside(
+                        aims[i], None if self.ceilings is None else self.ceilings[i]
+                    )
+                ):
                     return
-        if turn in ("answer", "near") and answer and calls.add_near(aims[calls.rng.integers(len(aims))]):
+        if (
+            turn in ("answer", "near")
+            and answer
+            and calls.add_near(aims[calls.rng.integers(len(aims))])
+        ):
             return
         if turn == "gain" and calls.add_gain(aims):
             return
@@ -115,12 +158,18 @@ class Task:
         """For each of the answer's rows, the nearest real design that is feasible and not dominated."""
         real = designs[designs.violation == 0]
         if self.name in WHOLE_FRONT or not len(real):
-            return pareto_front(ev, real) if len(real) else real
+            return ev.pareto_front(real) if len(real) else real
         real = real[moocore.is_nondominated(real.f, keep_weakly=True)]
         names = [*ev.problem.objectives, *self.control]
-        values, aims = ev.named(real.outputs, names), answer.table[names].to_numpy(float)
+        values, aims = (
+            ev.named(real.outputs, names),
+            answer.table[names].to_numpy(float),
+        )
         both = np.vstack([values, aims])
-        gaps = np.linalg.norm((aims[:, None] - values) / ranges(both.min(axis=0), both.max(axis=0)), axis=2)
+        gaps = np.linalg.norm(
+            (aims[:, None] - values) / ranges(both.min(axis=0), both.max(axis=0)),
+            axis=2,
+        )
         if self.ceilings is not None:
             gaps[(real.f > self.ceilings[:, None]).any(axis=2)] = np.inf
         if np.isinf(gaps.min(axis=1)).any():

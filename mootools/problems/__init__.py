@@ -1,4 +1,8 @@
-"""The three papers' models. Each function returns a `Problem`."""
+"""The three papers' models. Each function returns a `Problem`.
+
+There is a module for each paper. Read `_augusto.py` first: its cantilever is the
+shortest example of a model with limits.
+"""
 
 from ._augusto import bulk_carrier, cantilever, quadratics
 from ._ferreira import dtlz2, exact_front, zdt1, zdt2, zdt3

@@ -23,27 +23,63 @@ def _zdt_model(shape: str, x: Array) -> dict[str, Array]:
 
 
 def _sum_in_order(rows: Array) -> Array:
-    """A sum whose rounding is the same for a design alone as for that design in a batch."""
-    return rows.sum(axis=0) if rows[0].size > 1 else rows.cumsum(axis=0)[-1]
+    """The sum of the rows, rounded for a design alone as it is for one in a batch."""
+    if rows[0].size > 1:
+        return rows.sum(axis=0)
+    return rows.cumsum(axis=0)[-1]  # `sum` would add a single column up in pairs.
 
 
 def _zdt(shape: str, n: int) -> Problem:
     n = count("n_variables", n, least=2)
-    return Problem(partial(_zdt_model, shape), {"x": ([0] * n, [1] * n)}, ["f1", "f2"], vectorized=True)
+    variables = {"x": ([0] * n, [1] * n)}
+    return Problem(partial(_zdt_model, shape), variables, ["f1", "f2"], vectorized=True)
 
 
 def zdt1(n_variables: int = 30) -> Problem:
-    """A convex front, f2 = 1 - sqrt(f1)."""
+    """The problem ZDT1, whose front is the convex curve f2 = 1 - sqrt(f1).
+
+    Parameters
+    ----------
+    n_variables : int, optional
+        The length of the vector x, whose entries run from 0 to 1.
+
+    Examples
+    --------
+    >>> mt.problems.zdt1()
+    Problem(30 variables; minimize f1, f2)
+    """
     return _zdt("zdt1", n_variables)
 
 
 def zdt2(n_variables: int = 30) -> Problem:
-    """A concave front, f2 = 1 - f1²."""
+    """The problem ZDT2, whose front is the concave curve f2 = 1 - f1².
+
+    Parameters
+    ----------
+    n_variables : int, optional
+        The length of the vector x, whose entries run from 0 to 1.
+
+    Examples
+    --------
+    >>> mt.problems.zdt2(5)
+    Problem(5 variables; minimize f1, f2)
+    """
     return _zdt("zdt2", n_variables)
 
 
 def zdt3(n_variables: int = 30) -> Problem:
-    """A front in five pieces."""
+    """The problem ZDT3, whose front is in five pieces.
+
+    Parameters
+    ----------
+    n_variables : int, optional
+        The length of the vector x, whose entries run from 0 to 1.
+
+    Examples
+    --------
+    >>> mt.problems.zdt3(2).names
+    ['x[0]', 'x[1]']
+    """
     return _zdt("zdt3", n_variables)
 
 
@@ -52,20 +88,48 @@ def _dtlz2_model(m: int, x: Array) -> dict[str, Array]:
     backwards = []
     for position in x[: m - 1]:
         backwards.append(radius * np.sin(position * (np.pi / 2)))
-        radius = radius * np.sin((1 - position) * (np.pi / 2))  # The cosine, but exactly 0 at the bound.
+        cosine = np.sin((1 - position) * (np.pi / 2))  # Exactly 0 at the bound.
+        radius = radius * cosine
     return {f"f{i + 1}": f for i, f in enumerate([radius, *reversed(backwards)])}
 
 
 def dtlz2(n_variables: int = 12, n_objectives: int = 3) -> Problem:
-    """The front is the positive part of the unit sphere."""
+    """The problem DTLZ2, whose front is the positive part of the unit sphere.
+
+    Parameters
+    ----------
+    n_variables : int, optional
+        The length of the vector x, whose entries run from 0 to 1.
+    n_objectives : int, optional
+        The dimension of that sphere's space.
+
+    Examples
+    --------
+    >>> mt.problems.dtlz2()
+    Problem(12 variables; minimize f1, f2, f3)
+    """
     m = count("n_objectives", n_objectives, least=2)
     n = count("n_variables", n_variables, least=m)
     names = [f"f{i + 1}" for i in range(m)]
-    return Problem(partial(_dtlz2_model, m), {"x": ([0] * n, [1] * n)}, names, vectorized=True)
+    variables = {"x": ([0] * n, [1] * n)}
+    return Problem(partial(_dtlz2_model, m), variables, names, vectorized=True)
 
 
 def exact_front(name: str, points: int = 1000) -> Array:
-    """Up to about `points` points of the front of "zdt1", "zdt2", "zdt3" or three-objective "dtlz2"."""
+    """Points of a test problem's true front, as an array with a row for each.
+
+    Parameters
+    ----------
+    name : {"zdt1", "zdt2", "zdt3", "dtlz2"}
+        The problem. DTLZ2 has three objectives here.
+    points : int, optional
+        About how many points to give, at most.
+
+    Examples
+    --------
+    >>> mt.problems.exact_front("zdt2", 3).tolist()
+    [[0.0, 1.0], [0.5, 0.75], [1.0, 0.0]]
+    """
     one_of("name", name, [*SHAPES, "dtlz2"])
     points = count("points", points, least=2)
     if name == "dtlz2":
@@ -73,5 +137,7 @@ def exact_front(name: str, points: int = 1000) -> Array:
         i, j = np.triu_indices(side)
         grid = np.column_stack([i, j - i, side - 1 - j])
         return grid / np.linalg.norm(grid, axis=1, keepdims=True)
-    f1 = np.linspace(0, 1, points) ** (1 if name == "zdt2" else 2)  # Denser where the square root is steep.
+    f1 = np.linspace(0, 1, points)
+    if name != "zdt2":
+        f1 = f1**2  # Denser where the square root is steep.
     return moocore.filter_dominated(np.column_stack([f1, SHAPES[name](f1, f1)]))

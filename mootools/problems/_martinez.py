@@ -7,31 +7,59 @@ from .._core.problem import Problem
 
 
 def _quartic(x: Array) -> dict[str, Array]:
+    # Unlike `sum`, this rounds for a design alone as it does for one in a batch.
     ball = np.cumsum(np.square(np.square(x - 1)), axis=0)[-1]
     return {f"f{i + 1}": value for i, value in enumerate(x)} | {"g": ball - 1}
 
 
 def quartic(n_objectives: int = 3) -> Problem:
-    """Equation 23: minimise each coordinate within a ball of the 4-norm. Its front lies in the unit cube."""
+    """The problem of equation 23: minimise each coordinate in a ball of the 4-norm.
+
+    Parameters
+    ----------
+    n_objectives : int, optional
+        The dimension of the ball. The front lies in the unit cube.
+
+    Examples
+    --------
+    >>> mt.problems.quartic()
+    Problem(3 variables; minimize f1, f2, f3; subject to g <= 0)
+    """
     n = count("n_objectives", n_objectives, least=2)
     names = [f"f{i + 1}" for i in range(n)]
-    return Problem(_quartic, {"x": ([0] * n, [1] * n)}, names, constraints={"g": (None, 0)}, vectorized=True)
+    return Problem(
+        _quartic,
+        {"x": ([0] * n, [1] * n)},
+        names,
+        constraints={"g": (None, 0)},
+        vectorized=True,
+    )
 
 
 def _i_beam(x1: Array, x2: Array, x3: Array, x4: Array) -> dict[str, Array]:
-    P, Q, E, L = 600.0, 50.0, 2e4, 200.0  # kN, kN, kN/cm², cm
+    P = 600.0  # kN, downwards
+    Q = 50.0  # kN, sideways
+    E = 2e4  # kN/cm²
+    L = 200.0  # cm
     web = x1 - 2 * x4
     inertia = (x3 * web * web * web + 2 * x2 * x4 * (4 * x4**2 + 3 * x1 * web)) / 12
     sideways = (web * x3 * x3 * x3 + 2 * x2 * x2 * x2 * x4) / 12
     return {
         "area": 2 * x2 * x4 + x3 * web,
         "deflection": P * L**3 / (48 * E * inertia),
-        "stress": L / 8 * (P * x1 / inertia + Q * x2 / sideways),  # The paper's constraint times 1000.
+        # The paper's constraint times 1000.
+        "stress": L / 8 * (P * x1 / inertia + Q * x2 / sideways),
     }
 
 
 def i_beam() -> Problem:
-    """Section 4.1: a beam's section area (cm²) and deflection (cm), with stress up to 16 kN/cm²."""
+    """The beam of section 4.1: minimise its section area (cm²) and deflection (cm).
+
+    Examples
+    --------
+    >>> mt.problems.i_beam()
+    Problem(4 variables; minimize area, deflection; subject to stress <= 16)
+    """
     return Problem(
         _i_beam,
         variables={"x1": (10, 80), "x2": (10, 50), "x3": (0.9, 5), "x4": (0.9, 5)},
@@ -41,12 +69,23 @@ def i_beam() -> Problem:
     )
 
 
-def _gearbox(x1: Array, x2: Array, x3: Array, x4: Array, x5: Array, x6: Array, x7: Array) -> dict[str, Array]:
-    pinion, width, area1, area2 = x2 * x3, x1 / x2, x6 * x6, x7 * x7
-    cube1, cube2, face = area1 * x6, area2 * x7, x1 * x2 * x2
-    gears = 0.7854 * face * (10 / 3 * x3 * x3 + 14.9334 * x3 - 43.0934) - 1.508 * x1 * (area1 + area2)
+def _gearbox(
+    x1: Array, x2: Array, x3: Array, x4: Array, x5: Array, x6: Array, x7: Array
+) -> dict[str, Array]:
+    # Powers are written as products, which are faster and round alike everywhere.
+    pinion = x2 * x3  # Its diameter.
+    width = x1 / x2  # Of the teeth, in modules.
+    face = x1 * x2 * x2
+    area1 = x6 * x6
+    area2 = x7 * x7
+    cube1 = area1 * x6
+    cube2 = area2 * x7
+    discs = 0.7854 * face * (10 / 3 * x3 * x3 + 14.9334 * x3 - 43.0934)
+    bores = 1.508 * x1 * (area1 + area2)
+    bearings = 7.4777 * (cube1 + cube2)
+    shafts = 0.7854 * (x4 * area1 + x5 * area2)
     return {
-        "volume": gears + 7.4777 * (cube1 + cube2) + 0.7854 * (x4 * area1 + x5 * area2),
+        "volume": discs - bores + bearings + shafts,
         "stress1": np.sqrt((745 * x4 / pinion) ** 2 + 1.69e7) / (0.1 * cube1),
         "stress2": np.sqrt((745 * x5 / pinion) ** 2 + 1.575e8) / (0.1 * cube2),
         "g1": 27 / (face * x3) - 1,
@@ -62,17 +101,36 @@ def _gearbox(x1: Array, x2: Array, x3: Array, x4: Array, x5: Array, x6: Array, x
 
 
 def gearbox(whole_teeth: bool = False) -> Problem:
-    """Section 4.2: a speed reducer's volume (cm³) and the stresses in its two shafts.
+    """The gearbox of section 4.2: minimise its volume (cm³) and two shaft stresses.
 
-    The paper treats the number of teeth, x3, as continuous. Its g10 and g11 are the limits on the stresses.
+    The paper's g10 and g11 are the limits on those stresses.
+
+    Parameters
+    ----------
+    whole_teeth : bool, optional
+        Whether the number of teeth, x3, is whole. The paper takes it as continuous.
+
+    Examples
+    --------
+    >>> mt.problems.gearbox().objectives
+    ['volume', 'stress1', 'stress2']
     """
-    bounds = [(2.6, 3.6), (0.7, 0.8), (17, 28), (7.3, 8.3), (7.3, 8.3), (2.9, 3.9), (5.0, 5.5)]
+    variables = {
+        "x1": (2.6, 3.6),
+        "x2": (0.7, 0.8),
+        "x3": (17, 28),
+        "x4": (7.3, 8.3),
+        "x5": (7.3, 8.3),
+        "x6": (2.9, 3.9),
+        "x7": (5.0, 5.5),
+    }
+    limits = {f"g{j}": (None, 0) for j in range(1, 10)}
+    limits |= {"stress1": (None, 1300), "stress2": (None, 850)}
     return Problem(
         _gearbox,
-        variables={f"x{i + 1}": pair for i, pair in enumerate(bounds)},
+        variables=variables,
         minimize=["volume", "stress1", "stress2"],
-        constraints={f"g{j}": (None, 0) for j in range(1, 10)}
-        | {"stress1": (None, 1300), "stress2": (None, 850)},
+        constraints=limits,
         vectorized=True,
         integers=["x3"] if whole_teeth else [],
     )

@@ -9,38 +9,61 @@ from .text import markdown_table
 PAPERS = {
     "control_function": "Augusto, Bennis and Caro 2012: the control function",
     "wsfm": "Ferreira, Fonseca and Gaspar-Cunha 2007: WSFM",
-    "wnnc": "Martínez-Iranzo, Herrero, Sanchis, Blasco and García-Nieto 2009: WNNC and ε-MOGA",
+    "wnnc": (
+        "Martínez-Iranzo, Herrero, Sanchis, Blasco and García-Nieto 2009: "
+        "WNNC and ε-MOGA"
+    ),
 }
+# Each verdict, and how it reads after a number.
+VERDICTS = {
+    "reproduced": "reproduced",
+    "differs": "differ",
+    "reconstructed": "reconstructed",
+    "does not apply": "does not apply",
+}
+LEGEND = (
+    "- **reproduced**: the run agrees with the paper.\n"
+    "- **differs**: it does not, and the note says why.\n"
+    "- **reconstructed**: the test rests on a part that we had to "
+    "[supply](errata.md), so it neither confirms nor refutes the paper. "
+    "The note says whether it agrees."
+)
 
 
 def all_claims(directory: Path) -> pd.DataFrame:
+    """One table of the claims that the notebooks have saved under this directory."""
     files = sorted(directory.glob("data/results/*_claims.csv"))
-    return pd.concat([pd.read_csv(f, dtype=str, keep_default_na=False) for f in files] or [pd.DataFrame()])
+    tables = [pd.read_csv(file, dtype=str, keep_default_na=False) for file in files]
+    return pd.concat(tables) if tables else pd.DataFrame()
 
 
 def tally(claims: pd.DataFrame) -> str:
+    """The count of each verdict, as in "5 claims: 4 reproduced, 1 differ"."""
     counts = claims["verdict"].value_counts()
-    order = [v for v in ("reproduced", "differs", "reconstructed", "does not apply") if v in counts]
-    return f"{len(claims)} claims: " + ", ".join(
-        f"{counts[v]} {v.replace('differs', 'differ')}" for v in order
-    )
+    parts = [
+        f"{counts[key]} {words}" for key, words in VERDICTS.items() if key in counts
+    ]
+    return f"{len(claims)} claims: {', '.join(parts)}"
 
 
 def claims_page(directory: Path) -> str:
-    """Markdown for the claims stored under this directory; nothing if there are none."""
-    if (claims := all_claims(directory)).empty:
+    """Markdown for the claims saved under this directory, or "" if there are none."""
+    claims = all_claims(directory)
+    if claims.empty:
         return ""
     parts = [
         "# The papers' claims, checked",
-        f"{tally(claims)}. The notebooks work out each verdict, and running them writes this page.",
-        "- **reproduced**: the run agrees with the paper.\n"
-        "- **differs**: it does not, and the note says why.\n"
-        "- **reconstructed**: the test rests on a part that we had to [supply](errata.md), so it neither "
-        "confirms nor refutes the paper. The note says whether it agrees.",
+        f"{tally(claims)}. The notebooks work out each verdict, "
+        "and running them writes this page.",
+        LEGEND,
     ]
     for folder, title in PAPERS.items():
         own = claims[claims["notebook"].str.startswith(folder)]
-        links = [f"[{name.split('/')[1]}](../notebooks/{name}.ipynb)" for name in own["notebook"]]
+        links = [
+            f"[{Path(name).name}](../notebooks/{name}.ipynb)"
+            for name in own["notebook"]
+        ]
         if links:
-            parts += [f"## {title}", markdown_table(own.assign(notebook=links), index=False)]
+            table = markdown_table(own.assign(notebook=links), index=False)
+            parts += [f"## {title}", table]
     return "\n\n".join(parts) + "\n"

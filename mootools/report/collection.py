@@ -1,4 +1,4 @@
-"""Where the notebooks and the papers' values are, and how a notebook's parameters are read."""
+"""Where the notebooks and the papers' values are, and how parameters are read."""
 
 import ast
 import json
@@ -6,7 +6,7 @@ import runpy
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,22 +14,36 @@ from .._core.problem import Problem
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the collection inside the package; in a checkout it lies beside it.
-ROOT = _PACKAGE / "_collection" if (_PACKAGE / "_collection").is_dir() else _PACKAGE.parent
+_IN_WHEEL = _PACKAGE / "_collection"
+ROOT = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent
+
+# Other whole numbers count something, and other lists are of things to run.
 MAY_BE_ZERO = {"seed", "decision_generations", "max_calls"}
+MAY_BE_EMPTY = {"maximize"}
+# Words that people type on a command line, as Python spells them.
+SPELLINGS = {"true": "True", "false": "False", "inf": "1e999"}
+
+
+class Parameter(NamedTuple):
+    """A notebook parameter's default, and the line that sets and explains it."""
+
+    default: Any
+    line: str
 
 
 def published(name: str) -> pd.DataFrame:
-    """Values typed in from a paper: the file data/published/<name>.csv, without its source column."""
-    return pd.read_csv(ROOT / "data" / "published" / f"{name}.csv", index_col=0).drop(columns="source")
+    """The values typed in from a paper, in data/published/<name>.csv."""
+    file = ROOT / "data" / "published" / f"{name}.csv"
+    return pd.read_csv(file, index_col=0).drop(columns="source")
 
 
 def example(name: str) -> Path:
-    """A worked example that ships beside the notebooks in your_own/."""
+    """The path of a worked example that ships beside the notebooks in your_own/."""
     return ROOT / "notebooks" / "your_own" / name
 
 
 def load_problem(path: str | Path) -> Problem:
-    """Run a Python file, and return its `problem`, or else the one Problem that it defines."""
+    """Run a Python file, and return its `problem`, or else its only `Problem`."""
     file = Path(path).expanduser().resolve()
     if not file.is_file():
         raise FileNotFoundError(f"There is no model file {path}.")
@@ -40,47 +54,61 @@ def load_problem(path: str | Path) -> Problem:
         raise RuntimeError(
             f"{file.name} calls sys.exit as it loads. Put that under a __main__ guard."
         ) from None
-    problems = {name: value for name, value in names.items() if isinstance(value, Problem)}
-    if "problem" not in problems and len(problems) != 1:
+    if isinstance(names.get("problem"), Problem):
+        return names["problem"]
+    problems = [value for value in names.values() if isinstance(value, Problem)]
+    if len(problems) != 1:
         raise ValueError(
-            f"{file.name} defines {len(problems)} Problems. It needs one, as in problem = mt.Problem(...)."
+            f"{file.name} defines {len(problems)} Problems. "
+            "It needs one, as in problem = mt.Problem(...)."
         )
-    return problems.get("problem") or next(iter(problems.values()))
+    return problems[0]
 
 
-def parameters_of(path: Path) -> dict[str, tuple[Any, str]]:
-    """Each parameter's default, and the line that sets and explains it."""
-    cells = json.loads(path.read_bytes())["cells"]
-    source = "".join(next((c["source"] for c in cells if "parameters" in c["metadata"].get("tags", [])), ""))
-    return {
-        ast.unparse(line.targets[0]): (ast.literal_eval(line.value), source.splitlines()[line.lineno - 1])
-        for line in ast.parse(source).body
-        if isinstance(line, ast.Assign)
-    }
+def parameters_of(path: Path) -> dict[str, Parameter]:
+    """The parameters of the notebook in this file, by name."""
+    source = ""
+    for cell in json.loads(path.read_bytes())["cells"]:
+        if "parameters" in cell["metadata"].get("tags", []):
+            source = "".join(cell["source"])
+    parameters = {}
+    for statement in ast.parse(source).body:
+        if isinstance(statement, ast.Assign):
+            name = ast.unparse(statement.targets[0])
+            line = source.splitlines()[statement.lineno - 1]
+            parameters[name] = Parameter(ast.literal_eval(statement.value), line)
+    return parameters
 
 
 def _literal(value: Any) -> Any:
-    """What a text spells, with lists for tuples: papermill would pass a tuple on as text."""
+    """What a text spells, with lists for tuples, which papermill would pass as text."""
     if isinstance(value, str):
         with suppress(ValueError, SyntaxError):
-            value = ast.literal_eval({"true": "True", "false": "False", "inf": "1e999"}.get(value, value))
+            value = ast.literal_eval(SPELLINGS.get(value, value))
     if isinstance(value, dict):
         return {key: _literal(item) for key, item in value.items()}
     return list(value) if isinstance(value, tuple) else value
 
 
 def parse_parameter(name: str, given: Any, default: Any) -> Any:
-    """A parameter in the type of its default. On a command line, lists and dicts arrive as text."""
+    """A parameter in the type of its default. From a command line it comes as text."""
     if isinstance(default, str):
         return "" if given is None else str(given)
     value = _literal(given)
-    if not isinstance(value, int | float if isinstance(default, float) else type(default)):
+    expected = (int, float) if isinstance(default, float) else type(default)
+    if not isinstance(value, expected):
         raise ValueError(
-            f"The parameter {name} is {given!r}, but must have the form of its default: "
-            f'-p {name} "{default!r}"'
+            f"The parameter {name} is {given!r}, but must have the form of its "
+            f'default: -p {name} "{default!r}"'
         )
-    if type(default) is int and value < (least := 0 if name in MAY_BE_ZERO else 1):
-        raise ValueError(f"The parameter {name} is {value}, but must be at least {least}.")
-    if isinstance(default, list | dict) and default and not value and name != "maximize":
-        raise ValueError(f"The parameter {name} is empty, but needs values such as {default!r}.")
+    least = 0 if name in MAY_BE_ZERO else 1
+    if type(default) is int and value < least:
+        raise ValueError(
+            f"The parameter {name} is {value}, but must be at least {least}."
+        )
+    needs_values = isinstance(default, list | dict) and name not in MAY_BE_EMPTY
+    if needs_values and default and not value:
+        raise ValueError(
+            f"The parameter {name} is empty, but needs values such as {default!r}."
+        )
     return value

@@ -1,7 +1,6 @@
 """A notebook's report: it shows and saves figures, tables and verdicts."""
 
 import hashlib
-import io
 import logging
 import os
 import tomllib
@@ -11,56 +10,76 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from IPython.display import display
-from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
-from PIL import Image
 
-from .._drawing.style import STYLE, plain_log_ticks
-from .._tables.write import write_table
+from .._drawing.style import STYLE
+from .._files.write import write_table
+from . import figures
 from .collection import ROOT, parameters_of, parse_parameter
 from .text import cell, escaped, markdown_table, unmark
 
-PREFIXES = {"control_function": "augusto2012", "wsfm": "ferreira2007", "wnnc": "martinez2009"}
+PREFIXES = {
+    "control_function": "augusto2012",
+    "wsfm": "ferreira2007",
+    "wnnc": "martinez2009",
+}
+SAVED_DIGITS = 7  # More would differ between processors.
+PIXELS_PER_INCH = 115  # A figure two columns wide then fills a notebook's page.
+
 PerColumn = float | Mapping[str, float]
 
 
 class Report:
-    """`namespace` is the notebook's globals. The verdicts apply at the defaults of the committed notebook.
+    """The report of the notebook with this `name`, whose globals are `namespace`.
 
-    Files go where the runner says in MOOTOOLS_OUTPUT. Run any other way, a notebook writes under
-    ./reruns, in a folder named after it and its parameters, and so never over the committed results.
+    The verdicts apply at the defaults of the committed notebook. Files go where the
+    runner says in MOOTOOLS_OUTPUT. Run any other way, a notebook writes under ./reruns,
+    in a folder named after it and its parameters, and never over the committed results.
     """
 
-    def __init__(self, name: str, namespace: dict[str, Any], *, quiet: bool = True, **settings: Any) -> None:
-        self.name, folder = name, name.split("/")[0]
-        self.prefix, self.claims = PREFIXES.get(folder, folder), list[dict[str, str]]()
-        if (source := ROOT / "notebooks" / f"{name}.ipynb").is_file() and not settings:
-            settings = {key: value for key, (value, _) in parameters_of(source).items() if key in namespace}
-        self.namespace, allowed = namespace, ROOT / "notebooks" / "tolerances.toml"
-        self.tolerances = tomllib.loads(allowed.read_text("utf-8")).get(name, {}) if allowed.is_file() else {}
-        for key, default in settings.items():
+    def __init__(
+        self,
+        name: str,
+        namespace: dict[str, Any],
+        *,
+        quiet: bool = True,
+        **defaults: Any,
+    ) -> None:
+        self.name = name
+        self.namespace = namespace
+        part = name.split("/")[0]
+        self.prefix = PREFIXES.get(part, part)
+        self.claims: list[dict[str, str]] = []
+        self.tolerances = _tolerances(name)
+
+        self.changed = {}
+        for key, default in (defaults or _defaults(name, namespace)).items():
             namespace[key] = parse_parameter(key, namespace[key], default)
-        self.changed = {key: namespace[key] for key, default in settings.items() if namespace[key] != default}
-        label = hashlib.sha256(repr(self.changed).encode()).hexdigest()[:6] if self.changed else "defaults"
-        self.folder = Path(os.environ.get("MOOTOOLS_OUTPUT") or f"reruns/{name.replace('/', '-')}-{label}")
+            if namespace[key] != default:
+                self.changed[key] = namespace[key]
+        self.folder = _output_folder(name, self.changed)
+
         plt.style.use(["default", STYLE])
-        logging.getLogger("mootools").setLevel(logging.ERROR if quiet else logging.WARNING)
+        level = logging.ERROR if quiet else logging.WARNING
+        logging.getLogger("mootools").setLevel(level)
         if quiet:
             os.environ["MOOTOOLS_PROGRESS"] = "0"
 
     def require(self, parameter: str, holds: Any, expected: str) -> None:
+        """Refuse a parameter by name unless this holds, and say what was `expected`."""
         if not holds:
             raise ValueError(
-                f"The parameter {parameter} is {self.namespace[parameter]!r}, but must be {expected}."
+                f"The parameter {parameter} is {self.namespace[parameter]!r}, "
+                f"but must be {expected}."
             )
 
     def say(self, text: str) -> None:
         """Show Markdown. Computed numbers in it come from `about`."""
         shown, tolerances = unmark(text)
-        display({"text/markdown": shown, "text/plain": shown}, raw=True, metadata={"tolerances": tolerances})
+        content = {"text/markdown": shown, "text/plain": shown}
+        display(content, raw=True, metadata={"tolerances": tolerances})
 
     def table(
         self,
@@ -72,107 +91,117 @@ class Report:
         rel: PerColumn = 0,
         tol: PerColumn = 0,
     ) -> None:
-        """Show a table whole and save it. `rel` and `tol` are as for `about`, overall or by column.
+        """Show a table whole, and save it.
 
-        Those that notebooks/tolerances.toml gives for this name count, and so they do for a figure.
+        `rel` and `tol` are as for `about`, overall or by column. Those that
+        notebooks/tolerances.toml gives for this name take their place.
         """
         allowed = self.tolerances.get(f"table {name}", {})
-        rel, tol = allowed.get("rel", rel), allowed.get("tol", tol)
+        columns = {}
+        for column in table:
+            own_rel = _of_column(allowed.get("rel", rel), column)
+            own_tol = _of_column(allowed.get("tol", tol), column)
+            values = table[column].tolist()
+            columns[escaped(column)] = [
+                cell(v, digits, own_rel, own_tol) for v in values
+            ]
+        heading = table.index.name or ""
+        index = pd.Index(map(escaped, table.index), name=escaped(heading))
+        self.say(f"{caption}\n\n{markdown_table(pd.DataFrame(columns, index))}")
 
-        def of(setting: PerColumn, column: str) -> float:
-            return setting.get(column, 0) if isinstance(setting, Mapping) else setting
+        saved = table.map(_rounded, digits=max(digits, SAVED_DIGITS))
+        saved.insert(0, heading, table.index, allow_duplicates=True)
+        self._save(saved, name)
 
-        shown = pd.DataFrame(
-            {escaped(c): [cell(v, digits, of(rel, c), of(tol, c)) for v in table[c].tolist()] for c in table},
-            index=pd.Index(map(escaped, table.index), name=escaped(table.index.name or "")),
-        )
-        self.say(f"{caption}\n\n{markdown_table(shown)}")
-        saved = table.map(lambda v: float(f"{v:.{max(digits, 7)}g}") if isinstance(v, float) else v)
-        saved.insert(0, table.index.name or "", table.index, allow_duplicates=True)
-        write_table(saved, self.folder / "data" / "results" / f"{self.prefix}_{name}.csv")
+    def figure(
+        self, figure: Figure, name: str, caption: str, *, tol: float = 0.01
+    ) -> None:
+        """Show a figure, and save it as PNG and PDF.
 
-    def figure(self, figure: Figure, name: str, caption: str, *, tol: float = 0.01) -> None:
-        """Show a figure and save it as PNG and PDF.
-
-        Validation checks where the data of each line, scatter and bar lie, to `tol` times the axis's span.
+        Validation checks where the data of each series lie, to `tol` times the span of
+        the axis, or to what notebooks/tolerances.toml gives for this name.
         """
-        numbers, tol = _summary(figure), self.tolerances.get(f"figure {name}", {}).get("tol", tol)
-        for points in figure.findobj(PathCollection):
-            if len(np.asarray(points.get_offsets())) > 5000 and type(points) is PathCollection:
-                points.set_rasterized(True)  # Keeps the PDF small.
-        plain_log_ticks(figure)
-        path = self.folder / "figures" / f"{self.prefix}_{name}"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(drawn := io.BytesIO(), format="png", pil_kwargs={"compress_level": 0})
-        figure.set_layout_engine("none")
-        figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
-        plt.close(figure)
-        image = (
-            Image.open(drawn)
-            .convert("RGB")
-            .quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        )
-        image.save(path.with_suffix(".png"), dpi=(STYLE["savefig.dpi"],) * 2)
-        png = b64encode(path.with_suffix(".png").read_bytes()).decode()
         metadata = {
-            "image/png": {"width": round(115 * figure.get_figwidth())},
-            "plotted": numbers,
-            "tolerance": tol,
+            "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
+            "plotted": figures.summary(figure),
+            "tolerance": self.tolerances.get(f"figure {name}", {}).get("tol", tol),
         }
-        display({"image/png": png, "text/plain": f"figures/{path.name}.png"}, raw=True, metadata=metadata)
+        path = self.folder / "figures" / f"{self.prefix}_{name}.png"
+        figures.save(figure, path)
+        content = {
+            "image/png": b64encode(path.read_bytes()).decode(),
+            "text/plain": f"figures/{path.name}",
+        }
+        display(content, raw=True, metadata=metadata)
         self.say(caption)
 
     def claim(
-        self, claim: str, paper: str, ours: str, holds: Any, *, why: str = "", rebuilt: str = ""
+        self,
+        claim: str,
+        paper: str,
+        ours: str,
+        holds: Any,
+        *,
+        why: str = "",
+        rebuilt: str = "",
     ) -> None:
-        """Judge one of the paper's claims. `why` explains a difference; `rebuilt` names what we supplied.
+        """Judge one of the paper's claims. `why` explains a difference.
 
-        A test that rests on a part of ours neither confirms nor refutes the paper, whichever way it falls.
+        `rebuilt` names a part that we supplied. A test that rests on one neither
+        confirms nor refutes the paper, whichever way it falls.
         """
-        verdict, note = ("reproduced", "") if holds else ("differs", why)
-        if rebuilt:
-            verdict, note = (
-                "reconstructed",
-                f"{'Agrees' if holds else 'Does not agree'}. {rebuilt} {note}".strip(),
-            )
         if self.changed:
-            verdict, note = "does not apply", "The parameters are not the paper's."
-        self.claims.append({"claim": claim, "paper": paper, "ours": ours, "verdict": verdict, "note": note})
+            verdict = "does not apply"
+            note = "The parameters are not the paper's."
+        elif rebuilt:
+            verdict = "reconstructed"
+            note = f"Agrees. {rebuilt}" if holds else f"Does not agree. {rebuilt} {why}"
+        else:
+            verdict = "reproduced" if holds else "differs"
+            note = "" if holds else why
+        row = {"claim": claim, "paper": paper, "ours": ours, "verdict": verdict}
+        self.claims.append(row | {"note": note.strip()})
 
     def verdicts(self) -> None:
         """Show and save the claims judged so far."""
         claims = pd.DataFrame(self.claims).drop_duplicates("claim", keep="last")
-        self.say(markdown_table(claims.assign(verdict="**" + claims["verdict"] + "**"), index=False))
+        bold = "**" + claims["verdict"] + "**"
+        self.say(markdown_table(claims.assign(verdict=bold), index=False))
         saved = claims.map(lambda text: unmark(text)[0]).assign(notebook=self.name)
-        write_table(
-            saved, self.folder / "data" / "results" / f"{self.prefix}_{self.name.split('/')[1]}_claims.csv"
-        )
+        self._save(saved, f"{Path(self.name).name}_claims")
+
+    def _save(self, table: pd.DataFrame, name: str) -> None:
+        write_table(table, self.folder / "data/results" / f"{self.prefix}_{name}.csv")
 
 
-def _summary(figure: Figure) -> list[str]:
-    """For each series and axis: its 10th percentile, mean and 90th percentile, and the axis's span."""
-    rows = []
-    panels: list[Any] = figure.axes
-    for ax in panels:
-        axes = [getattr(ax, f"{name}axis") for name in ("xyz" if ax.name == "3d" else "xy")]
-        series: list[Any] = [
-            line.get_data_3d() if ax.name == "3d" else line.get_xydata().T for line in ax.lines
-        ]
-        for item in ax.collections:
-            if isinstance(item, PathCollection):
-                series.append(getattr(item, "_offsets3d", None) or np.asarray(item.get_offsets()).T)
-            elif ax.name != "3d" and item.get_paths():
-                series.append(np.vstack([path.vertices for path in item.get_paths()]).T)
-        series += [
-            ax.transData.inverted().transform(patch.get_verts()).T for patch in ax.patches if ax.name != "3d"
-        ]
-        for coordinates in series:
-            numbers = []
-            for axis, values in zip(axes, coordinates):
-                scale = axis.get_transform().transform
-                values = scale(np.asarray(values, dtype=float))
-                values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-                low, high = np.percentile(values, [10, 90])
-                numbers += [low, values.mean(), high, np.ptp(scale(axis.get_view_interval()))]
-            rows.append(" ".join(f"{number:.5g}" for number in numbers))
-    return rows
+def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:
+    """The committed notebook's defaults, for those parameters that this copy has."""
+    source = ROOT / "notebooks" / f"{name}.ipynb"
+    if not source.is_file():
+        return {}
+    parameters = parameters_of(source)
+    return {key: parameters[key].default for key in parameters if key in namespace}
+
+
+def _tolerances(name: str) -> dict[str, Any]:
+    file = ROOT / "notebooks" / "tolerances.toml"
+    if not file.is_file():
+        return {}
+    return tomllib.loads(file.read_text("utf-8")).get(name, {})
+
+
+def _output_folder(name: str, changed: dict[str, Any]) -> Path:
+    if os.environ.get("MOOTOOLS_OUTPUT"):
+        return Path(os.environ["MOOTOOLS_OUTPUT"])
+    label = "defaults"
+    if changed:
+        label = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
+    return Path("reruns", f"{name.replace('/', '-')}-{label}")
+
+
+def _of_column(setting: PerColumn, column: str) -> float:
+    return setting.get(column, 0) if isinstance(setting, Mapping) else setting
+
+
+def _rounded(value: Any, digits: int) -> Any:
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value

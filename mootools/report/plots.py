@@ -1,4 +1,4 @@
-"""What the notebooks draw with: a colour and marker for each method, and the package's own strokes."""
+"""What the notebooks draw with: a look for each method, and the package's strokes."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -14,11 +14,33 @@ from scipy.spatial import Delaunay
 
 from .._core.fronts import spread_evenly
 from .._drawing.designs import objectives, ranked
-from .._drawing.style import BLUE, DARK, GREEN, GREY, ORANGE, PURPLE, RED, SKY, label, legend, note, panels
-from .._tables.columns import as_numbers, column_named, labels, title
+from .._drawing.style import (
+    BLUE,
+    DARK,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    VIEW,
+    label,
+    legend,
+    note,
+    panels,
+)
+from .._files.columns import as_numbers, column_named, labels, title
 
-__all__ = ["BLUE", "DARK", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY"]
-__all__ += [
+__all__ = [
+    "BLUE",
+    "DARK",
+    "GREEN",
+    "GREY",
+    "METHODS",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "SKY",
     "label",
     "legend",
     "note",
@@ -29,6 +51,7 @@ __all__ += [
     "solid_and_projections",
 ]
 
+# Each has a colour and a marker of its own, so that it can be told apart in print too.
 METHODS: dict[str, tuple[str, str]] = {
     "control function": (RED, "*"),
     "published form": (PURPLE, "P"),
@@ -56,43 +79,60 @@ METHODS: dict[str, tuple[str, str]] = {
     "marked": ("black", "x"),
     "pick": (RED, "*"),
 }
-# More points would be a blob in a 3-D view. It leaves out such a background, and meshes such a front.
-SOLID_POINTS, MESHED = 450, ("ENNC", "WNNC")
+SOLID_POINTS = 450  # More points would be a blob in a 3-D view.
+MESHED = ("ENNC", "WNNC")  # Their fronts are even enough to be drawn as a mesh instead.
 HOLE = 2.7  # A triangle this many times the usual size spans a hole in the front.
+NAMED = 5  # The best designs of a ranking that get a label.
 
 
 def points(
-    ax: Axes, values: ArrayLike, method: str, label: str | None = None, size: float = 9, **style: Any
+    ax: Axes,
+    values: ArrayLike,
+    method: str,
+    label: str | None = None,
+    size: float = 9,
+    **style: Any,
 ) -> None:
-    """Rows of two or three coordinates, in the look of a method or role. An empty label is none."""
+    """Draw rows of two or three coordinates in the look of a method or a role.
+
+    The label is by default the method's name, and "" gives none.
+    """
     colour, marker = METHODS[method]
+    is_stroke = marker in "x+"
     look: dict[str, Any] = {
         "marker": marker,
         "color": colour,
-        "linewidths": 1.1 * (marker in "x+"),
+        "linewidths": 1.1 if is_stroke else 0,
         "s": size,
+        "label": method if label is None else label,
     }
     if ax.name == "3d":
         look["depthshade"] = False
     columns = np.atleast_2d(np.asarray(values, dtype=float)).T
-    ax.scatter(*columns, label=method if label is None else label, **(look | style))
+    ax.scatter(*columns, **(look | style))
 
 
 def solid_and_projections(
     layers: Sequence[tuple[ArrayLike, str, str | None, float]],
     names: Sequence[str],
-    view: tuple[float, float] = (24, 42),
+    view: tuple[float, float] = VIEW,
 ) -> Any:
-    """Layers of (three-objective rows, method, label, marker size): in 3-D, and seen along each axis."""
+    """A figure of three objectives in 3-D and along each axis, and its four axes.
+
+    Each layer has the arguments of `points`: rows, method, label and size.
+    """
     figure, axes = panels(2, 2, height=3.1, solid=[0])
     axes[0].view_init(*view)
     for ax, shown in zip(axes, ([0, 1, 2], [0, 1], [0, 2], [1, 2])):
         for values, method, text, size in layers:
             rows = np.atleast_2d(np.asarray(values, dtype=float))
             crowded = ax.name == "3d" and len(rows) > SOLID_POINTS
+            if crowded and method == "background":
+                continue
             if crowded and method in MESHED:
-                _mesh(ax, rows, METHODS[method][0])
-            elif not (crowded and method == "background"):
+                colour, _ = METHODS[method]
+                _mesh(ax, rows, colour)
+            else:
                 points(ax, rows[:, shown], method, text, size)
         label(ax, *(names[k] for k in shown))
     legend(figure, 3 if len(layers) > 4 else 4)
@@ -100,20 +140,35 @@ def solid_and_projections(
 
 
 def _mesh(ax: Any, front: NDArray[np.float64], colour: str) -> None:
-    """A front as a lit mesh. Seen along the diagonal a front never folds, so it is triangulated there."""
-    scaled = front / np.ptp(front, axis=0).clip(1e-12)
+    """Draw a front as a lit mesh.
+
+    Seen along the diagonal a front never folds, so it is triangulated in that view.
+    """
+    spans = np.ptp(front, axis=0)
+    scaled = front / np.where(spans > 0, spans, 1)
     kept = spread_evenly(scaled, SOLID_POINTS)
-    triangles = Delaunay(scaled[kept] @ null_space(np.ones((1, 3))), qhull_options="QJ").simplices
+    along_diagonal = scaled[kept] @ null_space(np.ones((1, 3)))
+    triangles = Delaunay(along_diagonal, qhull_options="QJ").simplices
     corners = scaled[kept][triangles]
-    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    triangles = triangles[longest < HOLE * np.median(longest)]
-    light = LightSource(azdeg=ax.azim + 40, altdeg=35)
-    ax.plot_trisurf(*front[kept].T, triangles=triangles, color=colour, ec="white", lw=0.15, lightsource=light)
+    edges = corners - np.roll(corners, 1, axis=1)
+    longest = np.linalg.norm(edges, axis=2).max(axis=1)
+    ax.plot_trisurf(
+        *front[kept].T,
+        triangles=triangles[longest < HOLE * np.median(longest)],
+        color=colour,
+        ec="white",
+        lw=0.15,
+        lightsource=LightSource(azdeg=ax.azim + 40, altdeg=35),
+    )
 
 
-def ranked_table(table: pd.DataFrame, ranking: pd.DataFrame, objectives: Iterable[str]) -> Figure:
-    """All designs, the non-dominated ones and the best five, for each pair of objectives."""
+def ranked_table(
+    table: pd.DataFrame, ranking: pd.DataFrame, objectives: Iterable[str]
+) -> Figure:
+    """A figure of a table's designs and its ranking, for each pair of objectives."""
     columns = [column_named(table, name) for name in objectives]
-    every, front = (np.column_stack([as_numbers(rows[c]) for c in columns]) for rows in (table, ranking))
-    best = labels(ranking.iloc[:, :-1], np.arange(min(len(ranking), 5)), columns)
-    return ranked(every, front, [title(table, c) for c in columns], best)
+    every = np.column_stack([as_numbers(table[column]) for column in columns])
+    front = np.column_stack([as_numbers(ranking[column]) for column in columns])
+    without_score = ranking.iloc[:, :-1]
+    best = labels(without_score, np.arange(min(len(ranking), NAMED)), columns)
+    return ranked(every, front, [title(table, column) for column in columns], best)

@@ -1,4 +1,4 @@
-"""Markdown whose numbers carry a tolerance, so that a run on another processor can be checked against it."""
+"""Markdown whose numbers carry tolerances, by which another run can be checked."""
 
 import re
 from decimal import Decimal
@@ -9,53 +9,70 @@ import numpy as np
 import pandas as pd
 
 NUMBER = re.compile(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?")
+# `about` marks a number and its tolerance with control characters, which no text has.
 _MARKED = re.compile("\x02(.*?)\x03(.*?)\x04")
+PLAIN = (1e-4, 1e10)  # Between these, a number is easier to read without an exponent.
+NEGLIGIBLE = 1e-3  # A number under this share of its tolerance is shown as 0.
+LAST_DIGITS = 1.01  # A last digit may move by one, which in floats is a little more.
 
 
 def about(value: float, digits: int = 3, *, rel: float = 0, tol: float = 0) -> str:
     """A computed number for a sentence or a table, to `digits` significant digits.
 
-    Validation lets it drift by one in its last digit, plus `rel` times its size, plus `tol`.
+    Validation lets it drift by one in its last digit, plus `rel` times its size, plus
+    `tol`.
     """
     if not np.isfinite(value):
         return "–"
     if isinstance(value, Integral):
         return f"\x02{value:,}\x03{rel * abs(value) + tol}\x04"
-    value = 0.0 if abs(value) < 1e-3 * tol else value
-    rounded = Decimal(f"{value:.{digits - 1}e}")
-    text = f"{rounded:,f}" if 1e-4 <= abs(value) < 1e10 else f"{value:.{digits - 1}e}" if value else "0"
-    last_digit = 10.0 ** (rounded.adjusted() - digits + 1) if value else 0
-    return f"\x02{text}\x03{1.01 * last_digit + rel * abs(value) + tol:.3g}\x04"
+    if value == 0 or abs(value) < NEGLIGIBLE * tol:
+        return f"\x020\x03{tol:.3g}\x04"
+    text = f"{value:.{digits - 1}e}"
+    rounded = Decimal(text)
+    if PLAIN[0] <= abs(value) < PLAIN[1]:
+        text = f"{rounded:,f}"
+    last_digit = 10.0 ** (rounded.adjusted() - digits + 1)
+    return f"\x02{text}\x03{LAST_DIGITS * last_digit + rel * abs(value) + tol:.3g}\x04"
 
 
 def unmark(marked: str) -> tuple[str, dict[str, float]]:
-    """The text as it is shown, and the tolerances by the place of their number in it."""
-    shown, starts = "", {}
+    """The text as it is shown, and the tolerances by their number's place in it."""
+    shown = ""
+    by_end = {}
     pieces = _MARKED.split(marked)
     for plain, number, tolerance in zip(pieces[::3], pieces[1::3], pieces[2::3]):
-        starts[len(shown + plain + number)] = float(tolerance)
         shown += plain + number
+        by_end[len(shown)] = float(tolerance)
     shown += pieces[-1]
-    return shown, {str(i): starts[n.end()] for i, n in enumerate(NUMBER.finditer(shown)) if n.end() in starts}
+    ends = [number.end() for number in NUMBER.finditer(shown)]
+    return shown, {str(i): by_end[end] for i, end in enumerate(ends) if end in by_end}
 
 
 def escaped(text: object) -> str:
-    """Users' text, made to stay text in Markdown."""
+    """Users' text on one line, made to stay text in Markdown."""
     plain = " ".join(re.sub("[\x02-\x04]", "", str(text)).split())
-    plain = plain.replace("&", "&amp;").replace("<", "&lt;").replace("$", "<span>&#36;</span>")
+    plain = plain.replace("&", "&amp;").replace("<", "&lt;")
+    plain = plain.replace("$", "<span>&#36;</span>")  # MathJax stops at an element.
+    # An underscore inside a word is no markup, and is left readable.
     return re.sub(r"([\\`*\[\]|~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", plain)
 
 
 def cell(value: Any, digits: int, rel: float, tol: float) -> str:
+    """One value of a table as Markdown."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Real):
         return about(value, digits, rel=rel, tol=tol)  # type: ignore[arg-type]
-    return "–" if value is None or value is pd.NA else escaped(value)
+    if value is None or value is pd.NA:
+        return "–"
+    return escaped(value)
 
 
 def markdown_table(table: pd.DataFrame, index: bool = True) -> str:
-    """A table whose cells are Markdown already."""
-    rows = [[table.index.name or ""] * index + list(table.columns), ["---"] * (table.shape[1] + index)]
-    rows += table.itertuples(index=index, name=None)
+    """A table whose cells are Markdown already, as one Markdown text."""
+    header = list(table.columns)
+    if index:
+        header.insert(0, table.index.name or "")
+    rows = [header, ["---"] * len(header), *table.itertuples(index=index, name=None)]
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)

@@ -1,4 +1,4 @@
-"""A worked example: 200 m of insulated hot-water pipe that must fit in a duct. The prices are invented."""
+"""200 m of insulated hot-water pipe that must fit in a duct. Prices are invented."""
 
 import math
 
@@ -17,10 +17,15 @@ def pipe(bore: float, insulation: float) -> dict[str, float]:
         raise ArithmeticError("the pump cavitates")
     # Haaland's formula for the friction factor.
     friction = (
-        -1.8 * math.log10((ROUGHNESS / inner / 3.7) ** 1.11 + 6.9 * VISCOSITY / (speed * inner))
+        -1.8
+        * math.log10(
+            (ROUGHNESS / inner / 3.7) ** 1.11 + 6.9 * VISCOSITY / (speed * inner)
+        )
     ) ** -2
     pumping = friction * LENGTH / inner * DENSITY * speed**2 / 2 * FLOW / 0.7
-    resistance = math.log(outer / inner) / (2 * math.pi * CONDUCTIVITY) + 1 / (math.pi * outer * SURFACE)
+    resistance = math.log(outer / inner) / (2 * math.pi * CONDUCTIVITY) + 1 / (
+        math.pi * outer * SURFACE
+    )
     materials = LENGTH * (500 * inner + 400 * math.pi / 4 * (outer**2 - inner**2))
     return {
         "pumping_W": pumping,

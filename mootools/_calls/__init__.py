@@ -1,0 +1,6 @@
+"""Getting outputs from the user's model. Every call of it goes through this folder.
+
+Read `evaluator.py` first: it is all that a method sees. A batch goes from there to
+the dispatcher (counts, cap, journal) and on to the workers (executor, time-out),
+which use `calling.py`. On the way back, `failures.py` judges each outcome.
+"""

@@ -1,0 +1,282 @@
+"""The one way to the model: points of the box go in, and evaluated designs come out."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._core.checks import Array, count
+from .._core.designs import Designs
+from .._core.fronts import in_order, nondominated
+from .._core.notices import notify
+from .._core.problem import Problem, require_problem
+from .._core.result import InfeasibleError, Result, with_outputs
+from .calling import Outcome
+from .dispatch import Dispatcher
+from .failures import Judge
+from .journal import JournalPath
+
+CACHE_ROWS = 200_000  # A fuller cache is emptied, to keep it within about 100 MB.
+
+
+class Evaluator:
+    """Evaluates batches of designs for one run of one method. Use it in a `with` block.
+
+    Beyond `max_calls` a design comes back as failed, at no cost, and the evaluator is
+    `spent`. A method then runs out by itself, with the best that it has.
+
+    Parameters
+    ----------
+    problem, seed, executor, journal, max_calls
+        As the user gave them to the method.
+    cache
+        Whether to remember the designs, for a solver that returns to them. A problem
+        with whole numbers or choices always does.
+    also
+        Maps one more output that the run needs to the argument that names it.
+    total
+        The expected calls, for the progress bar.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int | None = 0,
+        executor: Executor | None = None,
+        journal: JournalPath = None,
+        max_calls: int | None = None,
+        *,
+        cache: bool = False,
+        also: dict[str, str] | None = None,
+        total: int | None = None,
+    ) -> None:
+        self.problem = require_problem(problem)
+        self.space = problem.space
+        self.limits = problem.limits
+        if seed is None and journal is not None:
+            seed = 0  # A journal can only replay a run that repeats itself.
+        if seed is not None:
+            seed = count("seed", seed, least=0)
+        self.rng = np.random.default_rng(seed)
+
+        used = dict.fromkeys(problem.minimize, "minimize")
+        used |= dict.fromkeys(problem.maximize, "maximize")
+        used |= dict.fromkeys(problem.constraints, "constraints")
+        used |= also or {}
+        self.judge = Judge(self.space, used)
+        self.dispatcher = Dispatcher(problem, used, executor, journal, max_calls, total)
+
+        self._caches = cache or self.space.discrete
+        self._cache: dict[bytes, Array] = {}  # From a point's bytes to its row of data.
+        self._notices: dict[str, str] = {}
+        self._places: dict[tuple[str, ...], Array] = {}
+
+    def __enter__(self) -> "Evaluator":
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, trace: object
+    ) -> None:
+        self.dispatcher.close()
+        if isinstance(error, InfeasibleError):
+            error.calls = self.calls
+        if error is None:
+            if self.judge.failures:
+                notify(self.judge.note(self.calls))
+            for text in self.notices():
+                notify(text)
+
+    @property
+    def calls(self) -> int:
+        return self.dispatcher.calls
+
+    @property
+    def spent(self) -> bool:
+        return self.dispatcher.spent
+
+    # Evaluating
+
+    def __call__(self, points: Array) -> Designs:
+        """The designs nearest these points of the box, with the model's outputs."""
+        points = self.space.snap(points)
+        if not self._caches or not len(points):
+            return self._evaluate(points)
+        keys = [point.tobytes() for point in points]
+        data = {key: self._cache[key] for key in keys if key in self._cache}
+        unseen = {key: i for i, key in enumerate(keys) if key not in data}
+        if unseen:
+            fresh = self._evaluate(points[list(unseen.values())])
+            data.update(zip(unseen, fresh.data))
+            self._remember(fresh)
+        return self._designs(np.array([data[key] for key in keys]))
+
+    def sample(self, size: int, *, sobol: bool = False) -> Designs:
+        """Random designs from the whole box, drawn until the model works on one.
+
+        A Sobol sample is rounded up to a power of 2.
+        """
+        n = len(self.space.names)
+        while True:
+            if sobol:
+                from scipy.stats import qmc
+
+                power = int(np.ceil(np.log2(size)))
+                u = qmc.Sobol(n, rng=self.rng).random_base2(power)
+            else:
+                u = self.rng.random((size, n))
+            designs = self(self.space.spread(u))
+            if self.judge.columns:
+                return designs
+            if self.spent:
+                raise self.judge.broken()
+
+    def accept(self, points: Array, outputs: pd.DataFrame) -> Designs:
+        """Designs whose outputs are known already, at no cost in calls."""
+        self.judge.expect(tuple(outputs))
+        values = outputs.reindex(columns=self.judge.columns).to_numpy(float)
+        designs = self._assemble(self.space.snap(points), values)
+        used = self.named(values, list(self.judge.used))
+        _mark_failed(designs, ~np.isfinite(used).all(axis=1))
+        self._remember(designs)
+        return designs
+
+    def seen(self) -> Designs:
+        """Every design in the cache."""
+        return self._designs(np.array(list(self._cache.values())))
+
+    def _evaluate(self, points: Array) -> Designs:
+        x = self.space.to_x(points)
+        successes: list[tuple[Array, Array]] = []  # Rows of x, and their outputs.
+
+        def receive(rows: Array, outcome: Outcome) -> None:
+            sound_rows, values = self.judge.sound_part(x, rows, outcome)
+            if len(sound_rows):
+                successes.append((sound_rows, values))
+
+        self.dispatcher.dispatch(x, receive)
+        if len(successes) == 1 and len(successes[0][0]) == len(x):
+            return self._assemble(points, successes[0][1])  # One call did it all.
+
+        outputs = np.full((len(x), len(self.judge.columns)), np.nan)
+        failed = np.ones(len(x), dtype=bool)
+        for rows, values in successes:
+            outputs[rows] = values
+            failed[rows] = False
+        designs = self._assemble(points, outputs)
+        _mark_failed(designs, failed)
+        return designs
+
+    def _assemble(self, points: Array, outputs: Array) -> Designs:
+        """Designs with the objectives and violations that follow from their outputs."""
+        width = points.shape[1] + len(self.problem.objectives) + 1 + outputs.shape[1]
+        designs = self._designs(np.zeros((len(points), width)))
+        designs.x[:] = points
+        designs.outputs[:] = outputs
+        if self.judge.columns:
+            objectives = self.named(outputs, self.problem.objectives)
+            designs.f[:] = objectives * self.problem.signs
+            if self.limits.outputs:
+                limited = self.named(outputs, self.limits.outputs)
+                designs.violation[:] = self.limits.excess(limited).sum(axis=1)
+        return designs
+
+    def _designs(self, data: Array) -> Designs:
+        return Designs(data, len(self.space.names), len(self.problem.objectives))
+
+    def _remember(self, designs: Designs) -> None:
+        if not self._caches:
+            return
+        if len(self._cache) > CACHE_ROWS:
+            self._cache.clear()
+        # A failure is not kept, since the design may succeed next time.
+        for row in designs.sound().data:
+            self._cache[row[: designs.n].tobytes()] = row
+
+    # Reading designs
+
+    def named(self, outputs: Array, names: list[str]) -> Array:
+        """The columns with these names, from the outputs of some designs."""
+        key = tuple(names)
+        if key not in self._places:
+            places = [self.judge.columns.index(name) for name in names]
+            self._places[key] = np.array(places, dtype=int)
+        return outputs.take(self._places[key], axis=1)
+
+    def g(self, designs: Designs) -> Array:
+        """The constraints in the form g <= 0 (or g = 0), in the user's units."""
+        return self.limits.g(self.named(designs.outputs, self.limits.outputs))
+
+    def pareto_front(self, designs: Designs) -> Designs:
+        """The feasible non-dominated designs, in order. It is an error to have none."""
+        front = nondominated(designs.feasible())
+        if not len(front):
+            raise self.infeasible(designs)
+        return in_order(front)
+
+    # Reporting
+
+    def notice(self, topic: str, text: str) -> None:
+        """Tell the user this at the end, in place of any notice on its topic."""
+        self._notices[topic] = text
+
+    def notices(self) -> tuple[str, ...]:
+        """All that the user is to be told so far."""
+        texts = list(self._notices.values())
+        if self.spent:
+            texts.append(
+                f"The run stopped at max_calls={self.dispatcher.cap}, "
+                "with the best that it had."
+            )
+        return tuple(texts)
+
+    def infeasible(self, tried: Designs) -> InfeasibleError:
+        """The error for a search that found nothing feasible, naming what is broken."""
+        closest = tried[int(tried.violation.argmin())]
+        limited = self.named(closest.outputs, self.limits.outputs)[0]
+        broken = self.limits.excess(limited) > 0
+        if not broken.any():  # A local search holds equalities to a finer tolerance.
+            broken = self.limits.equal
+        listed = ", ".join(
+            f"{self.limits.texts[j]} (it has {limited[j]:.6g})"
+            for j in np.flatnonzero(broken)
+        )
+        sentences = [
+            f"No feasible design was found in {self.calls:,} model calls.",
+            f"The closest breaks {listed}.",
+        ]
+        if self.spent:
+            sentences.append("Raise max_calls.")
+        else:
+            sentences.append(
+                "Relax these constraints, widen the bounds or search longer."
+            )
+        if self.judge.failures:
+            sentences.append(self.judge.note(self.calls))
+        return InfeasibleError(" ".join(sentences))
+
+    def table(self, designs: Designs) -> pd.DataFrame:
+        """The variables and outputs of these designs, by name."""
+        variables = self.space.columns(self.space.to_x(designs.x))
+        return with_outputs(variables, dict(zip(self.judge.columns, designs.outputs.T)))
+
+    def result(self, designs: Designs, **extras: Any) -> Result:
+        """The run's result with these designs. `extras` are more of its fields."""
+        extras.setdefault("complete", not self.spent)
+        return Result(
+            problem=self.problem,
+            x=self.space.to_x(designs.x).copy(),
+            f=designs.f * self.problem.signs,
+            table=self.table(designs),
+            calls=self.calls,
+            new_calls=self.dispatcher.new_calls,
+            failures=self.judge.failures,
+            first_error=self.judge.first_error,
+            notices=self.notices(),
+            **extras,
+        )
+
+
+def _mark_failed(designs: Designs, failed: Any) -> None:
+    designs.f[failed] = np.inf
+    designs.violation[failed] = np.inf

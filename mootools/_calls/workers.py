@@ -1,0 +1,116 @@
+"""Where calls run: here, one after another, or on an executor."""
+
+import os
+import pickle
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from functools import partial
+from typing import Any
+
+import cloudpickle
+
+from .._core.checks import Array
+from .._core.problem import Problem
+from .calling import Outcome, call
+from .timeout import call_with_timeout, end_servers
+
+# Each batch's number with its outcome, in the order in which they end.
+Endings = Generator[tuple[int, Outcome], None, None]
+
+
+class Workers:
+    """Runs the model on batches of designs, of which `width` can run at once."""
+
+    def __init__(self, problem: Problem, executor: Any) -> None:
+        self._task: Callable[[Array], Outcome] = partial(call, problem)
+        self._pickled = b""
+        if problem.timeout is not None:
+            self._pickled = _pickle(problem)
+            self._task = partial(call_with_timeout, self._pickled, problem.timeout)
+        self._executor = None
+        self.width = 1
+        if executor is not None:
+            self._executor, self.width = _prepare(executor)
+
+    def run(self, batches: Sequence[Array]) -> Endings:
+        """Call the model on each batch. Closing this cancels those not yet begun."""
+        if self._executor is None:
+            for i, x in enumerate(batches):
+                yield i, self._task(x)
+        else:
+            yield from self._submit(self._executor, batches)
+
+    def _submit(self, executor: Any, batches: Sequence[Array]) -> Endings:
+        futures = {}
+        suspects = []
+        try:
+            for i, x in enumerate(batches):
+                futures[executor.submit(self._task, x)] = i
+            for future in as_completed(futures):
+                if type(future.exception()).__name__ != "KilledWorker":
+                    yield futures[future], future.result()
+                elif len(batches) == 1:
+                    yield 0, Outcome(error="the model killed every worker that ran it")
+                else:
+                    suspects.append(futures[future])
+        except BrokenExecutor as error:
+            error.add_note(
+                "A worker died and broke the pool. "
+                "With journal=, the same call resumes."
+            )
+            raise
+        finally:
+            for future in futures:
+                future.cancel()
+        # Dask blames every call that shared the dying workers, so each is tried alone.
+        for i in sorted(suspects):
+            [(_, outcome)] = self._submit(executor, [batches[i]])
+            yield i, outcome
+
+    def close(self) -> None:
+        if self._pickled:
+            end_servers(self._pickled)
+
+
+def _pickle(problem: Problem) -> bytes:
+    try:
+        return cloudpickle.dumps(problem)
+    except (TypeError, RuntimeError, pickle.PicklingError) as error:
+        raise TypeError(
+            "With timeout= the model is sent to a process of its own, but it cannot "
+            f"be: {error}. Define it in a module that can be imported, or open such "
+            "things inside it."
+        ) from None
+
+
+def _prepare(executor: Any) -> tuple[Any, int]:
+    """The executor to submit calls to, and how many it can run at once."""
+    if not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor is {executor!r}, but must be an executor such as "
+            "ThreadPoolExecutor()."
+        )
+    if isinstance(executor, ProcessPoolExecutor):
+        _check_start(executor)
+    width = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+
+    client = getattr(executor, "_client", executor)
+    if not hasattr(client, "get_executor"):
+        return executor, width
+    # This is Dask, which merges equal calls unless it is told that they are not pure.
+    options = getattr(executor, "_kwargs", {}) | {"pure": False}
+    threads = sum(client.nthreads().values())
+    return client.get_executor(**options), threads or width
+
+
+def _check_start(pool: ProcessPoolExecutor) -> None:
+    """Run an empty job, so that the model is not blamed if the pool cannot start."""
+    started = pool.submit(int)
+    try:
+        started.result()
+    except BrokenExecutor as error:
+        raise type(error)(
+            "The pool's workers died on starting, before any model call. They import "
+            "your script, so put the code that makes the pool under "
+            '`if __name__ == "__main__":`.'
+        ) from None

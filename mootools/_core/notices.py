@@ -1,0 +1,39 @@
+"""Telling the user something that is no error."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+SILENT = ContextVar("silent", default=False)
+
+
+def notify(text: str) -> None:
+    """Log a warning to the logger "mootools", unless this is inside `silence`."""
+    if not SILENT.get():
+        logging.getLogger("mootools").warning(text)
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """Hide the notices and the progress bar of a run within a run."""
+    token = SILENT.set(True)
+    try:
+        yield
+    finally:
+        SILENT.reset(token)
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 design" or "1,200 designs"."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {noun}s"
+
+
+def first_few(items: Sequence[object], most: int = 10) -> str:
+    """The items between commas, with dots in place of those beyond the first few."""
+    listed = ", ".join(str(item) for item in items[:most])
+    if len(items) > most:
+        listed += ", ..."
+    return listed

@@ -1,0 +1,82 @@
+"""Saving a table so that users' text stays text in a spreadsheet."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._core.checks import one_of
+
+FORMATS = [".csv", ".tsv", ".xlsx"]
+EXCEL_ROWS = 1_048_575  # What a sheet holds below its header.
+NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A file to write, which then replaces `path` whole, or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Save the table without its index, in the format that the file's ending names."""
+    ending = path.suffix.lower()
+    one_of(f"The ending of {path.name}", ending, FORMATS)
+    with drafted(path) as draft:
+        if ending == ".xlsx":
+            _write_excel(table, draft)
+        else:
+            text = as_delimited(table, "," if ending == ".csv" else "\t")
+            # Excel needs a byte-order mark to show anything but ASCII.
+            draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def as_delimited(table: pd.DataFrame, delimiter: str) -> str:
+    """The table as text in which a spreadsheet finds nothing to run."""
+
+    def inert_column(column: pd.Series) -> pd.Series:
+        return column if column.dtype.kind in "fiub" else column.map(_inert)
+
+    safe = table.apply(inert_column).rename(columns=_inert)
+    return safe.to_csv(index=False, sep=delimiter, lineterminator="\n")
+
+
+def _inert(cell: Any) -> Any:
+    """The cell, behind an apostrophe if it looks like a formula. Reading removes it."""
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
+
+
+def _write_excel(table: pd.DataFrame, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import WriteOnlyCell
+
+    if len(table) > EXCEL_ROWS:
+        raise ValueError(
+            f"A sheet holds {EXCEL_ROWS:,} rows, but there are {len(table):,}. "
+            "Save as .csv."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("ranking")
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, NOT_IN_XML.sub(" ", value))
+        text.data_type = "s"  # Or text that begins with = would be a formula.
+        return text
+
+    for row in (table.columns, *table.itertuples(index=False)):
+        sheet.append([cell(value) for value in row])
+    book.save(path)

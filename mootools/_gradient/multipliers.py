@@ -1,0 +1,109 @@
+"""The constraints that a design touches, and its KKT multipliers."""
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.designs import Designs
+from .dominance import TOLERANCE
+from .landscape import CLEAR, REAL, Landscape
+
+# In noise a search stops inside a limit, by up to this many deviations of the noise.
+INSIDE = 8
+NNLS_ITERATIONS = 100  # For each unknown. SciPy's 3 fail on nearly parallel columns.
+
+
+def resolution(land: Landscape, design: Designs, tolerance: float) -> float:
+    """The smallest gain in F that can be seen at this design."""
+    return max(tolerance, CLEAR * land.noise_near(design).max())
+
+
+def touched(
+    land: Landscape, design: Designs, slopes: Array, tolerance: float = TOLERANCE
+) -> tuple[dict[str, Array], list[str]]:
+    """The gradients of the active limits and bounds by name, and the broken limits."""
+    texts = land.ev.limits.texts
+    g = land.ev.g(design)[0]
+    gradients = slopes[land.constraints]
+    steepness = np.linalg.norm(gradients, axis=1)
+    noise = land.noise[land.constraints]
+
+    excess = np.where(land.equal, np.abs(g), g)
+    allowed = np.maximum(tolerance * steepness, np.where(land.equal, REAL * noise, 0))
+    violated = [texts[j] for j in np.flatnonzero(excess > allowed)]
+
+    distance = resolution(land, design, tolerance)
+    touches = np.abs(g) <= distance * steepness + INSIDE * noise
+    active = {texts[j]: gradients[j] for j in np.flatnonzero(touches)}
+    return active | _active_bounds(land, design, distance), violated
+
+
+def _active_bounds(
+    land: Landscape, design: Designs, distance: float
+) -> dict[str, Array]:
+    """The gradients of the bounds within this distance of the design, by name."""
+    space = land.ev.space
+    u = land.unit(design)[0]
+    active = {}
+    for i, j in enumerate(np.flatnonzero(land.free)):
+        sides = [(">=", space.low[j], -1, u[i]), ("<=", space.high[j], 1, 1 - u[i])]
+        for relation, bound, sign, gap in sides:
+            if gap <= distance and land.smooth[i]:
+                slope = sign * land.span[i]
+                if space.log[j]:
+                    slope *= bound  # The slope of x with respect to log x is x.
+                name = f"{space.names[j]} {relation} {bound:g}"
+                active[name] = slope * np.eye(land.n)[i]
+    return active
+
+
+def balance(columns: Array, counted: Array) -> Array:
+    """Factors, none negative, that bring the sum of these columns nearest to zero.
+
+    The factors that the mask `counted` marks are kept from vanishing, by asking that
+    they sum to 1. They do so only roughly, so the caller rescales them.
+    """
+    from scipy.optimize import nnls
+
+    matrix = np.vstack([columns, counted])
+    target = np.zeros(len(matrix))
+    target[-1] = 1
+    return nnls(matrix, target, maxiter=NNLS_ITERATIONS * len(counted))[0]
+
+
+def fit_multipliers(
+    land: Landscape, slopes: Array, active: dict[str, Array], tolerance: float
+) -> tuple[float, dict[str, float]]:
+    """The residual of equation 2 of Augusto et al., and its multipliers by name."""
+    m = land.m
+    gradients = np.array([*slopes[:m], *active.values()])
+    sizes = np.linalg.norm(gradients, axis=1)
+    # At an objective's own minimum its slope is only noise, and must not be blown up.
+    sizes[:m] = np.maximum(sizes[:m], land.scale)
+    sizes[sizes == 0] = 1
+    columns = (gradients / sizes[:, None]).T
+    equalities = m + np.flatnonzero([" == " in name for name in active])
+
+    # Multipliers need not be unique. Prefer a fit in which one objective does it all.
+    for allowed in (*np.eye(m), np.ones(m)):
+        factors = _fit(columns, allowed, equalities)
+        residual = float(np.linalg.norm(columns @ factors))
+        if residual <= tolerance:
+            break
+    factors = factors / sizes
+    factors = factors / factors[:m].sum()
+    return residual, dict(zip([*land.ev.problem.objectives, *active], factors.tolist()))
+
+
+def _fit(columns: Array, allowed: Array, equalities: Array) -> Array:
+    """The best factors for the columns, with 0 for the objectives not `allowed`."""
+    m = len(allowed)
+    count = columns.shape[1]
+    used = np.ones(count)
+    used[:m] = allowed
+    # An equality's multiplier may be negative, so its column is offered both ways.
+    offered = np.hstack([columns * used, -columns[:, equalities]])
+    counted = np.zeros(offered.shape[1])
+    counted[:m] = allowed
+    factors = balance(offered, counted)
+    factors[equalities] -= factors[count:]
+    return factors[:count] * used / factors[:m].sum()

@@ -1,0 +1,160 @@
+"""A subproblem as a smooth nonlinear program, in the form that SLSQP takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.designs import Designs
+from .landscape import SURE, Landscape
+from .subproblem import Subproblem
+
+# Constraints are scaled to a slope of 1 in the unit box. Aiming this far inside them,
+# or by their noise, gives designs that are feasible exactly.
+MARGIN = 1e-9
+# A constraint that is level at the start is scaled as if it had this share of its size
+# as its slope.
+LEAST_STEEPNESS = 1e-3
+FAILED = 1e6  # The cost where the model fails: enough to make a line search step back.
+NOISE_TO_TOLERANCE = 100  # SLSQP's own test stops early, so it is set this much finer.
+PARALLEL = 1e-5  # Unit gradients of an exact model that differ by less are the same.
+
+
+class Point(NamedTuple):
+    """The program's values at one z. Where it is feasible, slack >= 0, residual = 0."""
+
+    design: Designs
+    cost: float
+    slack: Array
+    residual: Array
+
+    @property
+    def violation(self) -> float:
+        return max(-self.slack.min(initial=0), np.abs(self.residual).max(initial=0))
+
+
+class Program:
+    """Minimise cost·w + smooth(F), with  rows·w <= bounds  and  equalities·w = 0.
+
+    The unknowns are z = (u, t): the point of the unit box, and one upper bound t for
+    each of the subproblem's maxima. The vector w is the scaled terms at u, followed by
+    z itself. Nothing here calls the model, except for the slopes at the start.
+
+    Each row (a, b) of `walls` adds the constraint a·u <= b. The program aims `caution`
+    times the noise inside the limits.
+    """
+
+    def __init__(
+        self,
+        land: Landscape,
+        subproblem: Subproblem,
+        start: Designs,
+        walls: Array,
+        caution: float,
+    ) -> None:
+        self.land = land
+        self.subproblem = subproblem
+        self.start = start
+        m = land.m
+        f0 = land.scaled(start)[0]
+        t0 = [(a @ f0 - b).max() for a, b in subproblem.maxima]
+        self.z0 = np.concatenate([land.unit(start)[0], t0])
+
+        self.first_jacobian = land.jacobian(start)
+        gradients = self.first_jacobian[land.constraints]
+        steepness = np.linalg.norm(gradients, axis=1)
+        steepness = np.maximum(steepness, LEAST_STEEPNESS * land.sizes)
+        zeros = np.zeros(len(steepness))
+        self.offset = np.concatenate([land.offset, land.control(start), zeros])
+        self.scale = np.concatenate([land.scale, [land.control_scale], steepness])
+
+        self.noise = land.noise / self.scale
+        self.noise[:m] = land.noise_near(start)
+        in_the_cost = self.noise[: m + 1] if subproblem.control else self.noise[:m]
+        self.blur = float(in_the_cost.max())
+        self.tolerance = self.blur / NOISE_TO_TOLERANCE
+
+        # Each of these has rows that pick one part of w.
+        self._identity = np.eye(len(self.scale) + len(self.z0))
+        ends = np.cumsum([m, 1, len(steepness), land.n])
+        pick_f, pick_c, pick_g, pick_u, pick_t = np.split(self._identity, ends)
+        self.cost = (
+            subproblem.weights @ pick_f
+            + subproblem.control * pick_c[0]
+            + pick_t.sum(axis=0)
+        )
+
+        blocks = [
+            (pick_g[~land.equal], -self._margins(caution)),
+            (walls[:, :-1] @ pick_u, walls[:, -1]),
+        ]
+        for (a, b), t in zip(subproblem.maxima, pick_t):
+            blocks.append((a @ pick_f - t, b))
+        if subproblem.limits is not None:
+            limited = np.isfinite(subproblem.limits)
+            ceilings = subproblem.limits - (caution - 1) * self.noise[:m]
+            blocks.append((pick_f[limited], ceilings[limited]))
+        self.rows = np.vstack([rows for rows, _ in blocks])
+        self.bounds = np.concatenate([bounds for _, bounds in blocks])
+        self._own_rows = slice(np.count_nonzero(~land.equal))  # The user's limits.
+        distinct = independent(gradients[land.equal], land.blur)
+        self.equalities = pick_g[land.equal][distinct]
+
+    def _margins(self, caution: float) -> Array:
+        """How far inside each of the user's inequalities to aim."""
+        land = self.land
+        noise = self.noise[land.constraints][~land.equal]
+        # SLSQP takes a constraint for met within its tolerance, even an exact one.
+        margins = np.maximum(MARGIN, caution * np.maximum(noise, self.tolerance))
+        if self.subproblem.limits is None:
+            return margins
+        # Limits on F may leave no room further inside than the start is.
+        g = (land.ev.g(self.start)[0] / self.scale[land.constraints])[~land.equal]
+        return np.where(g <= 0, np.minimum(margins, -g), margins)
+
+    def point(self, z: Array, design: Designs) -> Point:
+        """The program's values at z, given the design there."""
+        if design.failed[0]:
+            slack = np.zeros(len(self.rows))
+            return Point(design, FAILED, slack, np.zeros(len(self.equalities)))
+        scaled_terms = (self.land.terms(design)[0] - self.offset) / self.scale
+        w = np.concatenate([scaled_terms, z])
+        level = self.rows @ w
+        slack = self.bounds - level
+        # An output such as max(0, excess) has no inside, so exactly 0 has to do.
+        exactly_met = np.flatnonzero(level[self._own_rows] == 0)
+        slack[exactly_met] = 0
+        cost = self.cost @ w
+        if self.subproblem.smooth:
+            cost += self.subproblem.smooth(w[: self.land.m])[0]
+        return Point(design, cost, slack, self.equalities @ w)
+
+    def slopes(self, jacobian: Array) -> Array:
+        """dw/dz, given the slopes of the terms."""
+        terms = len(self.scale)
+        slopes = self._identity[:, terms:].copy()
+        slopes[:terms, : self.land.n] = jacobian / self.scale[:, None]
+        return slopes
+
+    def gradient(self, design: Designs, slopes: Array) -> Array:
+        """The gradient of the cost at this design, given dw/dz there."""
+        gradient = self.cost @ slopes
+        if self.subproblem.smooth:
+            _, by_objective = self.subproblem.smooth(self.land.scaled(design)[0])
+            gradient += by_objective @ slopes[: self.land.m]
+        return gradient
+
+
+def independent(gradients: Array, blur: float) -> Array:
+    """The numbers of the rows that follow from no others, as SLSQP needs equalities."""
+    from scipy.linalg import qr
+
+    if len(gradients) < 2:
+        return np.arange(len(gradients))
+    lengths = np.linalg.norm(gradients, axis=1, keepdims=True)
+    directions = gradients / np.where(lengths > 0, lengths, 1)
+    triangle, order = qr(directions.T, mode="r", pivoting=True)
+    # The error of a slope is about the square root of the noise.
+    least = max(PARALLEL, SURE * np.sqrt(blur))
+    rank = np.count_nonzero(np.abs(np.diag(triangle)) > least)
+    return np.sort(order[:rank])

@@ -1,0 +1,91 @@
+"""Finite differences. Each function gives a row of slopes for each term."""
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.designs import Designs
+from .box import UnitBox
+
+# Where the model fails a step ahead, a step back is tried, and then a longer one.
+STEP_FACTORS = (1, -1, 3)
+# The best step has a second difference of this many times the noise (Moré and Wild
+# 2012). One that is over TOO_LONG times that step is cut, by at most DEEPEST_CUT.
+BEND = 100
+TOO_LONG = 2
+DEEPEST_CUT = 10
+ONE_SIDED_SHARE = 0.25  # A one-sided difference is more biased, so its step is shorter.
+NEAR_LIMIT = 2  # A constraint within this many steps of its limit has a say in a step.
+
+
+def stepped(box: UnitBox, x: Array, step: float, factor: float = 1) -> Array:
+    """A step from x along each free variable, turned back at an upper bound."""
+    steps = step * box.axes
+    return x + factor * np.where(x + steps > box.ev.space.upper, -steps, steps)
+
+
+def forward(box: UnitBox, design: Designs, axes: Array, step: float) -> Array:
+    """One-sided slopes along the axes with these numbers, and 0 along the others."""
+    x = design.x[0]
+    here = box.terms(design)
+    slopes = np.zeros((box.n, here.size))
+    for factor in STEP_FACTORS:
+        if not len(axes):
+            break
+        near = box.ev(stepped(box, x, step, factor)[axes])
+        moved = (near.x - x).sum(axis=1) / box.span[axes]
+        good = ~near.failed & (moved != 0)
+        slopes[axes[good]] = (box.terms(near)[good] - here) / moved[good, None]
+        axes = axes[~good]
+    return slopes.T
+
+
+def central(
+    box: UnitBox, design: Designs, step: float, noise: Array, attempts: int
+) -> Array:
+    """The slopes of a parabola through three calls along each continuous axis.
+
+    Where a term bends so sharply that a shorter step would still stand out from its
+    `noise`, that axis is tried again, up to `attempts` times in all.
+    """
+    here = box.terms(design)
+    slopes = np.zeros((box.n, here.size))
+    axes = np.flatnonzero(box.smooth)
+    steps = np.full(len(axes), step)
+    for attempt in range(attempts):
+        fitted, second_difference, rise = _parabolas(box, design, axes, steps)
+        sound = np.isfinite(fitted).all(axis=1)
+        slopes[axes[sound]] = fitted[sound]
+        if attempt == 0:
+            slopes += forward(box, design, axes[~sound], step * ONE_SIDED_SHARE).T
+
+        has_a_say = here > -NEAR_LIMIT * rise
+        has_a_say[:, : box.m + 1] = True  # The objectives and the control always do.
+        has_a_say[~sound] = False
+        sharpness = np.where(has_a_say, second_difference / (BEND * noise), 0)
+        excess = np.sqrt(sharpness.max(axis=1))  # The step over the best step.
+        again = excess > TOO_LONG
+        if not again.any():
+            break
+        axes = axes[again]
+        steps = steps[again] / np.minimum(excess[again], DEEPEST_CUT)
+    return slopes.T
+
+
+def _parabolas(
+    box: UnitBox, design: Designs, axes: Array, steps: Array
+) -> tuple[Array, Array, Array]:
+    """For each axis and term: the slope, the second difference, and the larger rise."""
+    u = box.unit(design)[0]
+    # The first step goes towards the middle of the box. The second goes the other
+    # way if there is room, and else twice as far.
+    a = np.where(u[axes] < 0.5, steps, -steps)[:, None]
+    has_room = np.minimum(u, 1 - u)[axes] >= steps
+    b = np.where(has_room[:, None], -a, 2 * a)
+
+    directions = np.eye(box.n)[axes]
+    near = box.at(u + np.vstack([a * directions, b * directions]))
+    rise_a, rise_b = np.split(box.terms(near) - box.terms(design), 2)
+    with np.errstate(invalid="ignore"):  # A failed call has infinite objectives.
+        bend = (rise_b / b - rise_a / a) / (b - a)
+        slope = rise_a / a - bend * a
+    return slope, np.abs(2 * bend * a**2), np.maximum(abs(rise_a), abs(rise_b))

@@ -1,1 +1,0 @@
-"""Tables of designs: reading, ranking and writing them."""
