@@ -356,9 +356,8 @@ def test_a_population_goes_on_from_a_result_at_no_cost_or_from_a_table(name):
         result.x[:, 1].min() == approx(200, abs=1)
         and result.calls < METHODS[name](BEAM).calls
     )
-    METHODS[name](
-        beam(lambda d, L: seen.add((d, L)) or BEAM.model(d, L)), start=earlier.table
-    )
+    watched = beam(lambda d, L: seen.add((d, L)) or BEAM.model(d, L))
+    METHODS[name](watched, start=earlier.table[["d", "L"]])
     assert set(map(tuple, earlier.x.tolist())) <= seen
 
 

@@ -17,13 +17,17 @@ NAMED_FAULTS = 3  # A message names this many bad outputs; more would bury the c
 
 @dataclasses.dataclass(slots=True)
 class Outcome:
-    """What one call gave: a row of `values` for each design in it, or an `error`."""
+    """What one call gave: a row of `values` for each design in it, or an `error`.
+
+    It is `spoilt` if it failed on several designs at once, perhaps through only one.
+    """
 
     names: tuple[str, ...] = ()
     values: Array | None = None
     error: str = ""
     exception: BaseException | None = None
     trace: str = ""
+    spoilt: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         # An exception that the parent process cannot rebuild would break its pool.
@@ -33,11 +37,17 @@ class Outcome:
             exception = None
         return Outcome, (self.names, self.values, self.error, exception, self.trace)
 
+    def by_name(self, row: int = 0) -> dict[str, float]:
+        """The outputs of one design. There are none if the call failed."""
+        if self.values is None:
+            return {}
+        return dict(zip(self.names, self.values[row].tolist()))
+
     def fault(self, row: int, used: Collection[str]) -> str:
         """Why this row is useless to a run that needs these outputs, if it is."""
         if self.values is None:
             return self.error
-        given = dict(zip(self.names, self.values[row].tolist()))
+        given = self.by_name(row)
         faults = [
             f"{name} = {given[name]}"
             for name in used
@@ -102,6 +112,8 @@ def _as_outcome(returned: Mapping[str, Any], rows: int, problem: Problem) -> Out
 
 def _plain_block(returned: Mapping[str, Any], shape: tuple[int, ...]) -> Array | None:
     """The outputs as one array, if all are floats of this shape; else None."""
+    if any(isinstance(value, np.ma.MaskedArray) for value in returned.values()):
+        return None
     try:
         block = np.array(list(returned.values()))
     except (TypeError, ValueError):
@@ -114,6 +126,8 @@ def _plain_block(returned: Mapping[str, Any], shape: tuple[int, ...]) -> Array |
 def _as_floats(given: Any) -> Array | None:
     """One output as an array of floats, or None if it is text such as a status."""
     try:
+        if isinstance(given, np.ma.MaskedArray):  # What lies under a mask is no output.
+            given = np.where(np.ma.getmaskarray(given), np.nan, given.data)
         value = np.asarray(given)
         if value.dtype.kind == "c":  # A negative Python float to a fractional power.
             value = np.where(value.imag == 0, value.real, np.nan)

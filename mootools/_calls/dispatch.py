@@ -1,6 +1,7 @@
-"""Getting an outcome for each design, from the journal or the model, within the cap."""
+"""Getting an outcome for each design, from a record or the model, within the cap."""
 
 import os
+import secrets
 from collections.abc import Callable, Collection
 from concurrent.futures import Executor
 from contextlib import closing
@@ -10,10 +11,14 @@ import numpy as np
 from tqdm import tqdm
 
 from .._core.checks import Array, count
-from .._core.notices import SILENT
+from .._core.notices import SILENT, Notices
 from .._core.problem import Problem
 from .calling import Outcome
+from .gate import Gate, Verdict
+from .identity import MARK_BYTES, note_own_changes
 from .journal import Journal, JournalPath
+from .records import Record
+from .replay import Replay
 from .workers import Workers
 
 BAR_DELAY = 2  # Seconds. A shorter run needs no progress bar.
@@ -27,7 +32,8 @@ class Dispatcher:
     """Decides which designs of a batch are replayed, run, or turned away.
 
     It counts `calls`, and `new_calls`, which are those that the model really made.
-    It is `spent` once the cap has turned a design away.
+    It is `spent` once the cap has turned a design away. The journal's lines get the
+    mark `run`, by which a method can know its own again.
     """
 
     def __init__(
@@ -38,16 +44,26 @@ class Dispatcher:
         journal: JournalPath,
         max_calls: int | None,
         total: int | None,
+        run: str | None,
+        notices: Notices,
     ) -> None:
         self.problem = problem
         self.used = used
         self.cap = np.inf if max_calls is None else count("max_calls", max_calls)
-        self.path = None if journal is None else Path(journal).expanduser()
+        self.run = run or secrets.token_hex(MARK_BYTES)
+        self.notices = notices
+        self.gate = Gate(problem, used)
         self.workers = Workers(problem, executor)
         self.calls = 0
         self.new_calls = 0
         self.spent = False
+        self._replay = Replay(used)
+        self._path = None if journal is None else Path(journal).expanduser()
         self._journal: Journal | None = None
+        self._journalled: list[Record] = []
+        # Whether the run has so far followed the journal. A method that marks its own
+        # records takes them up by itself.
+        self._following = run is None
         self._bar = tqdm(
             total=int(min(total, self.cap)) if total else None,
             unit=" calls",
@@ -57,23 +73,84 @@ class Dispatcher:
             disable=os.environ.get("MOOTOOLS_PROGRESS") == "0" or SILENT.get(),
         )
 
-    @property
-    def journal(self) -> Journal | None:
-        """The journal. It opens on first use, after the arguments are checked."""
-        if self.path and self._journal is None:
-            self._journal = Journal(self.path, self.problem, self.used, self._check)
-        return self._journal
-
-    def _check(self, x: Array) -> Outcome:
-        self.new_calls += 1
-        [(_, outcome)] = self.workers.run([x])
-        return outcome
-
     def close(self) -> None:
         self._bar.close()
         self.workers.close()
         if self._journal:
             self._journal.close()
+        if self.new_calls:
+            note_own_changes(self.problem, self.gate.model)
+
+    # Earlier calls
+
+    def admit(self, records: list[Record]) -> Verdict:
+        """The gate's verdict on designs that the user gave. A check is a call."""
+        self.journalled()
+        before = self.new_calls
+        verdict = self.gate.admit(records, self._check)
+        self.calls += self.new_calls - before
+        self._replay.add_successes(verdict.passed)
+        return verdict
+
+    def journalled(self) -> list[Record]:
+        """The records of the journal that passed, or none if there is no journal.
+
+        It is opened on first use, after the method has checked its arguments. A check
+        is no part of `calls` here, so that a resumed run is like one without a break.
+        """
+        if self._path is None or self._journal is not None:
+            return self._journalled
+        self._journal = Journal(self._path, self.problem, self.used)
+        verdict = self.gate.admit(self._journal.read(), self._check)
+        # Anything else would mix two models that nothing could tell apart later.
+        has_success = any(record.is_sound(self.used) for record in verdict.passed)
+        if verdict.mismatch and not has_success and self.problem.version is None:
+            raise self._journal.refusal(verdict.mismatch)
+        self._journal.begin(self.gate.model, self.run, verdict.confirmed)
+        self.notices.add("journal", verdict.notice("the journal", "cannot be used"))
+        self._journalled = self._without_early_failures(verdict.passed)
+        self._replay.add_journal(self._journalled)
+        return self._journalled
+
+    def _without_early_failures(self, records: list[Record]) -> list[Record]:
+        """The records, less the traces of a model that was broken and has been mended.
+
+        Those are all failures of a model that never worked, and those from before its
+        first success whose designs worked later.
+        """
+        successes = [record for record in records if record.is_sound(self.used)]
+        models_that_work = {record.model for record in successes}
+        mended = {record.x.tobytes() for record in successes}
+        first = records.index(successes[0]) if successes else len(records)
+        early = [
+            record
+            for record in records[:first]
+            if record.outcome.spoilt or record.x.tobytes() not in mended
+        ]
+        return [r for r in early + records[first:] if r.model in models_that_work]
+
+    def _check(self, x: Array) -> Outcome | None:
+        if self.new_calls >= self.cap:
+            return None
+        self.new_calls += 1
+        [(_, outcome)] = self.workers.run([x])
+        return outcome
+
+    def _tell_if_astray(self) -> None:
+        """At the first new call, say so if the run had been replaying a longer one."""
+        self._following = False
+        replayed, left = self._replay.left_behind()
+        if left:
+            self.notices.add(
+                "astray",
+                f"After {replayed:,} calls this run left the path that the journal "
+                f"records, whose other {left:,} calls it may not use. The method, its "
+                "form or options, or the processor must differ. To go on from them, "
+                "give read_journal(path) as start=, or as known= to with_surrogate.",
+                now=True,
+            )
+
+    # New calls
 
     def dispatch(self, x: Array, receive: Receiver) -> None:
         """Pass the outcomes for the rows of x to `receive`, in the order of x.
@@ -81,27 +158,34 @@ class Dispatcher:
         Each is passed on as early as that order allows, so that `receive` can stop
         the batch by raising an error. Rows beyond the cap get no outcome.
         """
-        journal = self.journal
-        rows = self._afford(np.arange(len(x)), paid=self.calls)
+        self.journalled()
+        self._dispatch(x, np.arange(len(x)), receive, self.problem.vectorized)
+
+    def _dispatch(
+        self, x: Array, rows: Array, receive: Receiver, together: bool
+    ) -> None:
+        rows = self._afford(rows, paid=self.calls)
         replayed = {}
-        if journal:
+        if self._replay:
             for i in rows.tolist():
-                outcome = journal.recall(x[i])
+                outcome = self._replay.recall(x[i])
                 if outcome:
                     replayed[i] = outcome
-            rows = self._afford(np.delete(rows, list(replayed)), paid=self.new_calls)
+            rows = rows[~np.isin(rows, list(replayed))]
+        rows = self._afford(rows, paid=self.new_calls)
         self.calls += len(replayed) + len(rows)
+        if len(rows) and self._following and self._journalled:
+            self._tell_if_astray()
 
         def receive_or_retry(rows: Array, outcome: Outcome) -> None:
             self._bar.update(len(rows))
-            if _is_spoilt(rows, outcome):
-                self._run_singly(x, rows, receive)
+            if outcome.spoilt:  # Each of its designs gets a call of its own.
+                self._dispatch(x, rows, receive, together=False)
             else:
                 receive(rows, outcome)
 
-        jobs = self._jobs(rows)
-        firsts = [*replayed, *(job[0] for job in jobs)]
-        queue = _InOrder(firsts, receive_or_retry)
+        jobs = self._jobs(rows, together)
+        queue = _InOrder([*replayed, *(job[0] for job in jobs)], receive_or_retry)
         for i, outcome in replayed.items():
             queue.put(np.array([i]), outcome)
         self._run(x, jobs, queue.put)
@@ -113,20 +197,13 @@ class Dispatcher:
         self.spent = True
         return rows[: max(int(self.cap) - paid, 0)]
 
-    def _jobs(self, rows: Array) -> list[Array]:
-        """The rows for each call: one each, or an equal share for each worker."""
-        if not self.problem.vectorized or not len(rows):
+    def _jobs(self, rows: Array, together: bool) -> list[Array]:
+        """The rows for each call: one each, or `together` a share for each worker."""
+        if not together or not len(rows):
             return list(rows[:, None])
         if self.workers.width == 1:
             return [rows]
         return np.array_split(rows, min(len(rows), self.workers.width))
-
-    def _run_singly(self, x: Array, rows: Array, receive: Receiver) -> None:
-        """Give each design of a vectorised call that failed a call of its own."""
-        rows = self._afford(rows, paid=max(self.calls, self.new_calls))
-        self.calls += len(rows)
-        queue = _InOrder(rows.tolist(), receive)
-        self._run(x, list(rows[:, None]), queue.put)
 
     def _run(self, x: Array, jobs: list[Array], receive: Receiver) -> None:
         """Call the model, and record and pass on each outcome as soon as it ends."""
@@ -134,14 +211,10 @@ class Dispatcher:
         batches = [x if len(rows) == len(x) else x[rows] for rows in jobs]
         with closing(self.workers.run(batches)) as endings:
             for i, outcome in endings:
-                if self._journal and not _is_spoilt(jobs[i], outcome):
+                outcome.spoilt = outcome.values is None and len(jobs[i]) > 1
+                if self._journal:
                     self._journal.record(batches[i], outcome)
                 receive(jobs[i], outcome)
-
-
-def _is_spoilt(rows: Array, outcome: Outcome) -> bool:
-    """Whether a call on several designs failed, perhaps through only one."""
-    return outcome.values is None and len(rows) > 1
 
 
 class _InOrder:

@@ -9,13 +9,15 @@ import pandas as pd
 from .._core.checks import Array, count
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated
-from .._core.notices import notify
+from .._core.notices import SILENT, Notices, notify
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result, with_outputs
 from .calling import Outcome
 from .dispatch import Dispatcher
 from .failures import Judge
 from .journal import JournalPath
+from .records import Record
+from .stamps import stamp
 
 CACHE_ROWS = 200_000  # A fuller cache is emptied, to keep it within about 100 MB.
 
@@ -37,6 +39,8 @@ class Evaluator:
         Maps one more output that the run needs to the argument that names it.
     total
         The expected calls, for the progress bar.
+    run
+        A mark for this run's lines in the journal, if the method wants to find them.
     """
 
     def __init__(
@@ -50,10 +54,13 @@ class Evaluator:
         cache: bool = False,
         also: dict[str, str] | None = None,
         total: int | None = None,
+        run: str | None = None,
     ) -> None:
         self.problem = require_problem(problem)
         self.space = problem.space
         self.limits = problem.limits
+        if SILENT.get():
+            journal = None  # A run within a run has a stand-in for its model.
         if seed is None and journal is not None:
             seed = 0  # A journal can only replay a run that repeats itself.
         if seed is not None:
@@ -65,11 +72,14 @@ class Evaluator:
         used |= dict.fromkeys(problem.constraints, "constraints")
         used |= also or {}
         self.judge = Judge(self.space, used)
-        self.dispatcher = Dispatcher(problem, used, executor, journal, max_calls, total)
+        self._notices = Notices()
+        self.dispatcher = Dispatcher(
+            problem, used, executor, journal, max_calls, total, run, self._notices
+        )
+        self._tell_of_ignored_logs()
 
         self._caches = cache or self.space.discrete
         self._cache: dict[bytes, Array] = {}  # From a point's bytes to its row of data.
-        self._notices: dict[str, str] = {}
         self._places: dict[tuple[str, ...], Array] = {}
 
     def __enter__(self) -> "Evaluator":
@@ -84,8 +94,8 @@ class Evaluator:
         if error is None:
             if self.judge.failures:
                 notify(self.judge.note(self.calls))
-            for text in self.notices():
-                notify(text)
+            self._tell_of_cap()
+            self._notices.log()
 
     @property
     def calls(self) -> int:
@@ -131,13 +141,20 @@ class Evaluator:
             if self.spent:
                 raise self.judge.broken()
 
-    def accept(self, points: Array, outputs: pd.DataFrame) -> Designs:
-        """Designs whose outputs are known already, at no cost in calls."""
-        self.judge.expect(tuple(outputs))
-        values = outputs.reindex(columns=self.judge.columns).to_numpy(float)
-        designs = self._assemble(self.space.snap(points), values)
-        used = self.named(values, list(self.judge.used))
-        _mark_failed(designs, ~np.isfinite(used).all(axis=1))
+    def accept(self, records: list[Record]) -> Designs:
+        """The designs of records that have passed the gate, at no cost in calls."""
+        sound = np.array([r.is_sound(self.judge.used) for r in records], dtype=bool)
+        if sound.any():
+            self.judge.expect(records[sound.argmax()].outcome.names)
+        outputs = np.full((len(records), len(self.judge.columns)), np.nan)
+        for row, record in zip(outputs, records):
+            given = record.outcome.by_name()
+            row[:] = [given.get(name, np.nan) for name in self.judge.columns]
+        x = np.array([record.x for record in records]).reshape(
+            -1, len(self.space.names)
+        )
+        designs = self._assemble(self.space.to_box(x), outputs)
+        _mark_failed(designs, ~sound)
         self._remember(designs)
         return designs
 
@@ -218,17 +235,29 @@ class Evaluator:
 
     def notice(self, topic: str, text: str) -> None:
         """Tell the user this at the end, in place of any notice on its topic."""
-        self._notices[topic] = text
+        self._notices.add(topic, text)
 
     def notices(self) -> tuple[str, ...]:
         """All that the user is to be told so far."""
-        texts = list(self._notices.values())
+        self._tell_of_cap()
+        return self._notices.texts()
+
+    def _tell_of_cap(self) -> None:
         if self.spent:
-            texts.append(
+            self.notice(
+                "cap",
                 f"The run stopped at max_calls={self.dispatcher.cap}, "
-                "with the best that it had."
+                "with the best that it had.",
             )
-        return tuple(texts)
+
+    def _tell_of_ignored_logs(self) -> None:
+        whole = [name for name in self.problem.log if name in self.problem.integers]
+        if whole:
+            self.notice(
+                "log",
+                f"log has no effect on the integer {', '.join(whole)}. To search its "
+                "decades evenly, list values for it, as in OneOf(1, 3, 10, 30, 100).",
+            )
 
     def infeasible(self, tried: Designs) -> InfeasibleError:
         """The error for a search that found nothing feasible, naming what is broken."""
@@ -258,7 +287,10 @@ class Evaluator:
     def table(self, designs: Designs) -> pd.DataFrame:
         """The variables and outputs of these designs, by name."""
         variables = self.space.columns(self.space.to_x(designs.x))
-        return with_outputs(variables, dict(zip(self.judge.columns, designs.outputs.T)))
+        table = with_outputs(
+            variables, dict(zip(self.judge.columns, designs.outputs.T))
+        )
+        return stamp(table, [self.dispatcher.gate.model] * len(table))
 
     def result(self, designs: Designs, **extras: Any) -> Result:
         """The run's result with these designs. `extras` are more of its fields."""
@@ -277,6 +309,6 @@ class Evaluator:
         )
 
 
-def _mark_failed(designs: Designs, failed: Any) -> None:
+def _mark_failed(designs: Designs, failed: Array) -> None:
     designs.f[failed] = np.inf
     designs.violation[failed] = np.inf

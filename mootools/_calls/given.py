@@ -1,4 +1,4 @@
-"""Designs as users give them: rows of numbers, values by name, a table, or an earlier result."""
+"""Designs as users give them: rows of numbers, values by name, a table, or a result."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -11,17 +11,25 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.result import Result
 from .._core.space import Space
+from .calling import Outcome
 from .evaluator import Evaluator
-from .fingerprint import fingerprint
-from .journal import SAME_MODEL
+from .identity import UNKNOWN
+from .records import Record, columns_for, designs_in, from_table
 
 Given: TypeAlias = ArrayLike | Mapping[str, Any] | pd.DataFrame | Result
 
 
 def as_points(space: Space, given: Given) -> Array:
-    """The designs as points of the box. One outside the bounds is an error."""
-    x = _as_x(space, given)
-    for i, j in np.argwhere(~space.holds(x))[:1]:
+    """The designs as points of the box. One that is outside the bounds is an error."""
+    return _checked_points(space, _as_x(space, given))
+
+
+def _checked_points(space: Space, x: Array) -> Array:
+    if not len(x) or not np.isfinite(x).all():
+        raise _malformed(space)
+    outside = np.argwhere(~space.holds(x))
+    if len(outside):
+        i, j = outside[0]
         bounds = space.choices.get(j) or f"{space.low[j]:g} to {space.high[j]:g}"
         raise ValueError(
             f"{space.names[j]} = {x[i, j]:g} is outside its bounds, {bounds}."
@@ -29,93 +37,119 @@ def as_points(space: Space, given: Given) -> Array:
     return space.to_box(x)
 
 
-def _as_x(space: Space, given: Any) -> Array:
+def _malformed(space: Space) -> ValueError:
+    sentences = [
+        f"A design must give one finite number for each of {', '.join(space.names)}."
+    ]
+    sentences += [f"{space.names[j]} is {one}." for j, one in space.choices.items()]
+    return ValueError(" ".join(sentences))
+
+
+def _table_by_name(space: Space, given: Given) -> pd.DataFrame | None:
+    """The designs as a table with a column for each variable, if they are one."""
     if isinstance(given, Result):
-        given = given.table if space.choices else given.x
+        given = given.table
+    if isinstance(given, pd.Series):
+        given = given.to_frame().T
+    if not isinstance(given, pd.DataFrame):
+        return None
+    return given if len(columns_for(given, space.names)) == len(space.names) else None
+
+
+def _as_x(space: Space, given: Any) -> Array:
+    """The designs as rows of `x`, by name if they have names, and else by position."""
+    table = _table_by_name(space, given)
+    if table is not None:
+        return designs_in(table, space, columns_for(table, space.names))
     try:
-        if isinstance(given, pd.DataFrame | pd.Series) and set(space.names) <= set(
-            given.keys()
-        ):
-            given = given[space.names]
-        elif isinstance(given, Mapping):
-            single = {space.names[j] for j in space.choices}
-            row = [
-                v
-                for n in space.slots
-                for v in ([given[n]] if n in single else np.ravel(given[n]))
-            ]
-            given = pd.Series(row, dtype=object)
-        if space.choices and not (
-            isinstance(given, np.ndarray) and given.dtype.kind == "f"
-        ):
+        if isinstance(given, Result):
+            given = given.x
+        if isinstance(given, Mapping):
+            given = pd.Series(_in_order(space, given), dtype=object)
+        is_x_already = isinstance(given, np.ndarray) and given.dtype.kind == "f"
+        if space.choices and not is_x_already:
             given = [space.read(row) for row in np.array(given, dtype=object, ndmin=2)]
         x = np.array(given, dtype=float, ndmin=2)
     except (KeyError, TypeError, ValueError):
-        x = np.empty((0, 0))
-    if (
-        x.ndim != 2
-        or x.shape[1] != len(space.names)
-        or not len(x)
-        or not np.isfinite(x).all()
-    ):
-        choices = "".join(
-            f" {space.names[j]} is {choice}." for j, choice in space.choices.items()
-        )
-        raise ValueError(
-            f"A design must give one finite number for each of {', '.join(space.names)}.{choices}"
-        )
+        raise _malformed(space) from None
+    if x.ndim != 2 or x.shape[1] != len(space.names):
+        raise _malformed(space)
     return x
 
 
-def inside(ev: Evaluator, what: str, given: Given) -> tuple[Array, Array]:
-    """Which of the designs lie within today's bounds, and those as points of the box."""
-    x = _as_x(ev.space, given)
-    if not (rows := ev.space.holds(x).all(axis=1)).any():
-        as_points(ev.space, given)
-    if not rows.all():
-        ev.notice(
-            what,
-            f"{(~rows).sum():,} designs of {what} lie outside the bounds, and were left out.",
-        )
-    return np.asarray(rows), ev.space.to_box(x[rows])
+def _in_order(space: Space, design: Mapping[str, Any]) -> list[Any]:
+    """The values of one design in the order of the columns, with vectors laid flat."""
+    values = []
+    for name, where in space.slots.items():
+        if isinstance(where, int) and where in space.choices:
+            values.append(design[name])  # A choice may be a tuple, and is still one.
+        else:
+            values.extend(np.ravel(design[name]))
+    return values
+
+
+def records_of(ev: Evaluator, what: str, given: Given) -> list[Record]:
+    """A record for each given design. Those that come without outputs are pending."""
+    if isinstance(given, Result) and set(given.problem.names) != set(ev.space.names):
+        raise ValueError(f"{what} is from a different problem: its variables differ.")
+    table = _table_by_name(ev.space, given)
+    if table is not None:
+        return from_table(what, table, ev.space, ev.judge.used)
+    rows = enumerate(_as_x(ev.space, given))
+    return [Record(x, Outcome(), UNKNOWN, f"row {i}") for i, x in rows]
+
+
+def starting_designs(
+    ev: Evaluator, what: str, given: Given, must_match: bool = False
+) -> Designs:
+    """The given designs that lie within the bounds, with today's outputs.
+
+    Those whose record passes the gate cost nothing, and the others are evaluated. But
+    if they `must_match`, it is an error that the model gives other outputs for them.
+    """
+    records = records_of(ev, what, given)
+    x = np.array([record.x for record in records]).reshape(-1, len(ev.space.names))
+    inside = np.asarray(ev.space.holds(x).all(axis=1))
+    if not inside.any():
+        _checked_points(ev.space, x)  # This raises the error that says why.
+    verdict = ev.dispatcher.admit(records)
+    if must_match and verdict.mismatch:
+        raise ValueError(f"{what} is from a different problem: {verdict.mismatch}.")
+    ev.notice(what, verdict.notice(what, "cannot be used as they are"))
+
+    sound = [record for record in verdict.passed if record.is_sound(ev.judge.used)]
+    have = {record.x.tobytes() for record in sound}
+    to_run = [r.x for r, ok in zip(records, inside) if ok and r.x.tobytes() not in have]
+    if not to_run:
+        return ev.accept(sound)
+    # The model goes first, so that it, and not a table, says what the outputs are.
+    fresh = ev(ev.space.to_box(np.array(to_run)))
+    return ev.accept(sound) + fresh if sound else fresh
 
 
 def adopt(ev: Evaluator, what: str, earlier: Result) -> Designs:
-    """The designs of an earlier result on the same model, at no cost in calls."""
+    """The designs of an earlier result, which must be one of the same model."""
     if not isinstance(earlier, Result):
         raise TypeError(
             f"{what} must be the Result of a method, but is a {type(earlier).__name__}."
         )
-    if earlier.problem.names != ev.space.names:
-        raise ValueError(f"{what} is from a different problem: its variables differ.")
-    rows, points = inside(ev, what, earlier)
-    table = earlier.table[rows]
-    outputs = pd.DataFrame(
-        {name: table[label] for name, label in table.attrs["outputs"].items()}
-    )
-    if fingerprint(earlier.problem.model) != fingerprint(
-        ev.problem.model
-    ):  # One call tells if it matters.
-        middle, used = len(points) // 2, list(ev.judge.used)
-        now, then = ev(points[[middle]]), outputs.reindex(columns=used).iloc[middle]
-        if now.failed[0] or not np.allclose(
-            ev.named(now.outputs, used), then, rtol=SAME_MODEL, atol=0
-        ):
-            raise ValueError(
-                f"{what} is from a different problem: the model gives other outputs for it."
-            )
-    return ev.accept(points, outputs)
+    return starting_designs(ev, what, earlier, must_match=True)
+
+
+def first_design(ev: Evaluator, what: str, given: Given) -> Designs:
+    """The first of the given designs, for a method that starts from one."""
+    point = as_points(ev.space, given)[:1]
+    ev.dispatcher.admit(records_of(ev, what, given)[:1])
+    return ev(point)
 
 
 def first_population(ev: Evaluator, size: int, start: Given | None) -> Designs:
     """The designs of `start`, and random ones to make at least `size`."""
     if start is None:
         return ev.sample(size)
-    given = (
-        adopt(ev, "start", start)
-        if isinstance(start, Result)
-        else ev(inside(ev, "start", start)[1])
-    )
+    given = starting_designs(ev, "start", start)
     if given.failed.all():
         return ev.sample(size)
-    return given + ev.sample(size - len(given)) if len(given) < size else given
+    if len(given) < size:
+        return given + ev.sample(size - len(given))
+    return given

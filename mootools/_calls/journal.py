@@ -1,13 +1,12 @@
-"""The evaluation journal: one JSON line per model call. docs/your-model.md describes the format."""
+"""The journal's file: a JSON line for each call. docs/your-model.md has the format."""
 
 import hashlib
 import json
 import os
 import time
-from collections import defaultdict, deque
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 from weakref import WeakSet
 
 import numpy as np
@@ -19,261 +18,273 @@ from .._core.notices import notify
 from .._core.problem import Problem
 from .._core.result import with_outputs
 from .calling import Outcome
-from .fingerprint import fingerprint
+from .identity import OLD, was_edited
+from .records import Record
+from .stamps import stamp
 
 JournalPath: TypeAlias = str | os.PathLike[str] | None
-Record: TypeAlias = dict[str, Any]
+Line: TypeAlias = dict[str, Any]
 
-FORMAT, VERSION = "mootools-journal", 2
+FORMAT = "mootools-journal"
+VERSION = 3
 OPENING = b'{"format": "mootools-journal"'
-# Each record reaches the operating system at once; forcing it onto the disk is slow, so it is rationed.
+# Each line reaches the operating system at once. Forcing it onto the disk is slow, so
+# that is done only this often.
 SYNC_SECONDS = 1.0
-# Two runs of one model agree to rounding, even on different processors.
-SAME_MODEL = 1e-9
+OLD_RUN = "old"  # The run of lines from before version 3 that are of this very problem.
 
-_open_files: WeakSet[Any] = WeakSet()
-if hasattr(
-    os, "register_at_fork"
-):  # A forked worker that outlives a killed run must not hold its lock.
-    os.register_at_fork(after_in_child=lambda: [file.close() for file in _open_files])
+_locked_files: WeakSet[IO[bytes]] = WeakSet()
+
+
+def _let_go_of_locks() -> None:
+    """A forked worker that outlives a killed run must not keep its journal locked."""
+    for file in _locked_files:
+        file.close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_let_go_of_locks)
 
 
 def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """A journal as a table: a row per model call, with its variables, outputs and error."""
+    """Read a journal as a table, even while a run is writing to it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file that a method was given as `journal`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each call, with its variables, its outputs and any "error". It can be
+        given to a method as `start` or `known`.
+
+    Examples
+    --------
+    >>> beam = mt.problems.cantilever()
+    >>> _ = mt.nsga2(beam, pop_size=10, generations=3, journal="calls.jsonl")
+    >>> len(mt.read_journal("calls.jsonl"))
+    30
+    """
     file = Path(path).expanduser()
-    return _as_table(_parse(file, file.read_bytes())[1])
+    _, lines = _parse(file, file.read_bytes())
+    lines = [line for line in lines if not line.get("spoilt")]
+    variables = pd.DataFrame([line["x"] for line in lines])
+    outputs = pd.DataFrame([line["outputs"] for line in lines], index=variables.index)
+    outputs = outputs.astype(float)
+    table = with_outputs(
+        dict(variables.items()), dict(outputs.items()), taken=["error"]
+    )
+    errors = [line["error"] for line in lines]
+    table["error (call)" if "error" in table else "error"] = errors
+    return stamp(table, [line["model"] for line in lines])
 
 
-def _as_table(records: list[Record]) -> pd.DataFrame:
-    variables = pd.DataFrame([r["x"] for r in records])
-    outputs = pd.DataFrame(
-        [r["outputs"] for r in records], index=variables.index
-    ).astype(float)
-    outputs = outputs.rename(columns={"error": "error (output)"})
-    table = with_outputs(dict(variables.items()), dict(outputs.items()))
-    table["error (call)" if "error" in table else "error"] = [
-        r["error"] for r in records
-    ]
-    return table
-
-
-def _parse(path: Path, content: bytes) -> tuple[Record | None, list[Record]]:
-    """The header and the whole records."""
+def _parse(path: Path, content: bytes) -> tuple[Line | None, list[Line]]:
+    """The header, if there is one, and the whole records, each with its "model"."""
     if not (content.startswith(OPENING) or OPENING.startswith(content)):
         raise ValueError(
-            f"{path} is not a mootools journal, and was left untouched. Choose another path."
+            f"{path} is not a mootools journal, and was left untouched. "
+            "Choose another path."
         )
-    lines: list[Record] = []
-    for number, line in enumerate(content.split(b"\n")[:-1], start=1):
-        try:
-            lines.append(json.loads(line))
-            if number > 1 and not {"x", "outputs", "error"} <= set(lines[-1]):
-                raise ValueError
-        except (ValueError, TypeError):
-            raise ValueError(
-                f"Line {number} of the journal {path} is damaged. Delete that line to use the rest."
-            ) from None
-        if (version := lines[0].get("version")) not in range(1, VERSION + 1):
-            raise ValueError(
-                f"The journal {path} has format version {version}: upgrade mootools."
-            )
-    return (lines[0] if lines else None), lines[1:]
+    *whole_lines, _torn = content.split(b"\n")
+    if not whole_lines:
+        return None, []
+    header = _parse_line(path, 1, whole_lines[0], {"version"})
+    if header["version"] not in range(1, VERSION + 1):
+        raise ValueError(
+            f"The journal {path} has format version {header['version']}: "
+            "upgrade mootools."
+        )
+    lines = [
+        _parse_line(path, number, text, {"x", "outputs", "error"})
+        for number, text in enumerate(whole_lines[1:], start=2)
+    ]
+    _name_old_models(lines)
+    _follow_confirmations(lines)
+    return header, lines
+
+
+def _parse_line(path: Path, number: int, text: bytes, keys: set[str]) -> Line:
+    try:
+        line = json.loads(text)
+    except ValueError:
+        line = None
+    if not isinstance(line, dict) or not keys <= line.keys():
+        raise ValueError(
+            f"Line {number} of the journal {path} is damaged. "
+            "Delete that line to use the rest."
+        )
+    return line
+
+
+def _name_old_models(lines: list[Line]) -> None:
+    """Name the model of each record from before version 3, by the outputs that it has.
+
+    A failure has none, so it goes with the success before it, or else the first.
+    """
+    old = [line for line in lines if "model" not in line]
+    outputs: Line = next((line["outputs"] for line in old if not line["error"]), {})
+    for line in old:
+        if not line["error"]:
+            outputs = line["outputs"]
+        line["model"] = OLD + ",".join(outputs)
+
+
+def _follow_confirmations(lines: list[Line]) -> None:
+    """Give records the name of any later model that a call has shown to be the same."""
+    for i, line in enumerate(lines):
+        if "confirms" not in line:
+            continue
+        for earlier in lines[:i]:
+            # An edit that changes no output may still have cured a failure.
+            cured = earlier["error"] and was_edited(earlier["model"], line["model"])
+            if earlier["model"] in line["confirms"] and not cured:
+                earlier["model"] = line["model"]
 
 
 def _declaration(problem: Problem) -> dict[str, Any]:
+    """The problem as the header describes it."""
+    variables = zip(problem.names, problem.lower.tolist(), problem.upper.tolist())
     declared: dict[str, Any] = {
-        "variables": [
-            list(v)
-            for v in zip(problem.names, problem.lower.tolist(), problem.upper.tolist())
-        ],
+        "variables": [list(variable) for variable in variables],
         "integers": sorted(problem.integers),
         "minimize": list(problem.minimize),
         "maximize": list(problem.maximize),
         "constraints": sorted(map(list, problem.limits.sides)),
     }
-    choices = {
-        problem.names[j]: choice.labels for j, choice in problem.space.choices.items()
-    }
-    return declared | {
-        key: value
-        for key, value in (("choices", choices), ("log", sorted(problem.log)))
-        if value
-    }
+    choices = problem.space.choices
+    if choices:
+        declared["choices"] = {problem.names[j]: choices[j].labels for j in choices}
+    if problem.log:
+        declared["log"] = sorted(problem.log)
+    return declared
 
 
 class Journal:
-    """Gives back what earlier runs recorded, and appends what this one evaluates. One run has it at a time.
+    """A journal that one run has to itself, from opening until `close`.
 
-    `used` are the outputs that this run needs, and `run` calls the model on a design.
+    It writes nothing before `begin`, so that a journal which is refused stays as it is.
     """
 
-    def __init__(
-        self,
-        path: Path,
-        problem: Problem,
-        used: Collection[str],
-        run: Callable[[Array], Outcome],
-    ) -> None:
-        self.path, self.space, self.used, self.synced = (
-            path,
-            problem.space,
-            used,
-            -np.inf,
-        )
+    def __init__(self, path: Path, problem: Problem, used: Collection[str]) -> None:
+        self.path = path
+        self.problem = problem
+        self.used = used
+        self._marks: Line = {}  # What the next line says of the model and the run.
+        self._synced = -np.inf
         path.parent.mkdir(parents=True, exist_ok=True)
-        self.file = path.open("a+b", buffering=0)
-        _open_files.add(self.file)
+        self._file = path.open("a+b", buffering=0)
+        # A lock on Windows would keep readers out, so there it is on a file beside it.
+        self._lock = Path(f"{path}.lock").open("ab") if os.name == "nt" else self._file  # noqa: SIM115
+
+    def read(self) -> list[Record]:
+        """Take the lock, and return the records."""
+        self._take_lock()
+        self._file.seek(0)
+        content = self._file.read()
+        self._whole_length = content.rfind(b"\n") + 1
+        self._header, lines = _parse(self.path, content)
+        if self._header:
+            names = [name for name, _, _ in self._header["problem"]["variables"]]
+            if set(names) != set(self.problem.names):
+                raise self.refusal(f"its variables are {', '.join(names)}")
+            self._mark_old_runs(self._header, lines)
+        return [self._record(line, number) for number, line in enumerate(lines, 2)]
+
+    def _mark_old_runs(self, header: Line, lines: list[Line]) -> None:
+        """Version 2 gave a line its problem's digest if that was not the header's."""
+        declared = _declaration(self.problem)
+        own = None
+        if declared != header["problem"]:
+            own = hashlib.sha256(json.dumps(declared).encode()).hexdigest()[:8]
+        for line in lines:
+            if "run" not in line and line.get("problem") == own:
+                line["run"] = OLD_RUN
+
+    def _take_lock(self) -> None:
+        _locked_files.add(self._lock)
         try:
-            portalocker.lock(self.file, portalocker.LOCK_EX | portalocker.LOCK_NB)
-            self._load(problem, run)
-        except BaseException as error:
-            self.file.close()
-            if isinstance(error, portalocker.AlreadyLocked):
-                raise ValueError(
-                    f"The journal {path} is in use by another run. Wait for that, or choose another path."
-                ) from None
-            raise
-
-    def _load(self, problem: Problem, run: Callable[[Array], Outcome]) -> None:
-        self.file.seek(0)
-        header, records = _parse(self.path, content := self.file.read())
-        declared, model = _declaration(problem), fingerprint(problem.model)
-        if header and set(
-            names := [v[0] for v in header["problem"]["variables"]]
-        ) != set(problem.names):
-            raise self._refusal(f"its variables are {', '.join(names)}")
-        sound = [record for record in records if not record["error"]]
-        if header and sound and header["model"] != model:
-            self._compare(sound, run)
-
-        # Records made for other limits, bounds or objectives than the header's carry a digest of theirs.
-        digest = hashlib.sha256(json.dumps(declared).encode()).hexdigest()[:8]
-        self.mark = (
-            {"problem": digest} if header and header["problem"] != declared else {}
-        )
-        own = (
-            i
-            for i, record in enumerate(records)
-            if record.get("problem") == self.mark.get("problem")
-        )
-        self.inherited = records[: next(own, len(records))]
-
-        # Nothing but failures is the trace of a broken model, which may have been mended since.
-        usable = [
-            bool(r["outputs"]) and not self._outcome(r).fault(0, self.used)
-            for r in records
-        ]
-        keys = [self._x(record).tobytes() for record in records]
-        mended = dict(zip(keys, usable))
-        self.earlier: dict[bytes, deque[Record]] = defaultdict(deque)
-        first = usable.index(True) if any(usable) else len(records)
-        for i, (key, record) in enumerate(zip(keys, records) if any(usable) else []):
-            older_model = not record["error"] and not set(self.used) <= set(
-                record["outputs"]
+            portalocker.lock(self._lock, portalocker.LOCK_EX | portalocker.LOCK_NB)
+        except portalocker.AlreadyLocked:
+            raise ValueError(
+                f"The journal {self.path} is in use by another run. "
+                "Wait for that, or choose another path."
+            ) from None
+        except (portalocker.LockException, OSError):
+            notify(
+                f"The file system of {self.path} cannot lock it, "
+                "so take care that no other run uses this journal at the same time."
             )
-            if (i >= first or not mended[key]) and not older_model:
-                self.earlier[key].append(record)
 
-        self.file.truncate(content.rfind(b"\n") + 1)  # Drops a torn last record.
-        if header is None:
+    def _record(self, line: Line, number: int) -> Record:
+        space = self.problem.space
+        x = np.array(space.read([line["x"].get(name) for name in space.names]))
+        outcome = Outcome(error=line["error"] or "", spoilt=line.get("spoilt", False))
+        if line["outputs"]:
+            outcome.names = tuple(line["outputs"])
+            outcome.values = np.array([list(line["outputs"].values())], dtype=float)
+        return Record(x, outcome, line["model"], f"line {number}", line.get("run", ""))
+
+    def refusal(self, reason: str) -> ValueError:
+        return ValueError(
+            f"The journal {self.path} is from a different problem: {reason}. It was "
+            "left untouched; choose another path, or give the problem a version=."
+        )
+
+    def begin(self, model: str, run: str, confirmed: list[str]) -> None:
+        """Get ready to append this run's calls, and say which old models still hold."""
+        self._file.truncate(self._whole_length)  # This drops a torn last line.
+        if self._header is None:
+            problem = _declaration(self.problem)
             self._append(
                 [
                     {
                         "format": FORMAT,
                         "version": VERSION,
-                        "problem": declared,
+                        "problem": problem,
                         "model": model,
                     }
                 ]
             )
-
-    def _x(self, record: Record) -> Array:
-        try:
-            return np.array(
-                self.space.read([record["x"][name] for name in self.space.names])
-            )
-        except (TypeError, ValueError):
-            raise self._refusal(f"it holds the design {record['x']}") from None
-
-    def _outcome(self, record: Record) -> Outcome:
-        if not (outputs := record["outputs"]):
-            return Outcome(error=record["error"])
-        return Outcome(tuple(outputs), np.array([list(outputs.values())], dtype=float))
-
-    def _refusal(self, reason: str) -> ValueError:
-        return ValueError(
-            f"The journal {self.path} is from a different problem: {reason}. "
-            "It was left untouched; choose another path."
-        )
-
-    def _compare(self, sound: list[Record], run: Callable[[Array], Outcome]) -> None:
-        """The model's code or constants have changed, so spend one call on whether its answers have."""
-        record = next(
-            (r for r in sound if self.space.holds(self._x(r)[None]).all()), None
-        )
-        if record is None:
-            raise self._refusal(
-                "the model has changed, and no recorded design lies within these bounds"
-            )
-        if (outcome := run(self._x(record)[None])).values is None:
-            raise self._refusal(
-                f"the model now fails on a recorded design ({outcome.error})"
-            )
-        now, then = dict(zip(outcome.names, outcome.values[0])), record["outputs"]
-        shared = [
-            name for name in now if name in then and isinstance(then[name], int | float)
-        ]
-        changed = [
-            name
-            for name in shared
-            if not np.isclose(now[name], then[name], SAME_MODEL, 0)
-        ]
-        if not set(shared) & set(self.used):
-            raise self._refusal(
-                f"its model returned {', '.join(then)}, not {', '.join(now)}"
-            )
-        for name in (name for name in changed if name in self.used):
-            raise self._refusal(
-                f"its model gave {name} = {then[name]:.10g}, this one {now[name]:.10g}"
-            )
-        if changed:
-            notify(
-                f"The model now gives other values of {', '.join(changed)} than {self.path.name} holds."
-            )
-
-    def of_other_problems(self) -> pd.DataFrame:
-        """The calls made before this problem's first, for other limits, bounds or objectives."""
-        return _as_table(self.inherited)
-
-    def recall(self, x: Array) -> Outcome | None:
-        """The next unused record of this design. Each serves once, as the call that made it did."""
-        records = self.earlier.get(x.tobytes())
-        return self._outcome(records.popleft()) if records else None
+        self._marks = {"model": model, "run": run}
+        if confirmed:
+            self._marks["confirms"] = confirmed
 
     def record(self, x: Array, outcome: Outcome) -> None:
+        """Append a line for each design of one call."""
         lines = []
         for i, row in enumerate(x):
-            values = [] if outcome.values is None else outcome.values[i].tolist()
-            values = [
-                None if v != v else str(v) if abs(v) == np.inf else v for v in values
-            ]
-            line = {
-                "x": self.space.written(row),
-                "outputs": dict(zip(outcome.names, values)),
+            outputs = outcome.by_name(i)
+            line: Line = {
+                "x": self.problem.space.written(row),
+                "outputs": {name: _as_json(value) for name, value in outputs.items()},
+                "error": outcome.fault(i, self.used) or None,
             }
-            lines.append(
-                line | {"error": outcome.fault(i, self.used) or None} | self.mark
-            )
+            if outcome.spoilt:
+                line["spoilt"] = True
+            lines.append(line | self._marks)
+            self._marks.pop("confirms", None)  # Once is enough.
         self._append(lines)
 
-    def _append(self, lines: list[Record]) -> None:
+    def _append(self, lines: list[Line]) -> None:
         left = "".join(json.dumps(line) + "\n" for line in lines).encode()
         while left:
-            left = left[self.file.write(left) :]
-        if time.monotonic() - self.synced > SYNC_SECONDS:
-            os.fsync(self.file.fileno())
-            self.synced = time.monotonic()
+            written = self._file.write(left)
+            left = left[written:]
+        if time.monotonic() - self._synced > SYNC_SECONDS:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
 
     def close(self) -> None:
-        os.fsync(self.file.fileno())
-        self.file.close()
+        os.fsync(self._file.fileno())
+        self._file.close()
+        self._lock.close()
+
+
+def _as_json(value: float) -> float | str | None:
+    """A number as JSON can hold it, which has neither NaN nor infinity."""
+    if np.isnan(value):
+        return None
+    return str(value) if np.isinf(value) else value

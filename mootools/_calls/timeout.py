@@ -4,7 +4,7 @@ Only a process can be ended from outside, so the model runs in one: a new interp
 that serves call after call. A fork would be unsafe among threads, and the workers of
 a process pool or of Dask may not start one.
 
-`problem` is always a pickled `Problem` here, since that is what the server is sent.
+`task` is always a pickled function here, which takes designs and gives their outcome.
 """
 
 import os
@@ -20,7 +20,7 @@ from typing import Any
 import psutil
 
 from .._core.checks import Array
-from .calling import Outcome, call
+from .calling import Outcome
 
 STDIN = 0
 STDOUT = 1
@@ -32,9 +32,9 @@ _busy: set["_Server"] = set()
 _lock = threading.Lock()
 
 
-def call_with_timeout(problem: bytes, seconds: float, x: Array) -> Outcome:
+def call_with_timeout(task: bytes, seconds: float, x: Array) -> Outcome:
     """The outcome of one call in a server, which is ended if it takes too long."""
-    server = _take_server(problem)
+    server = _take_server(task)
     _busy.add(server)
     alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), server.end)
     try:
@@ -59,25 +59,25 @@ def call_with_timeout(problem: bytes, seconds: float, x: Array) -> Outcome:
     return outcome
 
 
-def _take_server(problem: bytes) -> "_Server":
-    """An idle server of this problem, or else a new one. Those of others are ended."""
+def _take_server(task: bytes) -> "_Server":
+    """An idle server of this task, or else a new one. Those of others are ended."""
     with _lock:
-        stale = [server for server in _idle if not server.serves(problem)]
+        stale = [server for server in _idle if not server.serves(task)]
         for server in stale:
             _idle.remove(server)
         idle = _idle.pop() if _idle else None
     for server in stale:
         server.end()
-    return idle or _Server(problem)
+    return idle or _Server(task)
 
 
-def end_servers(problem: bytes) -> None:
+def end_servers(task: bytes) -> None:
     """End this run's servers.
 
     Those that a pool's workers started end with their worker, or when it next calls.
     """
     with _lock:
-        own = [server for server in (*_idle, *_busy) if server.problem is problem]
+        own = [server for server in (*_idle, *_busy) if server.task is task]
         _idle[:] = [server for server in _idle if server not in own]
     for server in own:
         server.end()
@@ -86,8 +86,8 @@ def end_servers(problem: bytes) -> None:
 class _Server:
     """Our end of a process that runs `serve`."""
 
-    def __init__(self, problem: bytes) -> None:
-        self.problem = problem
+    def __init__(self, task: bytes) -> None:
+        self.task = task
         self.owner = os.getpid()
         self.ended = False
         path = [str(folder) for folder in sys.path]
@@ -99,16 +99,16 @@ class _Server:
             stdout=subprocess.PIPE,
         )
         try:
-            self.ask(problem)  # Starting up does not count towards a call's time.
+            self.ask(task)  # Starting up does not count towards a call's time.
         except (EOFError, OSError):
             raise RuntimeError(
                 "With timeout= the model runs in a process of its own, and that could "
                 "not load it: see its error above."
             ) from None
 
-    def serves(self, problem: bytes) -> bool:
-        """Whether it has this problem, and was not inherited through a fork."""
-        return self.problem == problem and self.owner == os.getpid()
+    def serves(self, task: bytes) -> bool:
+        """Whether it has this task, and was not inherited through a fork."""
+        return self.task == task and self.owner == os.getpid()
 
     def ask(self, request: Any) -> Any:
         pickle.dump(request, self.process.stdin)
@@ -139,13 +139,13 @@ def _kill_all(root: psutil.Process) -> None:
 
 
 def serve() -> None:
-    """Run in the other process: read the problem, then answer design after design."""
+    """Run in the other process: read the task, then answer design after design."""
     # The pipes are kept for us. The model reads nothing, and prints to standard error.
     requests = os.fdopen(os.dup(STDIN), "rb")
     answers = os.fdopen(os.dup(STDOUT), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), STDIN)
     os.dup2(STDERR, STDOUT)
-    problem = pickle.loads(pickle.load(requests))
+    task = pickle.loads(pickle.load(requests))
     inbox = queue.SimpleQueue[Array]()
 
     def listen() -> None:
@@ -161,6 +161,6 @@ def serve() -> None:
         answers.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    answer(None)  # This says that the problem has loaded.
+    answer(None)  # This says that the task has loaded.
     while True:
-        answer(call(problem, inbox.get()))
+        answer(task(inbox.get()))

@@ -3,7 +3,14 @@
 import os
 import pickle
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from concurrent.futures import (
+    BrokenExecutor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    as_completed,
+    wait,
+)
 from functools import partial
 from typing import Any
 
@@ -12,10 +19,19 @@ import cloudpickle
 from .._core.checks import Array
 from .._core.problem import Problem
 from .calling import Outcome, call
+from .settings import Settings
 from .timeout import call_with_timeout, end_servers
 
 # Each batch's number with its outcome, in the order in which they end.
 Endings = Generator[tuple[int, Outcome], None, None]
+
+POLL_SECONDS = 0.05  # Between looks for a process that a thread was just starting.
+
+
+def call_elsewhere(problem: Problem, settings: Settings, x: Array) -> Outcome:
+    """`call`, in what may be another process than that of the run."""
+    settings.apply()
+    return call(problem, x)
 
 
 class Workers:
@@ -23,36 +39,57 @@ class Workers:
 
     def __init__(self, problem: Problem, executor: Any) -> None:
         self._task: Callable[[Array], Outcome] = partial(call, problem)
+        leaves_process = not (
+            executor is None or isinstance(executor, ThreadPoolExecutor)
+        )
+        if leaves_process or problem.timeout is not None:
+            self._task = partial(call_elsewhere, problem, Settings.of(problem.model))
         self._pickled = b""
         if problem.timeout is not None:
-            self._pickled = _pickle(problem)
+            self._pickled = _pickle(self._task)
             self._task = partial(call_with_timeout, self._pickled, problem.timeout)
         self._executor = None
         self.width = 1
         if executor is not None:
             self._executor, self.width = _prepare(executor)
+        self._has_worked = False
+        self._under_way: dict[Future[Outcome], int] = {}
 
     def run(self, batches: Sequence[Array]) -> Endings:
         """Call the model on each batch. Closing this cancels those not yet begun."""
         if self._executor is None:
             for i, x in enumerate(batches):
                 yield i, self._task(x)
-        else:
-            yield from self._submit(self._executor, batches)
-
-    def _submit(self, executor: Any, batches: Sequence[Array]) -> Endings:
-        futures = {}
+            return
         suspects = []
+        for i, outcome in self._submit(self._executor, batches):
+            if outcome is None:
+                suspects.append(i)
+            else:
+                yield i, outcome
+        # Dask blames every call that shared the dying workers, so each is tried alone.
+        for i in sorted(suspects):
+            outcome = None
+            if len(batches) > 1:
+                [(_, outcome)] = self._submit(self._executor, [batches[i]])
+            yield (
+                i,
+                outcome or Outcome(error="the model killed every worker that ran it"),
+            )
+
+    def _submit(
+        self, executor: Any, batches: Sequence[Array]
+    ) -> Generator[tuple[int, Outcome | None], None, None]:
+        """Each batch's number and outcome, which is None if its worker was killed."""
+        futures: dict[Future[Outcome], int] = {}
         try:
             for i, x in enumerate(batches):
+                # Until the model has worked, it may be broken, so nothing is queued.
+                while not self._has_worked and len(futures) >= self.width:
+                    yield self._ending(next(as_completed(futures)), futures)
                 futures[executor.submit(self._task, x)] = i
-            for future in as_completed(futures):
-                if type(future.exception()).__name__ != "KilledWorker":
-                    yield futures[future], future.result()
-                elif len(batches) == 1:
-                    yield 0, Outcome(error="the model killed every worker that ran it")
-                else:
-                    suspects.append(futures[future])
+            for future in as_completed(list(futures)):
+                yield self._ending(future, futures)
         except BrokenExecutor as error:
             error.add_note(
                 "A worker died and broke the pool. "
@@ -60,21 +97,33 @@ class Workers:
             )
             raise
         finally:
-            for future in futures:
-                future.cancel()
-        # Dask blames every call that shared the dying workers, so each is tried alone.
-        for i in sorted(suspects):
-            [(_, outcome)] = self._submit(executor, [batches[i]])
-            yield i, outcome
+            self._under_way |= {f: i for f, i in futures.items() if not f.cancel()}
+
+    def _ending(
+        self, future: Future[Outcome], futures: dict[Future[Outcome], int]
+    ) -> tuple[int, Outcome | None]:
+        i = futures.pop(future)
+        if type(future.exception()).__name__ == "KilledWorker":
+            return i, None
+        outcome = future.result()
+        if outcome.values is not None:
+            self._has_worked = True
+        return i, outcome
 
     def close(self) -> None:
-        if self._pickled:
+        """End the processes that were started for calls with a time-out."""
+        if not self._pickled:
+            return
+        end_servers(self._pickled)
+        if isinstance(self._executor, ThreadPoolExecutor):
+            while wait(self._under_way, POLL_SECONDS).not_done:
+                end_servers(self._pickled)
             end_servers(self._pickled)
 
 
-def _pickle(problem: Problem) -> bytes:
+def _pickle(task: Callable[[Array], Outcome]) -> bytes:
     try:
-        return cloudpickle.dumps(problem)
+        return cloudpickle.dumps(task)
     except (TypeError, RuntimeError, pickle.PicklingError) as error:
         raise TypeError(
             "With timeout= the model is sent to a process of its own, but it cannot "

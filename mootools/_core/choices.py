@@ -1,5 +1,6 @@
 """A variable that takes one of a list of values."""
 
+from enum import Enum
 from numbers import Real
 from typing import Any
 
@@ -42,22 +43,39 @@ class OneOf:
             self.values = values
             self.numbers = np.arange(len(values), dtype=float)
             self._array = pd.Series(self.values, dtype=object).to_numpy()
-        self.labels = [_label(value, i) for i, value in enumerate(self.values)]
+        self.labels = _labels(self.values)
         if len(set(self.labels)) < len(values) or not np.isfinite(self.numbers).all():
             raise ValueError(
                 f"The values of {self!r} must all differ, and numbers must be finite."
             )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OneOf, self.values
+
     def __repr__(self) -> str:
         return f"OneOf({', '.join(map(repr, self.values))})"
 
     def number(self, given: Any) -> float:
-        """What stands for this value in `x`; NaN if it is none of the choices."""
-        text = str(_label(given, -1))
-        for value, label, number in zip(self.values, self.labels, self.numbers):
-            if given is value or text == str(label):
-                return float(number)
-        return float(given) if isinstance(given, Real) else np.nan
+        """What stands in `x` for a value, its label or its text; NaN if it is none."""
+        for value, number in zip(self.values, self.numbers.tolist()):
+            if given is value:
+                return number
+        label = None if pd.isna(given) is True else _label(given)
+        for value, own, number in zip(self.values, self.labels, self.numbers.tolist()):
+            if label == own or str(label) in (str(own), str(value)):
+                return number
+        # A number may be a catalogue size but for rounding, or a name's position.
+        has_numbers = any(_is_number(value) for value in self.values)
+        if _is_number(given) and (self.ordered or not has_numbers):
+            return float(given)
+        return np.nan
+
+    def objects(self) -> list[Any]:
+        """The values that are more than a number or a text, and so may hold data."""
+        plain = (type(None), bool, int, float, str, np.generic)
+        return [
+            v for v in self.values if isinstance(v, Enum) or not isinstance(v, plain)
+        ]
 
     def positions(self, numbers: Array) -> Array:
         """For each of these entries of `x`, the position of the nearest choice."""
@@ -76,13 +94,25 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _label(value: Any, position: int) -> Any:
-    """A choice as a journal holds it: a plain value that is the same in every run."""
+def _labels(values: tuple[Any, ...]) -> list[Any]:
+    """The choices as a journal holds them: plain, and the same in every run."""
+    labels: list[Any] = []
+    for value in values:
+        label = _label(value)
+        # An address differs from run to run, and two functions may share a name.
+        if " at 0x" in str(label) or (callable(value) and label in labels):
+            first = next(i for i, other in enumerate(values) if other is value)
+            label = labels[first] if first < len(labels) else f"choice {first}"
+        labels.append(label)
+    return labels
+
+
+def _label(value: Any) -> Any:
+    """A plain value as it is, and anything else by its name or its repr."""
     if isinstance(value, np.generic):
-        value = value.item()
+        return value.item()
+    if isinstance(value, Enum) and isinstance(value, str | int | float):
+        return value.value
     if value is None or isinstance(value, str | int | float):
         return value
-    text = getattr(value, "__name__", None) or repr(value)
-    if " at 0x" in text:  # An address in memory differs from run to run.
-        return f"choice {position}"
-    return text
+    return getattr(value, "__name__", None) or repr(value)

@@ -24,6 +24,31 @@ def silence() -> Iterator[None]:
         SILENT.reset(token)
 
 
+class Notices:
+    """What a run has to tell the user, with one text on each topic."""
+
+    def __init__(self) -> None:
+        self._texts: dict[str, str] = {}
+        self._told: set[str] = set()
+
+    def add(self, topic: str, text: str, now: bool = False) -> None:
+        """Keep this text, unless it is empty. It is logged at the end, or `now`."""
+        if text:
+            self._texts[topic] = text
+        if now:
+            notify(text)
+            self._told.add(text)
+
+    def texts(self) -> tuple[str, ...]:
+        return tuple(self._texts.values())
+
+    def log(self) -> None:
+        """Log those that have not been logged yet."""
+        for text in self.texts():
+            if text not in self._told:
+                notify(text)
+
+
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as "1 design" or "1,200 designs"."""
     if number == 1:

@@ -52,6 +52,10 @@ class Problem:
     timeout : float, optional
         Seconds after which a call is ended and counts as failed. The model then runs
         in a process of its own.
+    version : str, optional
+        Names the model, in place of a digest of its code and data. Earlier calls of
+        the same version are trusted without a check, and those of another are not
+        used. Give one if the model reads files, or never gives the same value twice.
 
     Examples
     --------
@@ -77,6 +81,7 @@ class Problem:
     step: float | None = None
     log: Sequence[str] = ()
     timeout: float | None = None
+    version: str | None = None
 
     def __post_init__(self) -> None:
         # A frozen dataclass can tidy its own fields only through object.__setattr__.

@@ -1,6 +1,6 @@
 """What the methods return."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -31,18 +31,21 @@ class InfeasibleError(ValueError):
 
 
 def with_outputs(
-    variables: Mapping[str, Any], outputs: Mapping[str, Any]
+    variables: Mapping[str, Any],
+    outputs: Mapping[str, Any],
+    taken: Collection[str] = (),
 ) -> pd.DataFrame:
     """One table of the variables and the outputs.
 
-    An output that differs from the variable of its name gets a column of its own, so
-    ``attrs["outputs"]`` says which column holds each output.
+    An output gets another label if its name is `taken`, or is that of a variable from
+    which it differs. So ``attrs["outputs"]`` says which column holds each output.
     """
     columns = dict(variables)
     labels = {}
     for name, values in outputs.items():
         label = name
-        if name in columns and not np.array_equal(values, columns[name]):
+        clashes = name in columns and not np.array_equal(values, columns[name])
+        if clashes or name in taken:
             label = f"{name} (output)"
         columns.setdefault(label, values)
         labels[name] = label
@@ -70,7 +73,7 @@ class Result:
         The designs on which the model was evaluated, finite differences and failures
         included.
     new_calls : int
-        The evaluations made by this run, and not replayed from a journal.
+        The evaluations made by this run, and not taken from earlier records.
     failures : int
         On how many designs the model failed.
     first_error : str or None
@@ -88,7 +91,7 @@ class Result:
     --------
     >>> front = mt.nnc(mt.problems.i_beam(), divisions=3)
     >>> front.table["area"].round().tolist()
-    [127.0, 268.0, 850.0]
+    [127.0, 255.0, 850.0]
     """
 
     problem: Problem

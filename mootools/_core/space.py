@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .checks import Array, must_name
 from .choices import OneOf
@@ -124,6 +125,23 @@ class Space:
             inside[:, j] = np.isclose(nearest, x[:, j], rtol=CHOICE_ROUNDING, atol=0)
         return inside
 
+    def faults(self, x: Array) -> list[str]:
+        """For each row of `x`, why it is not exactly a design, or "" if it is one."""
+        outside = ~self.holds(x)
+        fractional = self.integer & (np.abs(x - np.round(x)) > CHOICE_ROUNDING)
+        faults = [""] * len(x)
+        for i, j in reversed(np.argwhere(outside | fractional).tolist()):
+            if j in self.choices:
+                fault = "is none of its choices"
+            elif np.isnan(x[i, j]):
+                fault = "is empty or no number"
+            elif outside[i, j]:
+                fault = "lies outside its bounds"
+            else:
+                fault = "is no whole number"
+            faults[i] = f"{self.names[j]} {fault}"
+        return faults
+
     # Within the box
 
     def snap(self, box: Array) -> Array:
@@ -191,12 +209,15 @@ class Space:
     def _choice_at(self, where: int | slice) -> OneOf | None:
         return self.choices.get(where) if isinstance(where, int) else None
 
-    def columns(self, x: Array) -> dict[str, Array]:
+    def columns(self, x: Array) -> dict[str, Any]:
         """The variables by name, as a table shows them."""
-        shown = {}
+        shown: dict[str, Any] = {}
         for j, name in enumerate(self.names):
             if j in self.choices:
                 shown[name] = self.choices[j].chosen(x[:, j])
+                if not all(type(value) is str for value in self.choices[j].values):
+                    # Or pandas may take them all for text, and make NaN of None.
+                    shown[name] = pd.Series(shown[name], dtype=shown[name].dtype)
             elif self.integer[j]:
                 shown[name] = x[:, j].astype(int)
             else:
@@ -211,11 +232,17 @@ class Space:
         return dict(zip(self.names, values))
 
     def read(self, values: Sequence[Any]) -> list[float]:
-        """A row of `x`, from the variables' own values in the order of `names`."""
-        return [
-            self.choices[j].number(value) if j in self.choices else float(value)
-            for j, value in enumerate(values)
-        ]
+        """A row of `x`, from the variables' values in order; NaN for an unfit one."""
+        row = []
+        for j, value in enumerate(values):
+            if j in self.choices:
+                row.append(self.choices[j].number(value))
+                continue
+            try:
+                row.append(float(value))
+            except (TypeError, ValueError):
+                row.append(np.nan)
+        return row
 
 
 def _bounds(name: str, given: Any, whole: bool) -> tuple[Array, Array]:

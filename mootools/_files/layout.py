@@ -52,8 +52,12 @@ def filled(row: Sequence[str]) -> int:
     return sum(1 for cell in row if cell)
 
 
+def _is_number(cell: str) -> bool:
+    return looks_numeric(cell) or is_quantity(cell)
+
+
 def has_numbers(row: Sequence[str]) -> bool:
-    return any(looks_numeric(cell) or is_quantity(cell) for cell in row)
+    return any(_is_number(cell) for cell in row)
 
 
 def find_delimiter(text: str) -> str:
@@ -111,16 +115,14 @@ def find_header(rows: Rows) -> int | None:
 
 
 def _numeric_columns(data: Rows) -> list[int]:
-    hits = Counter(
-        j for row in data for j, cell in enumerate(row) if looks_numeric(cell)
-    )
+    hits = Counter(j for row in data for j, cell in enumerate(row) if _is_number(cell))
     return [
         j for j, count in hits.items() if count >= NUMERIC_SHARE * max(hits.values())
     ]
 
 
 def _is_word(cell: str) -> bool:
-    return not looks_numeric(cell) and not is_missing(cell)
+    return not _is_number(cell) and not is_missing(cell)
 
 
 def no_header(file: str) -> ValueError:

@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, adopt, as_points
+from .._calls.given import Given, adopt, as_points, first_design
 from .._calls.journal import JournalPath
 from .._core.checks import count, one_of
 from .._core.designs import Designs, join
@@ -122,14 +122,15 @@ def _beginnings(
     Either is None if it would be empty.
     """
     ev = land.ev
-    points = None if start is None else as_points(ev.space, start)[:1]
+    if start is not None:
+        as_points(ev.space, start)  # A mistake in it must cost no calls.
     earlier = None
     if front is not None:
         earlier = adopt(ev, "front", front)
     elif not land.smooth.all():
         earlier = Breeder(ev, POP_SIZE).evolve(GENERATIONS)
 
-    given = [] if points is None else [ev(points)]
+    given = [] if start is None else [first_design(ev, "start", start)]
     known = None
     if earlier is not None:
         given.append(earlier)

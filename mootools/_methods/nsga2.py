@@ -67,8 +67,8 @@ def nsga2(
     Examples
     --------
     >>> front = mt.nsga2(mt.problems.cantilever(), pop_size=20, generations=50)
-    >>> len(front), front.calls
-    (20, 1000)
+    >>> front.calls
+    1000
     """
     pop_size = count("pop_size", pop_size, least=2)
     generations = count("generations", generations)

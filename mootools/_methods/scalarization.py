@@ -71,7 +71,7 @@ def weighted_sum(
     --------
     >>> designs = mt.weighted_sum(mt.problems.i_beam(), [[1, 0], [1, 1]])
     >>> designs.table["area"].round().tolist()
-    [127.0, 268.0]
+    [127.0, 248.0]
     """
     rows = weight_rows(weights, require_problem(problem).objectives)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:

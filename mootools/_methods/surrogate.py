@@ -5,11 +5,13 @@ It is ours, and in none of the papers. No round depends on the budget, so a long
 
 from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._calls.digest import digest
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count
@@ -18,12 +20,13 @@ from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding
+from .._surrogate.known import Journalled, known_records
+from .._surrogate.opening import hypercubes, missing_from_opening, opening
 from .._surrogate.proposals import Batch
 from .._surrogate.report import report
 from .._surrogate.stand_in import StandIn
 from .._surrogate.task import Task
 from .._surrogate.trust import Record
-from .known import known_designs
 
 MOST_VARIABLES, MOST_DESIGNS = 40, 500  # A fit takes time as the cube of the designs.
 # An NSGA-II follows the stand-in's front from round to round. A method that gives a set goes on from there
@@ -87,7 +90,12 @@ def with_surrogate(
             f"with_surrogate takes 1 to {MOST_VARIABLES} variables and up to {MOST_DESIGNS} calls, but got "
             f"{variables} and {max_calls}. Beyond that, use the method itself with max_calls."
         )
+    if isinstance(method, partial):  # These are meant for the real calls.
+        journal = journal or method.keywords.get("journal")
     task = Task.checked(method, problem, options)
+    settings = problem.replace(model=dict, timeout=None, version=None)
+    given = known.table if isinstance(known, Result) else known
+    mark = digest(None, task.name, task.options, seed, batch, settings, given).text
     with Evaluator(
         problem,
         seed,
@@ -97,10 +105,28 @@ def with_surrogate(
         cache=True,
         also=task.control,
         total=max_calls,
+        run=mark,
     ) as ev:
-        designs = known_designs(
-            ev, known, wanted=2 * variables + 2
-        )  # 1. A Latin hypercube.
+        seed = 0 if seed is None and journal else seed
+        journalled = Journalled(ev, next(hypercubes(ev.space, seed)))
+        records = known_records(ev, known) + journalled.before
+        records = list(
+            {(r.x.tobytes(), repr(r.outcome.by_name())): r for r in records}.values()
+        )
+        designs = ev.accept(records)
+        candidates = hypercubes(ev.space, seed)
+        while ev.calls < max_calls and not ev.spent:  # 1. A Latin hypercube.
+            missing = missing_from_opening(ev.space, designs, designs.x[:0])
+            points = (
+                opening(ev.space, candidates, designs.x, missing)
+                if missing
+                else designs.x[:0]
+            )
+            if not len(points):
+                break
+            designs += ev(journalled.in_place_of(points[: max_calls - ev.calls]))
+        if designs.failed.all():
+            raise ev.judge.broken()
         stand_in, record, front, turns = (
             StandIn(ev),
             Record(ev),
@@ -133,12 +159,14 @@ def with_surrogate(
             if exhausted := not calls.points:  # Every design has been tried.
                 continue
             points = np.array(calls.points)[: max_calls - ev.calls]
-            new = ev(points)
+            new = ev(journalled.in_place_of(points))
             new = new[
                 ~(new.failed & ev.spent)
             ]  # Those that the cap turned away did not fail.
             record.compare(stand_in.predict(new.x), new)
             designs += new
+            if ev.calls < max_calls:
+                designs += ev.accept(journalled.now_due())
         return report(ev, task, designs, record, answer, survey)
 
 

@@ -66,7 +66,7 @@ def report(
         )
     else:
         progress.insert(
-            1, label := progress.attrs["outputs"][shown], progress.pop(label)
+            1, label := ev.table(chosen).attrs["outputs"][shown], progress.pop(label)
         )
     evaluated = ev.table(designs).assign(feasible=designs.violation == 0)
     info = {

@@ -125,6 +125,7 @@ class StandIn:
             vectorized=True,
             step=None,
             timeout=None,
+            version="stand-in",
         )
 
     def predict(self, points: Array) -> dict[str, Array]:

@@ -15,6 +15,7 @@ from .._calls.evaluator import Evaluator
 from .._core.checks import Array, per_objective
 from .._core.designs import Designs
 from .._core.fronts import ranges
+from .._core.notices import silence
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
 from .proposals import Batch
@@ -55,6 +56,7 @@ class Task:
     def checked(cls, method: Any, problem: Problem, options: dict[str, Any]) -> "Task":
         if isinstance(method, partial) and not method.args:
             method, options = method.func, method.keywords | options
+            options.pop("journal", None)
         name = getattr(method, "__name__", "")
         if not callable(method) or name in (
             "certify",
@@ -73,7 +75,8 @@ class Task:
             | options
         )
         with suppress(_Checked):
-            method(problem.replace(model=_first_call, timeout=None), **options)
+            with silence():
+                method(problem.replace(model=_first_call, timeout=None), **options)
         control = {
             options[key]: key for key in ("minimize", "maximize") if options.get(key)
         }

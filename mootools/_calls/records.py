@@ -1,0 +1,138 @@
+"""Earlier calls in one form, whether they come from a journal, a table or a result."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._core.checks import Array
+from .._core.space import Space
+from .._files.columns import as_numbers, matching, places
+from .calling import Outcome
+from .stamps import models_of
+
+ERROR_COLUMNS = ("error (call)", "error")  # As `read_journal` names the one it has.
+
+
+@dataclass(slots=True, eq=False)
+class Record:
+    """One design that was run, what came of it, and which model it was run on.
+
+    Attributes
+    ----------
+    x
+        The design as a row of `Result.x`, with NaN for a value that cannot be read.
+    outcome
+        One row of values, or an error, or neither if the design has not been run.
+    model
+        The model's name, as `identity.py` describes it.
+    place
+        Where the user finds this record, such as "line 7".
+    run
+        In a journal, a mark that all the records of one run share.
+    """
+
+    x: Array
+    outcome: Outcome
+    model: str
+    place: str
+    run: str = ""
+
+    def is_sound(self, used: Collection[str]) -> bool:
+        """Whether it has a finite number for each of these outputs."""
+        return self.outcome.values is not None and not self.outcome.fault(0, used)
+
+    def is_pending(self) -> bool:
+        return self.outcome.values is None and not self.outcome.error
+
+
+def columns_for(table: pd.DataFrame, names: Sequence[str]) -> dict[str, Any]:
+    """The column for each of these names that has exactly one.
+
+    A name that is not there may match loosely, as "mass" does "Mass [kg]", but never a
+    column that another of the names could mean: d and D are two variables.
+    """
+    found: dict[str, Any] = {name: name for name in names if name in table.columns}
+    loose = {name: matching(table, name) for name in names if name not in found}
+    claimed = [*found.values(), *(c for columns in loose.values() for c in columns)]
+    for name, columns in loose.items():
+        if len(columns) == 1 and claimed.count(columns[0]) == 1:
+            found[name] = columns[0]
+    return found
+
+
+def designs_in(table: pd.DataFrame, space: Space, columns: dict[str, Any]) -> Array:
+    """The table's designs as rows of `x`, given the column of each variable."""
+    x = np.empty((len(table), len(space.names)))
+    for j, name in enumerate(space.names):
+        cells = table[columns[name]]
+        if j in space.choices:
+            x[:, j] = [space.choices[j].number(cell) for cell in cells.tolist()]
+        else:
+            x[:, j] = as_numbers(cells)
+    return x
+
+
+def from_table(
+    what: str, table: pd.DataFrame, space: Space, used: Collection[str]
+) -> list[Record]:
+    """A record for each row of a table. It is an error if a variable has no column."""
+    columns = columns_for(table, [*space.names, *used])
+    for name in space.names:
+        if name not in columns:
+            raise no_column(what, name, table)
+    x = designs_in(table, space, columns)
+
+    outputs = output_columns(table, space, used)
+    names = tuple(outputs)
+    values = np.empty((len(table), len(names)))
+    for k, column in enumerate(outputs.values()):
+        values[:, k] = as_numbers(table[column])
+    needed = [outputs[name] for name in used if name in outputs]
+    is_empty = table[needed].isna().all(axis=1).to_numpy()
+
+    records = []
+    rows = zip(
+        _errors(table, outputs), models_of(table), places(table, np.arange(len(x)))
+    )
+    for i, (error, model, place) in enumerate(rows):
+        outcome = Outcome(error=error)
+        if not error and not is_empty[i]:
+            outcome = Outcome(names, values[i : i + 1])
+        records.append(Record(x[i], outcome, model, place))
+    return records
+
+
+def no_column(what: str, name: str, table: pd.DataFrame) -> ValueError:
+    listed = ", ".join(map(str, table.columns))
+    return ValueError(f"{what} needs one column for {name!r}, but has {listed}.")
+
+
+def output_columns(
+    table: pd.DataFrame, space: Space, used: Collection[str]
+) -> dict[str, Any]:
+    """By name, the columns of the used outputs, and of any others that hold numbers."""
+    columns = columns_for(table, [*space.names, *used])
+    # One of our own tables says where its outputs are.
+    labels = table.attrs.get("outputs", {})
+    outputs = {name: label for name, label in labels.items() if label in table.columns}
+    for name in used:
+        if name in columns:
+            outputs.setdefault(name, columns[name])
+    if not labels:
+        taken = set(columns.values())
+        spare = [c for c in table.select_dtypes("number") if c not in taken]
+        outputs |= {str(column): column for column in spare if column != "error"}
+    return outputs
+
+
+def _errors(table: pd.DataFrame, outputs: dict[str, Any]) -> list[str]:
+    """For each row, the text in the table's column of errors, or ""."""
+    for name in ERROR_COLUMNS:
+        for column in table.columns:
+            if str(column).casefold() == name and column not in outputs.values():
+                cells = table[column].tolist()
+                return [cell if isinstance(cell, str) else "" for cell in cells]
+    return [""] * len(table)

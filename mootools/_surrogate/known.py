@@ -1,0 +1,107 @@
+"""The designs that were run before: those the user gives, and those in the journal."""
+
+from collections import deque
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._calls.checking import repeat_scatter
+from .._calls.evaluator import Evaluator
+from .._calls.journal import OLD_RUN
+from .._calls.records import Record, from_table, no_column, output_columns
+from .._core.checks import Array
+from .._core.result import Result
+
+Known: TypeAlias = pd.DataFrame | Result | None
+
+
+def known_records(ev: Evaluator, known: Known) -> list[Record]:
+    """The records of `known` that pass the gate. The user is told of the others."""
+    if isinstance(known, Result):
+        known = known.info.get("evaluated", known.table)
+    if known is None:
+        return []
+    if not isinstance(known, pd.DataFrame):
+        raise TypeError(
+            f"known must be a table or a Result, but is a {type(known).__name__}."
+        )
+    if not len(known):
+        return []
+    records = from_table("known", known, ev.space, ev.judge.used)
+    outputs = output_columns(known, ev.space, ev.judge.used)
+    for name in ev.judge.used:
+        if name not in outputs:
+            raise no_column("known", name, known)
+
+    verdict = ev.dispatcher.admit(records)
+    ev.notice("known", verdict.notice("known", "had to be left out"))
+    _tell_of_repeats(ev, verdict.passed)
+    return sorted(verdict.passed, key=_contents)  # The rows' order must not matter.
+
+
+def _contents(record: Record) -> tuple[list[float], str]:
+    return record.x.tolist(), repr((record.outcome.by_name(), record.outcome.error))
+
+
+def _tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:
+    scatter = repeat_scatter(records)
+    found = [
+        f"{name} ± {scatter[name]:.2g}" for name in ev.judge.used if scatter.get(name)
+    ]
+    if found:
+        ev.notice(
+            "repeats",
+            "Some designs were run more than once, and their outputs scatter: "
+            f"{', '.join(found)}. All those runs count.",
+        )
+
+
+class Journalled:
+    """The journal's records, split into this very call's and those of other runs.
+
+    Its own are taken up round by round, and count against the budget as they did when
+    they were made. Those of others are known designs, and cost nothing. Any that were
+    made `after` its own began wait until its own are used up, so that it takes the same
+    path again.
+
+    `first_design` is the one that this call would begin with if nothing were known. A
+    journal from before version 3 marks no runs, so only that shows whose it is.
+    """
+
+    def __init__(self, ev: Evaluator, first_design: Array) -> None:
+        self.space = ev.space
+        records = [r for r in ev.dispatcher.journalled() if not r.outcome.spoilt]
+        own_runs = {ev.dispatcher.run}
+        unmarked = [record for record in records if record.run == OLD_RUN]
+        x = ev.space.to_x(ev.space.snap(first_design[None]))[0]
+        if any(np.allclose(record.x, x) for record in unmarked):
+            own_runs.add(OLD_RUN)
+
+        self.own = deque(record for record in records if record.run in own_runs)
+        began = records.index(self.own[0]) if self.own else len(records)
+        self.before = records[:began]
+        self.after = [r for r in records[began:] if r.run not in own_runs]
+
+    def in_place_of(self, points: Array) -> Array:
+        """The designs to evaluate for these proposals: those recorded, if any are left.
+
+        On the same processor they are the proposals. On another, the last bits differ
+        and the search takes another path, but what was paid for is still used.
+        """
+        count = min(len(points), len(self.own))
+        recorded = np.array([self.own.popleft().x for _ in range(count)])
+        if not count:
+            return points
+        proposed = self.space.to_x(self.space.snap(points))
+        if (recorded[:, None] == proposed).all(axis=2).any(axis=1).all():
+            return points
+        return np.vstack([self.space.to_box(recorded), points[count:]])
+
+    def now_due(self) -> list[Record]:
+        """The records of later runs, given once, when this call's are used up."""
+        if self.own:
+            return []
+        due = self.after
+        self.after = []
+        return due
