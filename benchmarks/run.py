@@ -14,11 +14,13 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRE
 
 def main(words: list[str]) -> None:
     from budgets import growth, parallel, table, wnnc
+    from ends import ends, other_ends, wsfm, wsfm_stand_in
     from peers import peers, ship
     from simulators import calls, noise
     from stand_in import optuna, standard, surrogate
 
     every = [peers, ship, calls, noise, surrogate, standard, optuna]
+    every += [wsfm, wsfm_stand_in, ends, other_ends]
     every += [growth, wnnc, parallel, table]
     by_name = {benchmark.__name__: benchmark for benchmark in every}
     chosen = [word.partition("=") for word in words or by_name]

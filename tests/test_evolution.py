@@ -32,7 +32,7 @@ def steer(name, weights, seed=0, **options):
         weights,
         front=front,
         seed=seed,
-        **{"dispersion": 0.005} | options,
+        **{"dispersion": 0.005, "form": "published"} | options,
     )
 
 

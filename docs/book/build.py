@@ -64,9 +64,7 @@ def reference() -> str:
 def explorer() -> str:
     """The page on which the reader explores the ship's front."""
     problem = mt.problems.bulk_carrier()
-    ships = mt.nsga2(
-        problem, pop_size=300, generations=400, start=mt.anchors(problem)
-    ).table
+    ships = mt.nsga2(problem, form="robust", pop_size=300, generations=400).table
     ships[["ship_cost", "annual_cargo"]] /= [1e6, 1e3]
     names = {
         "ship_cost": "ship cost [M£]",

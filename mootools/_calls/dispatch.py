@@ -2,9 +2,9 @@
 
 import os
 import secrets
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +49,8 @@ class Dispatcher:
     ) -> None:
         self.problem = problem
         self.used = used
-        self.cap = np.inf if max_calls is None else count("max_calls", max_calls)
+        self.max_calls = np.inf if max_calls is None else count("max_calls", max_calls)
+        self.cap = self.max_calls  # It is lower for a while in `capped`.
         self.run = run or secrets.token_hex(MARK_BYTES)
         self.notices = notices
         self.gate = Gate(problem, used)
@@ -61,9 +62,7 @@ class Dispatcher:
         self._path = None if journal is None else Path(journal).expanduser()
         self._journal: Journal | None = None
         self._journalled: list[Record] = []
-        # Whether the run has so far followed the journal. A method that marks its own
-        # records takes them up by itself.
-        self._following = run is None
+        self._following = True  # Whether the run has so far kept to the journal.
         self._bar = tqdm(
             total=int(min(total, self.cap)) if total else None,
             unit=" calls",
@@ -80,6 +79,18 @@ class Dispatcher:
             self._journal.close()
         if self.new_calls:
             note_own_changes(self.problem, self.gate.model)
+
+    @contextmanager
+    def capped(self, calls: int) -> Iterator[None]:
+        """Within this block, allow only so many more calls."""
+        cap = self.cap
+        spent = self.spent
+        self.cap = min(cap, self.calls + calls)
+        try:
+            yield
+        finally:
+            self.cap = cap
+            self.spent = spent
 
     # Earlier calls
 
@@ -130,7 +141,7 @@ class Dispatcher:
         return [r for r in early + records[first:] if r.model in models_that_work]
 
     def _check(self, x: Array) -> Outcome | None:
-        if self.new_calls >= self.cap:
+        if self.new_calls >= self.max_calls:
             return None
         self.new_calls += 1
         [(_, outcome)] = self.workers.run([x])
@@ -164,7 +175,7 @@ class Dispatcher:
     def _dispatch(
         self, x: Array, rows: Array, receive: Receiver, together: bool
     ) -> None:
-        rows = self._afford(rows, paid=self.calls)
+        rows = self._afford(rows, self.calls, self.cap)
         replayed = {}
         if self._replay:
             for i in rows.tolist():
@@ -172,7 +183,7 @@ class Dispatcher:
                 if outcome:
                     replayed[i] = outcome
             rows = rows[~np.isin(rows, list(replayed))]
-        rows = self._afford(rows, paid=self.new_calls)
+        rows = self._afford(rows, self.new_calls, self.max_calls)
         self.calls += len(replayed) + len(rows)
         if len(rows) and self._following and self._journalled:
             self._tell_if_astray()
@@ -190,12 +201,12 @@ class Dispatcher:
             queue.put(np.array([i]), outcome)
         self._run(x, jobs, queue.put)
 
-    def _afford(self, rows: Array, paid: int) -> Array:
+    def _afford(self, rows: Array, paid: int, cap: float) -> Array:
         """As many of the rows as the cap allows, after `paid` calls."""
-        if paid + len(rows) <= self.cap:
+        if paid + len(rows) <= cap:
             return rows
         self.spent = True
-        return rows[: max(int(self.cap) - paid, 0)]
+        return rows[: max(int(cap) - paid, 0)]
 
     def _jobs(self, rows: Array, together: bool) -> list[Array]:
         """The rows for each call: one each, or `together` a share for each worker."""

@@ -1,6 +1,8 @@
 """The one way to the model: points of the box go in, and evaluated designs come out."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -105,6 +107,23 @@ class Evaluator:
     def spent(self) -> bool:
         return self.dispatcher.spent
 
+    @contextmanager
+    def aside(self, calls: int) -> Iterator[None]:
+        """Within this block a local search may spend `calls`, and has the cache.
+
+        It is `spent` when those are. What it would tell the user is dropped.
+        """
+        caches = self._caches
+        notices = self._notices
+        self._caches = True
+        self._notices = Notices()
+        try:
+            with self.dispatcher.capped(calls):
+                yield
+        finally:
+            self._caches = caches
+            self._notices = notices
+
     # Evaluating
 
     def __call__(self, points: Array) -> Designs:
@@ -118,7 +137,7 @@ class Evaluator:
         if unseen:
             fresh = self._evaluate(points[list(unseen.values())])
             data.update(zip(unseen, fresh.data))
-            self._remember(fresh)
+            self.remember(fresh)
         return self._designs(np.array([data[key] for key in keys]))
 
     def sample(self, size: int, *, sobol: bool = False) -> Designs:
@@ -155,7 +174,7 @@ class Evaluator:
         )
         designs = self._assemble(self.space.to_box(x), outputs)
         _mark_failed(designs, ~sound)
-        self._remember(designs)
+        self.remember(designs)
         return designs
 
     def seen(self) -> Designs:
@@ -201,7 +220,8 @@ class Evaluator:
     def _designs(self, data: Array) -> Designs:
         return Designs(data, len(self.space.names), len(self.problem.objectives))
 
-    def _remember(self, designs: Designs) -> None:
+    def remember(self, designs: Designs) -> None:
+        """Put these designs into the cache, if there is one."""
         if not self._caches:
             return
         if len(self._cache) > CACHE_ROWS:
@@ -233,9 +253,9 @@ class Evaluator:
 
     # Reporting
 
-    def notice(self, topic: str, text: str) -> None:
-        """Tell the user this at the end, in place of any notice on its topic."""
-        self._notices.add(topic, text)
+    def notice(self, topic: str, text: str, now: bool = False) -> None:
+        """Tell the user this at the end or `now`, in place of any on its topic."""
+        self._notices.add(topic, text, now)
 
     def notices(self) -> tuple[str, ...]:
         """All that the user is to be told so far."""

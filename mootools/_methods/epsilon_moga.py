@@ -16,6 +16,7 @@ from .._core.result import Result
 from .._population.archive import Archive
 from .._population.ranking import no_worse
 from .._population.variation import gaussian_mutation, shrinking
+from .._population.watch import START_FROM_ENDS, Watch
 
 # The paper gives no sizes for its operators. These are from its authors' ev-MOGA.
 FIRST_EXTENSION = 0.25
@@ -94,6 +95,7 @@ def epsilon_moga(
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         population = first_population(ev, pop_size, start)  # Steps 3 and 4
         archive = _store(None, population, boxes)  # Step 5
+        watch = Watch(ev, start)
         for t in range(generations):
             if ev.spent:
                 break
@@ -101,13 +103,15 @@ def epsilon_moga(
                 elite = archive.designs
             else:  # Nothing is feasible yet.
                 elite = population[population.violation.argmin()]
+            watch.follow(elite, t / generations)
             points = _create(  # Step 7
                 ev, population.x, elite, offspring // 2, mutation_rate, t, generations
             )
             children = ev(points)  # Step 8
             archive = _store(archive, children, boxes)  # Step 9
             _update(population, children, ev.rng)  # Step 10
-        return ev.result(ev.pareto_front(archive.designs if archive else population))
+        front = ev.pareto_front(archive.designs if archive else population)
+        return ev.result(front, info=watch.tell(front, START_FROM_ENDS))
 
 
 def _boxes(n_box: Any, objectives: list[str]) -> Array:

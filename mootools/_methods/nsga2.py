@@ -7,13 +7,15 @@ import numpy as np
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
-from .._core.checks import between, count
+from .._core.checks import between, count, one_of
 from .._core.designs import Designs
 from .._core.fronts import ranges
 from .._core.problem import Problem
 from .._core.result import Result
+from .._gradient.ends import allowance, find_ends, is_time_for_ends
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding, by_pruning
+from .._population.watch import Watch, advice_on_ends
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
 
@@ -21,6 +23,7 @@ CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5
 def nsga2(
     problem: Problem,
     *,
+    form: str = "published",
     pop_size: int = 100,
     generations: int = 300,
     rms_tolerance: float | None = None,
@@ -38,6 +41,11 @@ def nsga2(
     ----------
     problem : Problem
         The model, with its variables, objectives and limits.
+    form : {"published", "robust"}, optional
+        The published search often stops short of the front's ends where limits bind.
+        The robust form finds those by local searches, for up to 14 % more calls (in a
+        short run, up to 2,000), and breeds in a way that follows the limits. Use it
+        for your own model.
     pop_size, generations : int, optional
         The random first population is generation 1, so a run costs
         ``pop_size * generations`` calls.
@@ -57,7 +65,8 @@ def nsga2(
     -------
     Result
         The non-dominated designs of the last population, in order of the first
-        objective. ``info["generations"]`` is the number of generations run.
+        objective. ``info["generations"]`` is the number of generations run, and
+        ``info["doubt about the ends"]``, if present, the reason for such a notice.
 
     References
     ----------
@@ -70,26 +79,38 @@ def nsga2(
     >>> front.calls
     1000
     """
+    one_of("form", form, ["published", "robust"])
     pop_size = count("pop_size", pop_size, least=2)
     generations = count("generations", generations)
     if rms_tolerance is not None:
         between("rms_tolerance", rms_tolerance, 0)
     total = pop_size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        breeder = Breeder(ev, pop_size, eta_crossover, eta_mutation)
+        breeder = Breeder(ev, pop_size, eta_crossover, eta_mutation, form == "robust")
+        watch = Watch(ev, start)
         population = breeder.first(start)
         generation = 1
         calm = 0
+        lacks_ends = breeder.robust
         while generation < generations and calm < CALM_GENERATIONS and not ev.spent:
+            if lacks_ends and is_time_for_ends(ev, generation, generations):
+                ends = find_ends(ev, population, allowance(ev, total))
+                watch.know(ends.designs, ends.doubt)
+                population = breeder.joined(population, ends.designs)
+                lacks_ends = False
+            watch.follow(population, generation / generations)
             generation += 1
             # Pruning is slower, and leaves the last front more even.
             survival = by_crowding if generation < generations else by_pruning
             earlier = population
             population = breeder.next(earlier, survival)
-            if rms_tolerance is not None:
+            if rms_tolerance is not None and not lacks_ends:
                 change = abs(rms(population) - rms(earlier))
                 calm = calm + 1 if change < rms_tolerance else 0  # (16)
-        return ev.result(ev.pareto_front(population), info={"generations": generation})
+
+        front = ev.pareto_front(population)
+        doubt = watch.tell(front, advice_on_ends(breeder.robust))
+        return ev.result(front, info={"generations": generation} | doubt)
 
 
 def rms(population: Designs) -> float:

@@ -22,6 +22,7 @@ from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding, ranks
+from .._population.watch import START_FROM_ENDS, Watch
 
 SURVEY = 1 / 3  # The share of the generations spent on the whole front, for its ranges.
 
@@ -89,19 +90,23 @@ def rnsga2(
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         breeder = Breeder(ev, size, eta_crossover, eta_mutation)
         population = breeder.first(start)
+        watch = Watch(ev, start)
         done = 1
         while done < generations:
             if done >= SURVEY * generations and not population.violation.any():
                 break
+            watch.follow(population, done / (SURVEY * generations))
             population = breeder.next(population, by_crowding)
             done += 1
 
-        scale = ranges(*extent(ev.pareto_front(population).f))
+        whole = ev.pareto_front(population)
+        doubt = watch.tell(whole, START_FROM_ENDS)
+        scale = ranges(*extent(whole.f))
         preference = _Preference(points, w, scale, epsilon)
         for _ in range(generations - done):
             population = breeder.next(population, preference.order)
         front = ev.pareto_front(population)
-        return ev.result(front[preference.nearest_first(front.f)])
+        return ev.result(front[preference.nearest_first(front.f)], info=doubt)
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,11 @@ from .._calls.digest import digest
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count
+from .._core.fronts import ranges
 from .._core.notices import silence
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
+from .._gradient.ends import find_ends
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding
 from .._surrogate.known import Journalled, known_records
@@ -32,6 +34,9 @@ MOST_VARIABLES, MOST_DESIGNS = 40, 500  # A fit takes time as the cube of the de
 # An NSGA-II follows the stand-in's front from round to round. A method that gives a set goes on from there
 # itself, so then fewer generations do.
 POP_SIZE, GENERATIONS, FEWER = 100, 30, 8
+HAIR = 0.002  # The share of the front's range that a good fit may be wrong by,
+MUCH = 0.03  # and a share that is beyond doubt.
+CALLS_FOR_ENDS = 1500  # Of the stand-in, in each round, if the method needs its ends.
 
 
 def with_surrogate(
@@ -140,7 +145,7 @@ def with_surrogate(
             )  # 2. Fit each output.
             with silence():  # 3. Run the method on the fit.
                 front, survey = _follow_front(
-                    stand_in, np.vstack([front, designs.x]), task.gives_set
+                    stand_in, np.vstack([front, designs.x]), task
                 )
                 last = ev.calls >= max_calls or ev.spent or exhausted
                 if due := last or task.gives_set or record.is_due():
@@ -171,13 +176,31 @@ def with_surrogate(
 
 
 def _follow_front(
-    stand_in: StandIn, start: Array, brief: bool
+    stand_in: StandIn, start: Array, task: Task
 ) -> tuple[Array, Result | None]:
     """The stand-in's front as points and as a result; with nothing feasible, its least infeasible points."""
     with Evaluator(stand_in.problem, int(stand_in.ev.rng.integers(2**31))) as ev:
-        population = Breeder(ev, POP_SIZE).evolve(
-            FEWER if brief else GENERATIONS, ev.space.to_x(start)
-        )
+        breeder = Breeder(ev, POP_SIZE, robust=task.needs_ends)
+        generations = FEWER if task.gives_set else GENERATIONS
+        population = breeder.evolve(generations, ev.space.to_x(start))
+        if task.needs_ends:
+            ends = find_ends(ev, population, CALLS_FOR_ENDS)
+            population = breeder.joined(population, ends.designs)
         if population.violation[0]:
             return population.x[:10], None
-        return (front := ev.pareto_front(population)).x, ev.result(front)
+        front = ev.pareto_front(population)
+        if task.needs_ends:
+            front = front[~_beaten_but_for_errors(front.f)]
+        return front.x, ev.result(front)
+
+
+def _beaten_but_for_errors(f: Array) -> Array:
+    """For each design, whether another is much better, and worse by a hair at most.
+
+    Where an objective is flat, the fit gives it a slight slope, and the front runs on
+    along that, far beyond its true end.
+    """
+    scaled = f / ranges(f.min(axis=0), f.max(axis=0))
+    change = scaled - scaled[:, None]
+    beats = (change.max(axis=2) <= HAIR) & (change.min(axis=2) < -MUCH)
+    return np.asarray(beats.any(axis=1))

@@ -1,21 +1,25 @@
 """The weighted stress function method (Ferreira, Fonseca and Gaspar-Cunha 2007)."""
 
+import secrets
 from concurrent.futures import Executor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt
+from .._calls.identity import MARK_BYTES, OLD
 from .._calls.journal import JournalPath
-from .._core.checks import Array, PerObjective, between, count, one_weight_row
+from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
 from .._core.designs import Designs
 from .._core.fronts import extent, nondominated, ranges, spread_evenly
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._core.stress import stress_imbalance
+from .._gradient.ends import allowance, find_ends, is_time_for_ends
 from .._population.evolution import Breeder
-from .._population.ranking import ranks
+from .._population.ranking import by_crowding, ranks
+from .._population.watch import MOVED, Watch, advice_on_ends
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
 POP_SIZE_FOR_MORE = 200  # and for three.
@@ -23,6 +27,9 @@ POP_SIZE_FOR_MORE = 200  # and for three.
 ONE_POINT = 0.005  # The least dispersion in section 3.2, where the region is smallest.
 WHOLE_FRONT = 0.6  # The dispersion at which it sees the whole front.
 GROWTH = 1.5  # The power that keeps the region small at 0.2, as the paper describes.
+
+FILLING = 0.2  # The share of a first phase that fills in what a given front lacks.
+DECISION_SHARE = 0.25  # Of a max_calls that is too small, so much is kept for deciding.
 
 # A design is poor if another is worse by HARDLY of a range at most, in any objective,
 # and better by MUCH in their weighted sum.
@@ -34,6 +41,7 @@ def wsfm(
     problem: Problem,
     weights: PerObjective,
     *,
+    form: str = "robust",
     dispersion: float = 0.1,
     pop_size: int | None = None,
     generations: int = 300,
@@ -59,6 +67,11 @@ def wsfm(
         The model, with its variables, objectives and limits.
     weights : array_like or dict
         How much each objective matters.
+    form : {"robust", "published"}, optional
+        The stresses are scaled by the front's ends, which the paper's NSGA-II often
+        misses where limits bind. The robust form finds them, as that of `nsga2` does.
+        It also fills in what a given `front` lacks, and keeps part of a tight
+        `max_calls` for the second phase.
     dispersion : float, optional
         The size of the region: one design at 0.005, and the whole front from 0.6.
     pop_size : int, optional
@@ -93,6 +106,7 @@ def wsfm(
     [0.1, 0.7]
     """
     w = one_weight_row(weights, require_problem(problem).objectives)
+    one_of("form", form, ["robust", "published"])
     between("dispersion", dispersion, 0, 1)
     if front is not None and start is not None:
         raise ValueError(
@@ -106,22 +120,35 @@ def wsfm(
     n2 = count("decision_generations", decision_generations, least=0)
     total = size * (n1 + n2 if front is None else n2)
 
-    with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        breeder = Breeder(ev, size, eta_crossover, eta_mutation)
+    run = f"wsfm {form} {secrets.token_hex(MARK_BYTES)}"
+    with Evaluator(
+        problem, seed, executor, journal, max_calls, total=total, run=run
+    ) as ev:
+        breeder = Breeder(ev, size, eta_crossover, eta_mutation, form == "robust")
+        if breeder.robust:
+            _tell_of_published_runs(ev)
+        search = _FirstPhase(
+            breeder, start if front is None else front, size * (n1 + n2)
+        )
         if front is None:
-            population = breeder.evolve(n1, start)
+            population = search.evolve(n1, start, reserve=size * n2)
         else:
-            population = adopt(ev, "front", front)
+            population = search.complete(
+                adopt(ev, "front", front), n1, reserve=size * n2
+            )
 
-        decision = _Decision(ev.pareto_front(population), w, dispersion, remember_front)
+        whole = ev.pareto_front(population)
+        decision = _Decision(whole, search.anchors, w, dispersion, remember_front)
         population = population[decision.order(population, size)]
         for _ in range(n2):
             population = breeder.next(population, decision.order)
 
-        info = {
+        info: dict[str, Any] = {
             "ideal": decision.ideal * problem.signs,
             "nadir": decision.nadir * problem.signs,
         }
+        seen = nondominated(whole + population.feasible())
+        info |= search.watch.tell(seen, advice_on_ends(breeder.robust))
         region = decision.region(population, size)
         if decision.is_poor(region[0]):
             ev.notice(
@@ -131,6 +158,84 @@ def wsfm(
                 "not small ones. Compare with choose.",
             )
         return ev.result(region, info=info)
+
+
+def _tell_of_published_runs(ev: Evaluator) -> None:
+    """Say so if the journal has calls that only the published form may replay."""
+    records = ev.dispatcher.journalled()
+    if any(record.run.startswith("wsfm robust") for record in records):
+        return
+    if any(
+        r.run.startswith("wsfm published") or r.model.startswith(OLD) for r in records
+    ):
+        ev.notice(
+            "form",
+            "The journal holds an earlier run, which wsfm's robust form cannot replay. "
+            "If that was a run of wsfm, give form='published' to resume it.",
+            now=True,
+        )
+
+
+class _FirstPhase:
+    """Finds the whole front, and in the robust form its `anchors`.
+
+    `planned` is the calls of a whole run, of which the anchors may cost a share. The
+    robust form stops short of max_calls, by up to the `reserve` for the second phase.
+    """
+
+    def __init__(self, breeder: Breeder, earlier: object, planned: int) -> None:
+        self.breeder = breeder
+        self.ev = breeder.ev
+        self.planned = planned
+        self.watch = Watch(self.ev, earlier)
+        self.anchors: Designs
+
+    def evolve(self, generations: int, start: Given | None, reserve: int) -> Designs:
+        """The last population of NSGA-II."""
+        population = self.breeder.first(start)
+        self.anchors = population.none()
+        lacks_ends = self.breeder.robust
+        for generation in range(1, generations):
+            if lacks_ends and is_time_for_ends(self.ev, generation, generations):
+                population = self.breeder.joined(population, self._ends(population))
+                lacks_ends = False
+            if self._must_stop(reserve):
+                break
+            self.watch.follow(population, generation / generations)
+            population = self.breeder.next(population, by_crowding)
+        return population
+
+    def complete(self, front: Designs, generations: int, reserve: int) -> Designs:
+        """A given front, and in the robust form what it lacks towards its ends."""
+        self.anchors = front.none()
+        if not self.breeder.robust:
+            return front
+        anchors = self._ends(front)
+        reached = front.feasible().f.min(axis=0, initial=np.inf)
+        whole = self.ev.pareto_front(anchors + front)
+        best = whole.f.min(axis=0)
+        if (reached - best <= MOVED * ranges(best, whole.f.max(axis=0))).all():
+            return anchors + front
+        population = self.breeder.joined(front, anchors)
+        for _ in range(int(FILLING * generations)):
+            if self._must_stop(reserve):
+                break
+            population = self.breeder.next(population, by_crowding)
+        return population + front
+
+    def _ends(self, population: Designs) -> Designs:
+        ends = find_ends(self.ev, population, allowance(self.ev, self.planned))
+        self.watch.know(ends.designs, ends.doubt)
+        self.anchors = ends.designs
+        return ends.designs
+
+    def _must_stop(self, reserve: int) -> bool:
+        """Whether one more generation would leave too little for the second phase."""
+        cap = self.ev.dispatcher.cap
+        # A generation less than it needs, so that a short run ends at the cap.
+        kept = min(reserve - self.breeder.size, DECISION_SHARE * cap)
+        too_late = self.ev.calls + self.breeder.size + kept > cap
+        return self.ev.spent or (self.breeder.robust and too_late)
 
 
 def radius_share(dispersion: float) -> float:
@@ -155,13 +260,21 @@ class _Decision:
     """The order of survival in the decision generations, given the first front."""
 
     def __init__(
-        self, front: Designs, weights: Array, dispersion: float, remember: bool
+        self,
+        front: Designs,
+        anchors: Designs,
+        weights: Array,
+        dispersion: float,
+        remember: bool,
     ) -> None:
         self.front = front
         self.weights = weights
         self.remember = remember
         self.share = radius_share(dispersion)
         self.ideal, self.nadir = extent(front.f)
+        # An anchor is no straggler, however steeply the front falls away from it.
+        standing = anchors[ranks(anchors + front)[: len(anchors)] == 0]
+        self.nadir = np.vstack([self.nadir, standing.f]).max(axis=0)
 
     def _standing(self, designs: Designs) -> _Standing:
         rivals = designs + self.front if self.remember else designs

@@ -10,7 +10,7 @@ from .._calls.given import Given, first_population
 from .._core.checks import Array, between
 from .._core.designs import Designs
 from .ranking import by_crowding
-from .variation import polynomial_mutation, sbx
+from .variation import differential, polynomial_mutation, sbx
 
 # Takes designs and a number, and gives the indices of that many survivors, best first.
 Survival = Callable[[Designs, int], Array]
@@ -18,12 +18,16 @@ Survival = Callable[[Designs, int], Array]
 
 @dataclass(frozen=True)
 class Breeder:
-    """Makes generations of `size` designs. A population is always kept best first."""
+    """Makes generations of `size` designs. A population is always kept best first.
+
+    If it is `robust`, half of the children are made from differences between parents.
+    """
 
     ev: Evaluator
     size: int
     eta_crossover: float = 10
     eta_mutation: float = 20
+    robust: bool = False
 
     def __post_init__(self) -> None:
         between("eta_crossover", self.eta_crossover, 0)
@@ -41,6 +45,11 @@ class Breeder:
             population = self.next(population, by_crowding)
         return population
 
+    def joined(self, population: Designs, newcomers: Designs) -> Designs:
+        """The survivors among a population and some designs from elsewhere."""
+        both = newcomers + population
+        return both[by_crowding(both, self.size)]
+
     def next(self, population: Designs, survival: Survival) -> Designs:
         """The survivors among a population and its children."""
         if self.ev.spent:
@@ -56,4 +65,7 @@ class Breeder:
         """The evaluated children of these points, by crossover and mutation."""
         rng = self.ev.rng
         x = sbx(parents, self.eta_crossover, rng)[: self.size]
-        return self.ev(polynomial_mutation(x, self.eta_mutation, self.ev.space, rng))
+        polynomial_mutation(x, self.eta_mutation, self.ev.space, rng)
+        if self.robust:
+            x[::2] = differential(parents[: self.size : 2], parents, self.ev.space, rng)
+        return self.ev(x)

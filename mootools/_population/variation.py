@@ -9,6 +9,8 @@ from .._core.space import Space
 CROSSOVER_RATE = 0.9  # Of a pair, as in Deb et al. (2002).
 VARIABLE_RATE = 0.5  # Of each variable of a crossed pair, as in Deb's code.
 MOST_MUTATION_RATE = 0.5  # So that a lone variable is not changed in every child.
+# The factor on a difference. A range of them keeps the children off a fixed lattice.
+DIFFERENCE_FACTORS = (0.2, 0.8)
 TINY = 1e-300  # Keeps a division finite, and changes nothing else.
 
 
@@ -38,6 +40,19 @@ def sbx(parents: Array, eta: float, rng: Generator) -> Array:
     firsts[at] = middle + reach
     seconds[at] = middle - reach
     return children
+
+
+def differential(bases: Array, others: Array, space: Space, rng: Generator) -> Array:
+    """A child a + F (b - c) for each base a, with b and c drawn from `others`.
+
+    This is the step of differential evolution (Storn and Price 1997). It moves linked
+    variables together, in the directions in which the population itself is spread, and
+    so follows a thin feasible region that crossover keeps falling out of.
+    """
+    b, c = others[rng.integers(len(others), size=(2, len(bases)))]
+    factors = rng.uniform(*DIFFERENCE_FACTORS, (len(bases), 1))
+    differences = np.where(space.unordered, 0, b - c)  # Named choices have none.
+    return bases + factors * differences
 
 
 def polynomial_mutation(x: Array, eta: float, space: Space, rng: Generator) -> Array:

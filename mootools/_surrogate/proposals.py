@@ -18,6 +18,7 @@ NEAR = (
     0.1,
 )  # A neighbour of the answer lies between these distances from it, in the unit box.
 TRADE = 0.03  # The stand-in's errors make steep trade-offs look real, so these do not stretch the front.
+REACHED = 0.002  # A real design within this share of the front from an end shows it.
 GUESSES = 400  # Random designs among which to look for an unsure but hopeful one.
 VOLUME_UP_TO = 4  # With more objectives, a hypervolume costs too much, and distance stands in for it.
 
@@ -144,6 +145,17 @@ class Batch:
             return self.add(self.inside(options[self.rng.integers(len(options))]))
         outside = (point + step < self.space.lower) | (point + step > self.space.upper)
         return self.add(point + np.where(outside, -step, step))
+
+    def add_end(self) -> bool:
+        """The end of the stand-in's front that no real design has come near yet."""
+        f = self._terms(self.stand_in.predict(self.front))[0]
+        ends = np.unique(f.argmin(axis=0))
+        gaps = np.abs(f[ends, None] - self.reached) / self.scale
+        to_nearest = gaps.max(axis=2).min(axis=1, initial=np.inf)
+        for i in np.argsort(-to_nearest, kind="stable"):
+            if to_nearest[i] > REACHED and self.add(self.inside(self.front[ends[i]])):
+                return True
+        return False
 
     def add_gain(self, points: Array) -> bool:
         """Of these, the design that adds most to the front."""

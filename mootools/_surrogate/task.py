@@ -98,6 +98,11 @@ class Task:
     def gives_set(self) -> bool:
         return self.name in WHOLE_FRONT | SETS
 
+    @property
+    def needs_ends(self) -> bool:
+        """Whether the answer is scaled by the front's ends, so that they need calls."""
+        return self.name == "wsfm" and self.options.get("form") != "published"
+
     def run(self, problem: Problem, survey: Result | None, seed: int) -> Result | None:
         """The method's answer on the stand-in, if it has one."""
         takes = inspect.signature(self.method).parameters
@@ -109,15 +114,19 @@ class Task:
             else {}
         )
         warm = {} if self.options.get("form") == "published" else warm
+        options = warm | ({"seed": seed} if "seed" in takes else {}) | self.options
+        if self.needs_ends and survey is not None:
+            # The survey has the ends already, without those that only the fit's errors
+            # make. The robust form would search for those again.
+            options |= {"form": "published", "front": survey, "start": None}
         with suppress(InfeasibleError):
-            return self.method(
-                problem,
-                **warm | ({"seed": seed} if "seed" in takes else {}) | self.options,
-            )
+            return self.method(problem, **options)
         return None
 
     def turns(self) -> Iterator[str]:
         """What each call is spent on, in turn."""
+        if self.needs_ends:
+            return cycle(["answer", "end", "end", "unsure"])
         if self.name in ("wsfm", "rnsga2"):
             return cycle(["answer", "gain", "front", "unsure"])
         return cycle(
@@ -151,6 +160,8 @@ class Task:
             and answer
             and calls.add_near(aims[calls.rng.integers(len(aims))])
         ):
+            return
+        if turn == "end" and calls.add_end():
             return
         if turn == "gain" and calls.add_gain(aims):
             return
