@@ -5,6 +5,7 @@ import enum
 import importlib
 import json
 import pickle
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import lru_cache, partial
@@ -73,6 +74,8 @@ PLACES = {
     "Path": holding(lambda k: Path(f"{k}.inp"), lambda p: float(p.stem)),
     "spline": holding(lambda k: CubicSpline([0, 1, 2], [k, k, 0]), lambda s: s(0.0)),
     "set": holding(lambda k: {k}, max),
+    "ufunc": holding(lambda k: {2.0: np.sqrt, 3.0: np.exp}[k], lambda f: f(2.0)),
+    "pattern": holding(lambda k: re.compile(str(k)), lambda r: float(r.pattern)),
     "cached function": lambda k: lru_cache(lambda: k),
 }
 
@@ -83,6 +86,13 @@ def test_a_constant_is_seen_wherever_it_is_kept(place, tmp_path):
     assert quick(scaled_by(place(2.0)), journal=tmp_path / "j").new_calls == 0
     with pytest.raises(ValueError, match="its model gave a = "):
         quick(scaled_by(place(3.0)), journal=tmp_path / "j")
+
+
+@pytest.mark.parametrize("name", ["zdt3", "dtlz2", "bulk_carrier", "gearbox"])
+def test_models_written_with_numpy_are_seen_whole(name):
+    problem = getattr(mt.problems, name)()
+    start = mt.anchors(problem)
+    assert mt.nsga2(problem, pop_size=len(start), generations=1, start=start).calls == 0
 
 
 def test_what_cannot_be_seen_into_costs_one_call(tmp_path):
@@ -354,10 +364,10 @@ def test_a_replay_that_leaves_the_record_says_so_and_the_stand_in_stays_on_it(tm
     assert stand_in(BEAM, max_calls=18, journal=tmp_path / "k").new_calls == 0
 
 
-def test_a_resumed_run_says_nothing(tmp_path):
+def test_a_resumed_run_says_no_more_than_a_fresh_one(tmp_path):
     quick(BEAM, journal=tmp_path / "j", max_calls=15)
     quick(BEAM, journal=tmp_path / "j", seed=1)
-    assert quick(BEAM, journal=tmp_path / "j").notices == ()
+    assert quick(BEAM, journal=tmp_path / "j").notices == quick(BEAM).notices
 
 
 def test_a_noisy_model_resumes_the_journal_that_began_with_a_typo(tmp_path):

@@ -5,6 +5,7 @@ closures, defaults, attributes and the contents of containers. Installed librari
 by their name and version. Files, and programs that the model starts, are out of sight.
 """
 
+import copyreg
 import dataclasses
 import dis
 import hashlib
@@ -205,8 +206,12 @@ class _Walk:
         if all(self._is_own(cls.__module__) for cls in type(thing).__mro__[:-1]):
             # Its own way of pickling may leave out something that the model reads.
             return [type(thing), object.__getstate__(thing)]
+        registered = copyreg.dispatch_table.get(type(thing))  # As for np.sqrt.
         try:
-            reduced = thing.__reduce_ex__(PICKLE_PROTOCOL)
+            if registered:
+                reduced = registered(thing)
+            else:
+                reduced = thing.__reduce_ex__(PICKLE_PROTOCOL)
         except Exception:
             self.whole = False
             return [type(thing), getattr(thing, "__dict__", None)]
