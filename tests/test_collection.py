@@ -1,7 +1,10 @@
 """The committed notebooks, figures and docs, as a reader finds them."""
 
+import ast
 import json
 import re
+import symtable
+import tomllib
 
 import pytest
 
@@ -69,14 +72,68 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
     code = [cell for cell in cells(path) if cell["cell_type"] == "code"]
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     assert [cell["metadata"].get("tags") for cell in code].count(["parameters"]) == 1
-    assert {output["output_type"] for output in outputs(path)} == {
-        "display_data"
-    }  # No warnings or progress bars.
+    kinds = {output["output_type"] for output in outputs(path)}
+    assert kinds <= {"display_data", "execute_result"}  # No warnings or progress bars.
     text = "".join("".join(output["data"]["text/plain"]) for output in outputs(path))
     assert not re.search(r"/(home|Users|tmp|work|root)/|does not apply", text)
     assert parameters_of(path) and f"({name}.ipynb)" in (
         ROOT / "notebooks/README.md"
     ).read_text("utf-8")
+
+
+def code_cells(path, tags):
+    """The code cells with exactly these tags, each as its source and its outputs."""
+    return [
+        ("".join(cell["source"]), cell["outputs"])
+        for cell in cells(path)
+        if cell["cell_type"] == "code" and cell["metadata"].get("tags", []) == tags
+    ]
+
+
+def global_names(source):
+    """The global names that this code defines, imports aside, and those it reads."""
+    top = symtable.symtable(source, "cell", "exec")
+    defined = {s.get_name() for s in top.get_symbols() if s.is_assigned()}
+    read = set()
+    scopes = [top]
+    for scope in scopes:
+        scopes += scope.get_children()
+        symbols = scope.get_symbols()
+        read |= {s.get_name() for s in symbols if s.is_global() and s.is_referenced()}
+    return defined, read
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_shows_its_work(name):
+    visible = code_cells(NOTEBOOKS[name], [])
+    folded = code_cells(NOTEBOOKS[name], ["hide-input"])
+    assert sum(bool(shown) for _, shown in visible) >= 0.7 * len(visible)
+    assert not any("report.claim" in source for source, _ in folded)
+    shown_code = visible + code_cells(NOTEBOOKS[name], ["parameters"])
+    assert sum(len(s) for s, _ in folded) < sum(len(s) for s, _ in shown_code)
+    for source, _ in visible + folded:
+        for call in ast.walk(ast.parse(source)):
+            if isinstance(call, ast.Call) and ast.unparse(call.func) == "about":
+                assert not call.keywords
+
+    hidden = set()
+    for cell in cells(NOTEBOOKS[name]):
+        if cell["cell_type"] == "code":
+            defined, read = global_names("".join(cell["source"]))
+            if cell["metadata"].get("tags") == ["hide-input"]:
+                hidden |= defined - {"report"}
+            else:
+                assert not hidden & (read - defined)
+                hidden -= defined
+
+
+def test_every_tolerance_belongs_to_an_output():
+    entries = tomllib.loads((ROOT / "notebooks/tolerances.toml").read_text("utf-8"))
+    for name, own in entries.items():
+        shown = ["".join(o["data"]["text/plain"]) for o in outputs(NOTEBOOKS[name])]
+        text = "".join(shown)
+        text += "".join("".join(cell["source"]) for cell in cells(NOTEBOOKS[name]))
+        assert [key for key in own if key.partition(" ")[2] not in text] == [], name
 
 
 def test_the_claims_page_and_the_readme_are_up_to_date():

@@ -26,7 +26,11 @@ LEGEND = (
     "- **differs**: it does not, and the note says why.\n"
     "- **reconstructed**: the test rests on a part that we had to "
     "[supply](errata.md), so it neither confirms nor refutes the paper. "
-    "The note says whether it agrees."
+    "The note says whether it agrees. Such a part is a formula, a problem or a setting "
+    "on which the outcome depends. A solver is none, if it only finds an optimum that "
+    "the paper defines.\n\n"
+    "We have not seen the papers' figures, so a claim about one is what the text says "
+    "of it."
 )
 
 

@@ -3,14 +3,13 @@
 import hashlib
 import logging
 import os
-import tomllib
 from base64 import b64encode
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
@@ -18,7 +17,8 @@ from .._drawing.style import STYLE
 from .._files.write import write_table
 from . import figures
 from .collection import ROOT, parameters_of, parse_parameter
-from .text import cell, escaped, markdown_table, unmark
+from .text import cell, escaped, markdown_table, trimmed, unmark
+from .tolerances import Tolerances
 
 PREFIXES = {
     "control_function": "augusto2012",
@@ -27,8 +27,8 @@ PREFIXES = {
 }
 SAVED_DIGITS = 7  # More would differ between processors.
 PIXELS_PER_INCH = 115  # A figure two columns wide then fills a notebook's page.
-
-PerColumn = float | Mapping[str, float]
+DIGITS = 4
+SMALL_TABLE = 30  # Up to so many rows and columns, a cell's table is shown as ours are.
 
 
 class Report:
@@ -51,8 +51,8 @@ class Report:
         self.namespace = namespace
         part = name.split("/")[0]
         self.prefix = PREFIXES.get(part, part)
-        self.claims: list[dict[str, str]] = []
-        self.tolerances = _tolerances(name)
+        self.claims: dict[str, dict[str, str]] = {}
+        self.tolerances = Tolerances(name)
 
         self.changed = {}
         for key, default in (defaults or _defaults(name, namespace)).items():
@@ -67,6 +67,12 @@ class Report:
         if quiet:
             os.environ["MOOTOOLS_PROGRESS"] = "0"
 
+        shell = get_ipython()
+        if shell is not None:
+            formatter = shell.display_formatter.ipython_display_formatter
+            formatter.for_type(pd.DataFrame, self._show_result)
+            formatter.for_type(pd.Series, self._show_result)
+
     def require(self, parameter: str, holds: Any, expected: str) -> None:
         """Refuse a parameter by name unless this holds, and say what was `expected`."""
         if not holds:
@@ -77,54 +83,23 @@ class Report:
 
     def say(self, text: str) -> None:
         """Show Markdown. Computed numbers in it come from `about`."""
-        shown, tolerances = unmark(text)
-        content = {"text/markdown": shown, "text/plain": shown}
-        display(content, raw=True, metadata={"tolerances": tolerances})
+        _show(self.tolerances.loosen(text, known_by=text))
 
     def table(
-        self,
-        table: pd.DataFrame,
-        name: str,
-        caption: str,
-        *,
-        digits: int = 4,
-        rel: PerColumn = 0,
-        tol: PerColumn = 0,
+        self, table: pd.DataFrame, name: str, caption: str, *, digits: int = DIGITS
     ) -> None:
-        """Show a table whole, and save it.
-
-        `rel` and `tol` are as for `about`, overall or by column. Those that
-        notebooks/tolerances.toml gives for this name take their place.
-        """
-        allowed = self.tolerances.get(f"table {name}", {})
-        columns = {}
-        for column in table:
-            own_rel = _of_column(allowed.get("rel", rel), column)
-            own_tol = _of_column(allowed.get("tol", tol), column)
-            values = table[column].tolist()
-            columns[escaped(column)] = [
-                cell(v, digits, own_rel, own_tol) for v in values
-            ]
-        heading = table.index.name or ""
-        index = pd.Index(map(escaped, table.index), name=escaped(heading))
-        self.say(f"{caption}\n\n{markdown_table(pd.DataFrame(columns, index))}")
-
+        """Show a table whole, and save it."""
+        _show(f"{caption}\n\n{self._as_markdown(table, name, digits)}")
         saved = table.map(_rounded, digits=max(digits, SAVED_DIGITS))
-        saved.insert(0, heading, table.index, allow_duplicates=True)
+        saved.insert(0, table.index.name or "", table.index, allow_duplicates=True)
         self._save(saved, name)
 
-    def figure(
-        self, figure: Figure, name: str, caption: str, *, tol: float = 0.01
-    ) -> None:
-        """Show a figure, and save it as PNG and PDF.
-
-        Validation checks where the data of each series lie, to `tol` times the span of
-        the axis, or to what notebooks/tolerances.toml gives for this name.
-        """
+    def figure(self, figure: Figure, name: str, caption: str) -> None:
+        """Show a figure, and save it as PNG and PDF."""
         metadata = {
             "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
             "plotted": figures.summary(figure),
-            "tolerance": self.tolerances.get(f"figure {name}", {}).get("tol", tol),
+            "tolerance": self.tolerances.of_figure(name),
         }
         path = self.folder / "figures" / f"{self.prefix}_{name}.png"
         figures.save(figure, path)
@@ -145,10 +120,11 @@ class Report:
         why: str = "",
         rebuilt: str = "",
     ) -> None:
-        """Judge one of the paper's claims. `why` explains a difference.
+        """Judge one of the paper's claims, and show and save the verdict.
 
-        `rebuilt` names a part that we supplied. A test that rests on one neither
-        confirms nor refutes the paper, whichever way it falls.
+        `holds` is the outcome of the test, and `why` explains a difference. `rebuilt`
+        names a part that we supplied. A test that rests on one neither confirms nor
+        refutes the paper, whichever way it falls.
         """
         if self.changed:
             verdict = "does not apply"
@@ -159,16 +135,48 @@ class Report:
         else:
             verdict = "reproduced" if holds else "differs"
             note = "" if holds else why
-        row = {"claim": claim, "paper": paper, "ours": ours, "verdict": verdict}
-        self.claims.append(row | {"note": note.strip()})
+        ours = self.tolerances.loosen(ours, known_by=claim)
+        lines = [
+            f"> **{claim}: {verdict}.** {note}".strip(),
+            ">",
+            f"> - In the paper: {paper}.",
+            f"> - This run: {ours}.",
+        ]
+        _show("\n".join(lines))
+
+        self.claims[claim] = {
+            "claim": claim,
+            "paper": paper,
+            "ours": unmark(ours)[0],
+            "verdict": verdict,
+            "note": unmark(note.strip())[0],
+        }
+        saved = pd.DataFrame(self.claims.values()).assign(notebook=self.name)
+        self._save(saved, f"{Path(self.name).name}_claims")
 
     def verdicts(self) -> None:
-        """Show and save the claims judged so far."""
-        claims = pd.DataFrame(self.claims).drop_duplicates("claim", keep="last")
-        bold = "**" + claims["verdict"] + "**"
-        self.say(markdown_table(claims.assign(verdict=bold), index=False))
-        saved = claims.map(lambda text: unmark(text)[0]).assign(notebook=self.name)
-        self._save(saved, f"{Path(self.name).name}_claims")
+        """List the claims judged so far, each with its verdict alone."""
+        claims = pd.DataFrame(self.claims.values())[["claim", "verdict"]]
+        _show(markdown_table(claims, index=False))
+
+    def _show_result(self, result: pd.DataFrame | pd.Series) -> None:
+        """Show the small table that a cell ends in, so that validation can check it."""
+        table = result
+        if isinstance(result, pd.Series):
+            table = result.to_frame(result.name or "value")
+        if table.empty or max(table.shape) > SMALL_TABLE:
+            raise NotImplementedError  # IPython then shows it in its own way.
+        _show(trimmed(self._as_markdown(table, str(table.columns[0]), DIGITS)))
+
+    def _as_markdown(self, table: pd.DataFrame, name: str, digits: int) -> str:
+        columns = []
+        for column, values in table.items():
+            rel, tol = self.tolerances.of_column(name, column)
+            columns.append([cell(v, digits, rel, tol) for v in values.tolist()])
+        heading = escaped(table.index.name or "")
+        index = pd.Index(map(escaped, table.index), name=heading)
+        cells = pd.DataFrame(zip(*columns), index, [escaped(c) for c in table])
+        return markdown_table(cells)
 
     def _save(self, table: pd.DataFrame, name: str) -> None:
         write_table(table, self.folder / "data/results" / f"{self.prefix}_{name}.csv")
@@ -183,11 +191,11 @@ def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:
     return {key: parameters[key].default for key in parameters if key in namespace}
 
 
-def _tolerances(name: str) -> dict[str, Any]:
-    file = ROOT / "notebooks" / "tolerances.toml"
-    if not file.is_file():
-        return {}
-    return tomllib.loads(file.read_text("utf-8")).get(name, {})
+def _show(marked: str) -> None:
+    """Show Markdown, and keep its numbers' tolerances in the output's metadata."""
+    shown, tolerances = unmark(marked)
+    content = {"text/markdown": shown, "text/plain": shown}
+    display(content, raw=True, metadata={"tolerances": tolerances})
 
 
 def _output_folder(name: str, changed: dict[str, Any]) -> Path:
@@ -197,10 +205,6 @@ def _output_folder(name: str, changed: dict[str, Any]) -> Path:
     if changed:
         label = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
     return Path("reruns", f"{name.replace('/', '-')}-{label}")
-
-
-def _of_column(setting: PerColumn, column: str) -> float:
-    return setting.get(column, 0) if isinstance(setting, Mapping) else setting
 
 
 def _rounded(value: Any, digits: int) -> Any:

@@ -57,6 +57,7 @@ METHODS: dict[str, tuple[str, str]] = {
     "published form": (PURPLE, "P"),
     "NSGA-II": (BLUE, "o"),
     "WSFM": (GREEN, "D"),
+    "WSFM, published": (PURPLE, "d"),
     "RP-EMO": (PURPLE, "v"),
     "WMM": ("#332288", "^"),
     "WNNC": (ORANGE, "s"),

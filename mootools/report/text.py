@@ -1,7 +1,9 @@
 """Markdown whose numbers carry tolerances, by which another run can be checked."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
+from itertools import count
 from numbers import Integral, Real
 from typing import Any
 
@@ -34,6 +36,23 @@ def about(value: float, digits: int = 3, *, rel: float = 0, tol: float = 0) -> s
         text = f"{rounded:,f}"
     last_digit = 10.0 ** (rounded.adjusted() - digits + 1)
     return f"\x02{text}\x03{LAST_DIGITS * last_digit + rel * abs(value) + tol:.3g}\x04"
+
+
+def loosen(marked: str, allowance: Callable[[int, float], float]) -> str:
+    """The text with more tolerance: `allowance(i, value)` for computed number i."""
+    places = count()
+
+    def loosened(match: re.Match[str]) -> str:
+        number, tolerance = match.groups()
+        extra = allowance(next(places), float(number.replace(",", "")))
+        return f"\x02{number}\x03{float(tolerance) + extra:.3g}\x04"
+
+    return _MARKED.sub(loosened, marked)
+
+
+def trimmed(marked: str) -> str:
+    """The text without the zeros that end the decimals of its computed numbers."""
+    return re.sub(r"(\.\d*[1-9])0+(?=\x03)|\.0+(?=\x03)", r"\1", marked)
 
 
 def unmark(marked: str) -> tuple[str, dict[str, float]]:
