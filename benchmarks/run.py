@@ -18,8 +18,10 @@ def main(words: list[str]) -> None:
     from peers import peers, ship
     from simulators import calls, noise
     from stand_in import optuna, standard, surrogate
+    from suggestions import fresh_noise, spreadsheet
 
     every = [peers, ship, calls, noise, surrogate, standard, optuna]
+    every += [spreadsheet, fresh_noise]
     every += [wsfm, wsfm_stand_in, ends, other_ends]
     every += [growth, wnnc, parallel, table]
     by_name = {benchmark.__name__: benchmark for benchmark in every}

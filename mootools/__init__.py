@@ -30,6 +30,7 @@ from ._methods.scalarization import (
     weighted_metric,
     weighted_sum,
 )
+from ._methods.suggest import suggest
 from ._methods.surrogate import with_surrogate
 from ._methods.wsfm import wsfm
 
@@ -60,6 +61,7 @@ __all__ = [
     "read_table",
     "rnsga2",
     "stress",
+    "suggest",
     "sweep_weights",
     "weighted_metric",
     "weighted_sum",

@@ -1,4 +1,6 @@
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import moocore
 import numpy as np
@@ -7,6 +9,7 @@ from methods import BEAM, beam, fragile
 from pymoo.problems import get_problem
 from pytest import approx
 from test_simulators import PLATE, SPOILERS, plate_truth, spoilt
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import mootools as mt
 
@@ -137,3 +140,126 @@ def test_a_mistake_costs_no_call(method, options, message):
         mt.with_surrogate(
             method, beam(lambda d, L: pytest.fail("the model was called")), **options
         )
+
+
+def bowl(x, y):
+    return (x - 0.3) ** 2 + (y - 0.5) ** 2
+
+
+def on_the_square(model, **options):
+    return mt.Problem(model, {"x": (-1, 2), "y": (-1, 1)}, ["f"], **options)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("penalty", [1e30, sys.float_info.max, -1e30, 9999])
+def test_a_penalty_value_counts_as_a_failure(penalty, seed):
+    problem = on_the_square(lambda x, y: {"f": penalty if x + y > 1.6 else bowl(x, y)})
+    result = mt.with_surrogate(mt.nsga2, problem, max_calls=40, seed=seed)
+    assert result.f[0, 0] == approx(0, abs=1e-3)
+
+
+def test_an_output_that_spans_many_decades_holds_no_penalty():
+    problem = on_the_square(lambda x, y: {"f": 10 ** (4 * bowl(x, y))})
+    assert "failure" not in repr(mt.with_surrogate(mt.nsga2, problem, max_calls=24))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_noise_the_design_is_chosen_by_the_fit_and_truly_feasible(seed):
+    rng = np.random.default_rng(seed)
+
+    def noisy(x, y):
+        return {"f": bowl(x, y) + rng.normal(0, 0.1), "g": x + rng.normal(0, 0.1)}
+
+    problem = on_the_square(noisy, constraints={"g": (None, 0)}, version="rig")
+    result = mt.with_surrogate(mt.nsga2, problem, max_calls=60, seed=seed)
+    x, y = result.x[0]
+    assert x <= 0 and bowl(x, y) < 0.25
+    assert result.info["noise"] == approx({"f": 0.1, "g": 0.1}, rel=0.5)
+    assert result.info["estimates"]["f"][0] == approx(bowl(x, y), abs=0.1)
+    assert "the run gave" in repr(result)
+
+
+def test_a_rugged_model_is_not_taken_for_a_noisy_one():
+    problem = on_the_square(lambda x, y: {"f": bowl(x, y) + 0.1 * np.sin(25 * x * y)})
+    result = mt.with_surrogate(mt.nsga2, problem, max_calls=40)
+    assert result.f[0, 0] == result.info["evaluated"]["f"].min()
+
+
+@pytest.mark.parametrize(
+    "method", [mt.nsga2, partial(mt.control_function, minimize="c")]
+)
+def test_when_every_design_has_been_run_the_answer_is_exact(method):
+    def model(t, metal):
+        k = {"tin": 1, "iron": 5, "lead": 2}[metal]
+        return {"a": t * k**0.5, "b": 1 / (t * k), "c": abs(t * k - 10)}
+
+    variables = {"t": mt.OneOf(1, 2, 4), "metal": mt.OneOf("tin", "iron", "lead")}
+    problem = mt.Problem(model, variables, ["a", "b"])
+    result = mt.with_surrogate(method, problem, max_calls=50)
+    assert result.calls == 9 and result.complete and "exact" in repr(result)
+    assert result.table.equals(method(problem).table)
+
+
+def test_known_designs_count_as_evidence():
+    known = mt.evaluate(
+        BEAM, np.random.default_rng(0).uniform(20, 50, (30, 2)) * [1, 10]
+    )
+    result = mt.with_surrogate(mt.nsga2, BEAM, known=known, max_calls=6)
+    assert "too few" not in repr(result) and result.info["trust"].notna().all(axis=None)
+
+
+def test_a_method_that_declares_nothing_works():
+    def wrapped(problem, **options):
+        return mt.nsga2(problem, generations=20, **options)
+
+    result = mt.with_surrogate(wrapped, BEAM, max_calls=30)
+    assert len(result) > 5 and result.x[:, 1] == approx(200, abs=20)
+
+
+@pytest.mark.parametrize("method", [mt.certify, mt.evaluate, len, "nsga2"])
+def test_what_is_no_search_is_refused(method):
+    with pytest.raises(TypeError):
+        mt.with_surrogate(method, beam(lambda d, L: pytest.fail("it was called")))
+
+
+def test_a_doubt_is_printed_once():
+    result = mt.with_surrogate(mt.control_function, BEAM, minimize="cost", max_calls=8)
+    assert repr(result).count("too few") == 1 and "KKT" not in repr(result)
+
+
+def test_the_fits_take_one_thread_and_leave_the_model_its_own():
+    seen = {"method": set(), "model": set()}
+
+    def note(who):
+        seen[who] |= {pool["num_threads"] for pool in threadpool_info()}
+
+    def method(problem):
+        result = mt.anchors(problem)
+        note("method")
+        return result
+
+    with threadpool_limits(2):
+        mt.with_surrogate(
+            method, beam(lambda d, L: note("model") or BEAM.model(d, L)), max_calls=10
+        )
+    assert seen["method"] == {1} and 2 in seen["model"]
+
+
+def test_formulas_are_exact_and_keep_the_model_from_designs_that_break_them(tmp_path):
+    seen = []
+
+    def solver(d, L):
+        seen.append(L / d)
+        return {"deflection": BEAM.model(d, L)["deflection"]}
+
+    def arithmetic(d, L):
+        return {"mass": BEAM.model(d, L)["mass"], "slenderness": L / d}
+
+    problem = beam(solver).replace(constraints={"slenderness": (None, 8)})
+    options = {"formulas": arithmetic, "max_calls": 22, "journal": tmp_path / "j"}
+    result = mt.with_surrogate(mt.nsga2, problem, **options)
+    assert len(seen) == 22 and max(seen) <= 8
+    assert result.x[0] == approx([25, 200], rel=0.02)
+    assert result.table["mass"].equals(mt.evaluate(BEAM, result.x)["mass"])
+    assert list(result.info["trust"].index) == ["deflection"]
+    assert mt.with_surrogate(mt.nsga2, problem, **options).new_calls <= 1

@@ -17,6 +17,7 @@ from .._core.result import InfeasibleError, Result, with_outputs
 from .calling import Outcome
 from .dispatch import Dispatcher
 from .failures import Judge
+from .formulas import Formulas
 from .journal import JournalPath
 from .records import Record
 from .stamps import stamp
@@ -43,6 +44,10 @@ class Evaluator:
         The expected calls, for the progress bar.
     run
         A mark for this run's lines in the journal, if the method wants to find them.
+    formulas
+        Gives some of the outputs at no cost, so that the model need not.
+    elsewhere
+        Whether the model is run elsewhere, and designs come in only as records.
     """
 
     def __init__(
@@ -57,8 +62,11 @@ class Evaluator:
         also: dict[str, str] | None = None,
         total: int | None = None,
         run: str | None = None,
+        formulas: Formulas | None = None,
+        elsewhere: bool = False,
     ) -> None:
-        self.problem = require_problem(problem)
+        self.problem = require_problem(problem, needs_model=not elsewhere)
+        self.formulas = formulas
         self.space = problem.space
         self.limits = problem.limits
         if SILENT.get():
@@ -73,6 +81,14 @@ class Evaluator:
         used |= dict.fromkeys(problem.maximize, "maximize")
         used |= dict.fromkeys(problem.constraints, "constraints")
         used |= also or {}
+        self.used = list(used)
+        if formulas is not None:  # From here on, those that the model must give.
+            used = {name: used[name] for name in used if name not in formulas.names}
+            if not used:
+                raise ValueError(
+                    "formulas gives every output that is used, so nothing needs a "
+                    "run. Make it the problem's model, and call the method itself."
+                )
         self.judge = Judge(self.space, used)
         self._notices = Notices()
         self.dispatcher = Dispatcher(
@@ -106,6 +122,13 @@ class Evaluator:
     @property
     def spent(self) -> bool:
         return self.dispatcher.spent
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The outputs of each design: the model's, and then those of the formulas."""
+        if self.formulas is None:
+            return self.judge.columns
+        return tuple(dict.fromkeys(self.judge.columns + self.formulas.names))
 
     @contextmanager
     def aside(self, calls: int) -> Iterator[None]:
@@ -169,9 +192,8 @@ class Evaluator:
         for row, record in zip(outputs, records):
             given = record.outcome.by_name()
             row[:] = [given.get(name, np.nan) for name in self.judge.columns]
-        x = np.array([record.x for record in records]).reshape(
-            -1, len(self.space.names)
-        )
+        x = np.array([record.x for record in records])
+        x = x.reshape(-1, len(self.space.names))
         designs = self._assemble(self.space.to_box(x), outputs)
         _mark_failed(designs, ~sound)
         self.remember(designs)
@@ -205,6 +227,10 @@ class Evaluator:
 
     def _assemble(self, points: Array, outputs: Array) -> Designs:
         """Designs with the objectives and violations that follow from their outputs."""
+        if self.formulas is not None and self.judge.columns:
+            by_name = dict(zip(self.judge.columns, outputs.T))
+            by_name |= self.formulas(self.space.to_x(points))
+            outputs = np.column_stack(list(by_name.values()))
         width = points.shape[1] + len(self.problem.objectives) + 1 + outputs.shape[1]
         designs = self._designs(np.zeros((len(points), width)))
         designs.x[:] = points
@@ -215,6 +241,9 @@ class Evaluator:
             if self.limits.outputs:
                 limited = self.named(outputs, self.limits.outputs)
                 designs.violation[:] = self.limits.excess(limited).sum(axis=1)
+            if self.formulas is not None:
+                is_number = np.isfinite(self.named(outputs, self.used))
+                _mark_failed(designs, np.asarray(~is_number.all(axis=1)))
         return designs
 
     def _designs(self, data: Array) -> Designs:
@@ -236,7 +265,7 @@ class Evaluator:
         """The columns with these names, from the outputs of some designs."""
         key = tuple(names)
         if key not in self._places:
-            places = [self.judge.columns.index(name) for name in names]
+            places = [self.columns.index(name) for name in names]
             self._places[key] = np.array(places, dtype=int)
         return outputs.take(self._places[key], axis=1)
 
@@ -307,9 +336,7 @@ class Evaluator:
     def table(self, designs: Designs) -> pd.DataFrame:
         """The variables and outputs of these designs, by name."""
         variables = self.space.columns(self.space.to_x(designs.x))
-        table = with_outputs(
-            variables, dict(zip(self.judge.columns, designs.outputs.T))
-        )
+        table = with_outputs(variables, dict(zip(self.columns, designs.outputs.T)))
         return stamp(table, [self.dispatcher.gate.model] * len(table))
 
     def result(self, designs: Designs, **extras: Any) -> Result:

@@ -153,8 +153,10 @@ class Gate:
         """Whether it is a failure that an edit or a longer time-out may cure."""
         if record.is_sound(self.used) or record.is_pending():
             return False
+        if self.problem.model is None:
+            return False
         timed_out = TIMED_OUT.match(record.outcome.error)
-        if timed_out and self.problem.model is not None:
+        if timed_out:
             allowed = self.problem.timeout or np.inf
             if allowed > float(timed_out[1]) * (1 + TIMEOUT_ROUNDING):
                 return True

@@ -91,12 +91,11 @@ def from_table(
     for k, column in enumerate(outputs.values()):
         values[:, k] = as_numbers(table[column])
     needed = [outputs[name] for name in used if name in outputs]
-    is_empty = table[needed].isna().all(axis=1).to_numpy()
+    is_empty = table[needed].map(_is_blank).all(axis=1).to_numpy()
 
     records = []
-    rows = zip(
-        _errors(table, outputs), models_of(table), places(table, np.arange(len(x)))
-    )
+    errors = _errors(table, outputs, is_empty)
+    rows = zip(errors, models_of(table), places(table, np.arange(len(x))))
     for i, (error, model, place) in enumerate(rows):
         outcome = Outcome(error=error)
         if not error and not is_empty[i]:
@@ -128,11 +127,23 @@ def output_columns(
     return outputs
 
 
-def _errors(table: pd.DataFrame, outputs: dict[str, Any]) -> list[str]:
-    """For each row, the text in the table's column of errors, or ""."""
+def _is_blank(cell: Any) -> bool:
+    return not cell.strip() if isinstance(cell, str) else pd.isna(cell) is True
+
+
+def _errors(table: pd.DataFrame, outputs: dict[str, Any], is_empty: Array) -> list[str]:
+    """For each row, the entry in the table's column of errors, or ""."""
     for name in ERROR_COLUMNS:
         for column in table.columns:
             if str(column).casefold() == name and column not in outputs.values():
-                cells = table[column].tolist()
-                return [cell if isinstance(cell, str) else "" for cell in cells]
+                return list(map(_error, table[column].tolist(), is_empty))
     return [""] * len(table)
+
+
+def _error(cell: Any, lacks_outputs: bool) -> str:
+    """Text is an error. A number beside outputs may be a measure, as of a residual."""
+    if _is_blank(cell):
+        return ""
+    if isinstance(cell, str):
+        return cell
+    return f"error {cell}" if lacks_outputs and cell else ""

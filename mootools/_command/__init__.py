@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import choose, reproduce
+from . import choose, reproduce, suggest
 
-SUBCOMMANDS = {"choose": choose, "reproduce": reproduce}
+SUBCOMMANDS = {"choose": choose, "suggest": suggest, "reproduce": reproduce}
 FAILED = 1
 MISUSED = 2  # As argparse has it.
 INTERRUPTED = 130  # As a shell reports Ctrl-C.

@@ -13,6 +13,7 @@ from .._choosing.explore import page
 from .._choosing.scores import METHODS
 from .._core.checks import count
 from .._files.columns import free_name, labels, places
+from .._files.read import read_table
 from .._files.write import FORMATS, write_table
 from . import flags
 from .flags import MANY
@@ -130,7 +131,7 @@ def _candidates(options: argparse.Namespace) -> Candidates:
     constraints = flags.limits(options.limit)
     reference = flags.pairs("--reference", options.reference)
     return candidates(
-        flags.read_file(options),
+        read_table(options.file, **flags.layout(options)),
         smaller | larger,
         maximize=maximize,
         constraints=constraints,

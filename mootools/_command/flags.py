@@ -7,10 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._core.checks import one_of
-from .._files.read import read_table
 
 # A flag with these settings takes several values, and may be given several times.
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -38,15 +36,10 @@ def declare_layout(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="the text encoding, such as cp1250 (default: detected)")
 
 
-def read_file(options: argparse.Namespace) -> pd.DataFrame:
-    """The table in the command's FILE."""
-    return read_table(
-        options.file,
-        sheet=options.sheet,
-        header=options.header,
-        decimal=options.decimal,
-        encoding=options.encoding,
-    )
+def layout(options: argparse.Namespace) -> dict[str, Any]:
+    """The values of those flags, as arguments for `read_table`."""
+    names = ("sheet", "header", "decimal", "encoding")
+    return {name: getattr(options, name) for name in names}
 
 
 def check_output(path: Path | None, endings: Sequence[str], source: Path) -> None:
@@ -54,7 +47,8 @@ def check_output(path: Path | None, endings: Sequence[str], source: Path) -> Non
     if path is None:
         return
     one_of(f"The ending of {path.name}", path.suffix.lower(), endings)
-    if path.exists() and source.exists() and path.samefile(source):
+    is_link = path.exists() and source.exists() and path.samefile(source)
+    if is_link or path.resolve() == source.resolve():
         raise ValueError(
             f"{path} is the input file, and would lose rows. Choose another name."
         )
@@ -63,6 +57,13 @@ def check_output(path: Path | None, endings: Sequence[str], source: Path) -> Non
 def number(text: str) -> float:
     """A number as typed, with either decimal mark."""
     return float(text.replace(",", "."))
+
+
+def is_number(text: str) -> bool:
+    try:
+        return bool(np.isfinite(number(text)))
+    except ValueError:
+        return False
 
 
 def pairs(

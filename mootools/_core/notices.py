@@ -32,9 +32,11 @@ class Notices:
         self._told: set[str] = set()
 
     def add(self, topic: str, text: str, now: bool = False) -> None:
-        """Keep this text, unless it is empty. It is logged at the end, or `now`."""
-        if text:
-            self._texts[topic] = text
+        """Keep this text, to be logged at the end or `now`. "" withdraws the topic."""
+        if not text:
+            self._texts.pop(topic, None)
+            return
+        self._texts[topic] = text
         if now:
             notify(text)
             self._told.add(text)

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -30,9 +30,10 @@ class Problem:
 
     Parameters
     ----------
-    model : callable
+    model : callable or None
         Takes the variables by name and returns its outputs by name, as a dict, a
-        dataclass or a named tuple.
+        dataclass or a named tuple. None is a model that is run elsewhere, for
+        `suggest`.
     variables : dict
         ``{name: (low, high)}`` or ``{name: OneOf(...)}``. Bounds that are sequences
         make a vector variable.
@@ -71,7 +72,7 @@ class Problem:
     Problem(2 variables; minimize card; maximize volume; subject to volume >= 10)
     """
 
-    model: Callable[..., Any]
+    model: Any
     variables: Mapping[str, Any]
     minimize: Sequence[str] = ()
     maximize: Sequence[str] = ()
@@ -98,7 +99,8 @@ class Problem:
             between("step", self.step, SMALLEST_STEP, LARGEST_STEP)
         if self.timeout is not None:
             between("timeout", self.timeout, SHORTEST_TIMEOUT)
-        _check_signature(self.model, list(self.variables))
+        if self.model is not None:
+            _check_signature(self.model, list(self.variables))
         # Parse these now, so that a mistake is reported where it is made.
         _ = self.space
         _ = self.limits
@@ -211,9 +213,14 @@ def _check_signature(model: Any, names: list[str]) -> None:
         ) from None
 
 
-def require_problem(problem: Any) -> Problem:
+def require_problem(problem: Any, needs_model: bool = True) -> Problem:
     """The argument itself, if it is a `Problem`. Anything else is refused."""
     if isinstance(problem, Problem):
+        if needs_model and problem.model is None:
+            raise ValueError(
+                "This problem's model is None, so it cannot be called. To be told "
+                "which designs to run elsewhere, use suggest."
+            )
         return problem
     hint = "Is a call missing?"
     if hasattr(problem, "n_var"):

@@ -142,9 +142,10 @@ class Result:
                 f"The model failed on {self.failures:,}; "
                 f"the first error: {self.first_error}."
             )
-        sentences += self.notices
-        if self.certificate:
-            sentences.append(str(self.certificate))
+        certificate = str(self.certificate or "")
+        sentences += [notice for notice in self.notices if notice not in certificate]
+        if certificate:
+            sentences.append(certificate)
         return " ".join(sentences)
 
     def __repr__(self) -> str:
@@ -199,7 +200,7 @@ class Certificate:
         elif self.violated or self.dominated_by is not None:
             verdict = "Not Pareto-optimal"
         else:
-            verdict = "Cannot tell whether it is Pareto-optimal"
+            return f"Cannot tell whether it is Pareto-optimal. {self.evidence}"
         active = ", ".join(self.active) or "none"
         return (
             f"{verdict}. {self.evidence} "

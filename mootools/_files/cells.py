@@ -29,6 +29,10 @@ EXACT_INTEGERS = 2**53  # Beyond this, a float that looks whole may have been ro
 CODE = re.compile(r"0\d+|\d{16,}")  # Such as 007, or more digits than a float keeps.
 
 
+class BlankFileError(ValueError):
+    """A file has no cells at all."""
+
+
 @dataclass
 class Cells:
     """A table as a file has it, before its cells are read as numbers.
@@ -121,8 +125,11 @@ def convert_numbers(
     decimal: str | None,
     marks: set[str],
     delimiter: str,
-) -> None:
-    """Turn the columns that mostly hold numbers into numbers, in place."""
+) -> set[str]:
+    """Turn the columns that mostly hold numbers into numbers, in place.
+
+    Returns the decimal marks that the file has shown.
+    """
     numeric: dict[str, dict[str, Readings]] = {}  # By column, and then by text.
     for name in table.select_dtypes(exclude="number"):
         cells = table[name].dropna()
@@ -151,6 +158,7 @@ def convert_numbers(
         values = table[name]
         if (values == values.round()).all() and values.abs().max() < EXACT_INTEGERS:
             table[name] = values.astype("int64")
+    return marks
 
 
 def _sample(cells: pd.Series) -> list[Any]:

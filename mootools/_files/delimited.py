@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._core.checks import Array
 from .aligned import as_tab_separated, without_notes, without_rules
-from .cells import Cells
+from .cells import BlankFileError, Cells
 from .layout import (
     Rows,
     filled,
@@ -35,7 +35,7 @@ class _Top(NamedTuple):
 def from_text(file: str, text: str, header: int | None, decimal: str | None) -> Cells:
     """The cells of a delimited or aligned table. The user may give the `header`."""
     if not text or text.isspace():
-        raise ValueError(f"{file} is empty.")
+        raise BlankFileError(f"{file} is empty.")
     text = without_rules(text)
     delimiter = find_delimiter(text)
     top = _top(text, delimiter, header)

@@ -9,7 +9,15 @@ import pandas as pd
 
 from .._core.checks import Array, count, one_of
 from .._core.notices import notify
-from .cells import Cells, check_size, convert_numbers, is_tidy, take_unit, tidy
+from .cells import (
+    BlankFileError,
+    Cells,
+    check_size,
+    convert_numbers,
+    is_tidy,
+    take_unit,
+    tidy,
+)
 from .columns import note_lines
 from .delimited import from_text
 from .encoding import decode
@@ -59,6 +67,37 @@ def read_table(
     [1.5, 2.25]
     """
     file = Path(path).expanduser()
+    table = _as_table(file, _cells(file, sheet, header, decimal, encoding), decimal)
+    if not len(table):
+        raise ValueError(f"{file.name} has a header but no designs.")
+    return table
+
+
+def read_runs(
+    file: Path,
+    sheet: str | None,
+    header: int | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> pd.DataFrame:
+    """As `read_table`, but the file may have no rows yet, or be blank or missing."""
+    file = file.expanduser()
+    if not file.exists():
+        return pd.DataFrame()
+    try:
+        cells = _cells(file, sheet, header, decimal, encoding)
+    except BlankFileError:
+        return pd.DataFrame()
+    return _as_table(file, cells, decimal)
+
+
+def _cells(
+    file: Path,
+    sheet: str | None,
+    header: int | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> Cells:
     one_of("decimal", decimal, [None, ".", ","])
     if header is not None:
         header = count("header", header)
@@ -66,12 +105,13 @@ def read_table(
         raise FileNotFoundError(f"There is no file {file}.")
     check_size(file.name, file.stat().st_size)
     if is_workbook(file):
-        cells = from_workbook(file.name, file.read_bytes(), sheet, header)
-    else:
-        text = decode(file.read_bytes(), file.name, encoding)
-        cells = from_text(file.name, text, header, decimal)
-        del text  # A large file's text would add a third to the memory needed below.
+        return from_workbook(file.name, file.read_bytes(), sheet, header)
+    text = decode(file.read_bytes(), file.name, encoding)
+    return from_text(file.name, text, header, decimal)
 
+
+def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
+    """The cells' designs. `attrs` has their lines and titles, and the file's marks."""
     _tidy(cells.body)
     rows, columns = _designs(file.name, cells)
     lines = cells.lines[rows]
@@ -81,7 +121,11 @@ def read_table(
         name: cells.titles[j] for name, j in zip(table, columns) if j in cells.titles
     }
     _move_units_to_titles(table, titles)
-    convert_numbers(table, lines, decimal, cells.marks, cells.delimiter)
+    marks = convert_numbers(table, lines, decimal, cells.marks, cells.delimiter)
+    if not marks and cells.delimiter == ";":
+        marks = {","}  # Those who use semicolons do so because of their commas.
+    table.attrs["decimal"] = decimal or ("," if marks == {","} else ".")
+    table.attrs["delimiter"] = cells.delimiter
     note_lines(table, lines)
     table.attrs["titles"] = titles
     return table
@@ -110,8 +154,6 @@ def _designs(file: str, cells: Cells) -> tuple[Array, list[int]]:
             break
         rows[i] = False
         notify(f"Line {cells.lines[i]} of {file} is a summary row, and was left out.")
-    if not rows.any():
-        raise ValueError(f"{file} has a header but no designs.")
     return rows, [j for j, name in enumerate(cells.names) if name or used[:, j].any()]
 
 

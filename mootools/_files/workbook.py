@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._core.checks import suggestion
 from .._core.notices import first_few, notify
-from .cells import Cells, as_text, check_size
+from .cells import BlankFileError, Cells, as_text, check_size
 from .layout import HEAD_ROWS, find_header, find_titles, no_header
 from .numbers import looks_numeric
 
@@ -69,6 +69,8 @@ def from_workbook(
 def _choose_sheet(
     file: str, sheets: dict[str, list[list[Any]]], header: int | None
 ) -> _Sheet:
+    if not any(sheets.values()):
+        raise BlankFileError(f"{file} is empty.")
     with_header = []
     for name, cells in sheets.items():
         top = [[as_text(cell).strip() for cell in row] for row in cells[:HEAD_ROWS]]

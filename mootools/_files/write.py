@@ -28,27 +28,36 @@ def drafted(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Save the table without its index, in the format that the file's ending names."""
+def write_table(
+    table: pd.DataFrame, path: Path, delimiter: str = ",", decimal: str = "."
+) -> None:
+    """Save the table without its index, in the format that the file's ending names.
+
+    A CSV file takes semicolons if that is the `delimiter`, or commas are `decimal`.
+    """
     ending = path.suffix.lower()
     one_of(f"The ending of {path.name}", ending, FORMATS)
     with drafted(path) as draft:
         if ending == ".xlsx":
             _write_excel(table, draft)
         else:
-            text = as_delimited(table, "," if ending == ".csv" else "\t")
+            if ending == ".tsv":
+                delimiter = "\t"
+            elif delimiter != ";":
+                delimiter = ";" if decimal == "," else ","
+            text = as_delimited(table, delimiter, decimal)
             # Excel needs a byte-order mark to show anything but ASCII.
             draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
-def as_delimited(table: pd.DataFrame, delimiter: str) -> str:
+def as_delimited(table: pd.DataFrame, delimiter: str, decimal: str = ".") -> str:
     """The table as text in which a spreadsheet finds nothing to run."""
 
     def inert_column(column: pd.Series) -> pd.Series:
         return column if column.dtype.kind in "fiub" else column.map(_inert)
 
     safe = table.apply(inert_column).rename(columns=_inert)
-    return safe.to_csv(index=False, sep=delimiter, lineterminator="\n")
+    return safe.to_csv(index=False, sep=delimiter, decimal=decimal, lineterminator="\n")
 
 
 def _inert(cell: Any) -> Any:

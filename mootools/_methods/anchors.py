@@ -10,8 +10,10 @@ from .._core.result import Result
 from .._gradient.anchors import find_anchors, survey
 from .._gradient.landscape import Landscape
 from .._population.anchors import evolve_anchors
+from .._surrogate.needs import Gives, Needs, on_stand_in
 
 
+@on_stand_in(Needs(Gives.DESIGNS))
 def anchors(
     problem: Problem,
     *,

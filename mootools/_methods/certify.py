@@ -12,10 +12,12 @@ from .._core.result import Certificate
 from .._gradient.certificate import certificate
 from .._gradient.dominance import POLL, TOLERANCE, examine, poll
 from .._gradient.landscape import Landscape
+from .._surrogate.needs import Gives, Needs, on_stand_in
 
 WIDE_POLL = 10 * POLL  # Far enough to get past noise and the steps of a rounded output.
 
 
+@on_stand_in(Needs(Gives.NOTHING))
 def certify(
     problem: Problem,
     x: Given,

@@ -16,6 +16,7 @@ from .._gradient.dominance import examine
 from .._gradient.kkt import minimize_over_kkt_points
 from .._gradient.landscape import Landscape
 from .._population.evolution import Breeder
+from .._surrogate.needs import Gives, Needs, Options, on_stand_in
 from .control_robust import search
 
 # NSGA-II finds a first front over whole numbers and choices. It can be a short run,
@@ -24,6 +25,15 @@ POP_SIZE = 60
 GENERATIONS = 40
 
 
+def _needs(problem: Problem, options: Options) -> Needs:
+    name, argument = control_named(options.get("minimize"), options.get("maximize"))
+    control = {name: argument}
+    if options.get("form") == "published":
+        return Needs(Gives.DESIGNS, control=control)
+    return Needs(Gives.DESIGNS, warm=lambda front: {"front": front}, control=control)
+
+
+@on_stand_in(_needs)
 def control_function(
     problem: Problem,
     *,

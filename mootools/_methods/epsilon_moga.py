@@ -17,6 +17,7 @@ from .._population.archive import Archive
 from .._population.ranking import no_worse
 from .._population.variation import gaussian_mutation, shrinking
 from .._population.watch import START_FROM_ENDS, Watch
+from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
 
 # The paper gives no sizes for its operators. These are from its authors' ev-MOGA.
 FIRST_EXTENSION = 0.25
@@ -26,6 +27,7 @@ NARROWEST_MUTATION = 0.001
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.
 
 
+@on_stand_in(Needs(Gives.SET, {"generations": 100, "offspring": 20}, from_start))
 def epsilon_moga(
     problem: Problem,
     *,

@@ -8,8 +8,10 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
 from .._core.problem import Problem
+from .._surrogate.needs import Gives, Needs, on_stand_in
 
 
+@on_stand_in(Needs(Gives.NOTHING))
 def evaluate(
     problem: Problem,
     x: Given,

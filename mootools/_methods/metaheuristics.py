@@ -23,6 +23,7 @@ from .._core.result import Result
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding, dominates, ranks
 from .._population.variation import gaussian_mutation, polynomial_mutation
+from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
 
 MOST_MUTATED = 0.7  # The largest share of a design's variables that a mutation changes.
 NARROWING = 0.2  # Over a run, a mutation's width falls to this share of its first.
@@ -199,6 +200,7 @@ METHODS: dict[str, Any] = {
 }
 
 
+@on_stand_in(Needs(Gives.FRONT, {"generations": 20}, from_start))
 def metaheuristic(
     problem: Problem,
     method: str,

@@ -29,6 +29,7 @@ from .._gradient.landscape import Landscape
 from .._gradient.lines import AUGMENT, MISSED_BY, LineSearch, miss
 from .._population import ga
 from .._population.anchors import evolve_anchors
+from .._surrogate.needs import Gives, Needs, Options, from_start, on_stand_in
 
 # By the number of objectives. These keep the subproblems to a few hundred.
 DIVISIONS = {2: 50, 3: 20, 4: 10}
@@ -52,6 +53,13 @@ TOGETHER = 256  # Subproblems that it advances at once, which bounds its memory.
 MOST_STARTS = 20 * TOGETHER  # The latest designs among which they look for a start.
 
 
+def _needs(problem: Problem, options: Options) -> Needs:
+    solver = "ga" if problem.space.discrete else "sqp"
+    defaults = {"solver": solver, "pop_size": 8, "generations": 10}
+    return Needs(Gives.SET, defaults, from_start)
+
+
+@on_stand_in(_needs)
 def nnc(
     problem: Problem,
     *,

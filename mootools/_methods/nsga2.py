@@ -16,10 +16,23 @@ from .._gradient.ends import allowance, find_ends, is_time_for_ends
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding, by_pruning
 from .._population.watch import Watch, advice_on_ends
+from .._surrogate.needs import Gives, Needs, Options, on_stand_in
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
 
 
+def _needs(problem: Problem, options: Options) -> Needs:
+    robust = options.get("form") == "robust"
+    return Needs(
+        Gives.FRONT,
+        defaults={"generations": 20},
+        # The stand-in's front has its ends by then, so the plain search will do.
+        warm=lambda front: {"start": front, "form": "published"},
+        scales_by_ends=robust,
+    )
+
+
+@on_stand_in(_needs)
 def nsga2(
     problem: Problem,
     *,

@@ -23,10 +23,12 @@ from .._core.result import Result
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding, ranks
 from .._population.watch import START_FROM_ENDS, Watch
+from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
 
 SURVEY = 1 / 3  # The share of the generations spent on the whole front, for its ranges.
 
 
+@on_stand_in(Needs(Gives.REGION, {"generations": 60}, from_start))
 def rnsga2(
     problem: Problem,
     reference_points: PerObjective,

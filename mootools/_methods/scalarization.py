@@ -24,11 +24,13 @@ from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._gradient.scalarized import ZERO, Scalarized
 from .._gradient.subproblem import Subproblem
+from .._surrogate.needs import Gives, Needs, Options, on_stand_in
 
 TINY = 1e-100  # A distance is kept above this, so that the norm has a gradient.
 HAIR = 2e-9  # Aiming this far inside a limit on F makes the design meet it exactly.
 
 
+@on_stand_in(Needs(Gives.DESIGNS))
 def weighted_sum(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -79,6 +81,7 @@ def weighted_sum(
         return run.solve([Subproblem(run.on_scaled(w)) for w in rows])
 
 
+@on_stand_in(Needs(Gives.DESIGNS))
 def weighted_metric(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -142,6 +145,7 @@ def _norm(weights: Array, p: float, scaled: Array) -> tuple[float, Array]:
     return float(norm), weights * (distances / norm) ** (p - 1)
 
 
+@on_stand_in(Needs(Gives.DESIGNS))
 def min_max(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -188,6 +192,7 @@ def min_max(
     )
 
 
+@on_stand_in(Needs(Gives.DESIGNS))
 def goal_programming(
     problem: Problem,
     goals: PerObjective,
@@ -252,6 +257,14 @@ def _deviation(goal: Array, weights: Array, two_sided: bool) -> Subproblem:
     return Subproblem(np.zeros(len(goal)), maxima)
 
 
+def _needs_of_limits(problem: Problem, options: Options) -> Needs:
+    rows, left_out = _limit_rows(problem, options.get("limits"))
+    return Needs(
+        Gives.DESIGNS, ceilings=np.where(left_out, np.inf, rows * problem.signs)
+    )
+
+
+@on_stand_in(_needs_of_limits)
 def epsilon_constraint(
     problem: Problem,
     limits: Mapping[str, Any],
@@ -286,15 +299,7 @@ def epsilon_constraint(
     >>> designs.f.round(3).tolist()
     [[0.04, 0.8], [0.25, 0.5]]
     """
-    names = require_problem(problem).objectives
-    if isinstance(limits, Mapping):
-        must_name("limits", limits, names, "the objectives are")
-    if not isinstance(limits, Mapping) or len(limits) != len(names) - 1:
-        raise ValueError(
-            f"limits must be a dict with a limit for all but one of {', '.join(names)}."
-        )
-    left_out = np.array([name not in limits for name in names])
-    rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
+    rows, left_out = _limit_rows(problem, limits)
     in_words = [_in_words(problem, row, left_out) for row in rows]
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, "epsilon_constraint", "nadir", starts)
@@ -305,6 +310,20 @@ def epsilon_constraint(
         weights = left_out.astype(float)
         subproblems = [Subproblem(weights, limits=row) for row in ceilings]
         return run.solve(subproblems, limits_in_words=in_words)
+
+
+def _limit_rows(problem: Problem, limits: Any) -> tuple[Array, Array]:
+    """A row for each set of limits, and a mask of the objective that has none."""
+    names = require_problem(problem).objectives
+    if isinstance(limits, Mapping):
+        must_name("limits", limits, names, "the objectives are")
+    if not isinstance(limits, Mapping) or len(limits) != len(names) - 1:
+        raise ValueError(
+            f"limits must be a dict with a limit for all but one of {', '.join(names)}."
+        )
+    left_out = np.array([name not in limits for name in names])
+    rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
+    return rows, left_out
 
 
 def _in_words(problem: Problem, limits: Array, left_out: Array) -> str:

@@ -20,6 +20,7 @@ from .._gradient.ends import allowance, find_ends, is_time_for_ends
 from .._population.evolution import Breeder
 from .._population.ranking import by_crowding, ranks
 from .._population.watch import MOVED, Watch, advice_on_ends
+from .._surrogate.needs import Gives, Needs, Options, on_stand_in
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
 POP_SIZE_FOR_MORE = 200  # and for three.
@@ -37,6 +38,21 @@ HARDLY = 0.05
 MUCH = 0.15
 
 
+def _needs(problem: Problem, options: Options) -> Needs:
+    defaults = {"generations": 10}
+    if options.get("form") == "published":
+        return Needs(Gives.REGION, defaults)
+    return Needs(
+        Gives.REGION,
+        defaults,
+        # The stand-in's front has its ends by then, without those that only the fit's
+        # errors make. The robust form would search for those again.
+        warm=lambda front: {"form": "published", "front": front, "start": None},
+        scales_by_ends=True,
+    )
+
+
+@on_stand_in(_needs)
 def wsfm(
     problem: Problem,
     weights: PerObjective,

@@ -30,14 +30,23 @@ def known_records(ev: Evaluator, known: Known) -> list[Record]:
         return []
     records = from_table("known", known, ev.space, ev.judge.used)
     outputs = output_columns(known, ev.space, ev.judge.used)
+    only_designs = ev.problem.model is None and len(known.columns) == len(
+        ev.space.names
+    )
     for name in ev.judge.used:
-        if name not in outputs:
+        if name not in outputs and not only_designs:
             raise no_column("known", name, known)
 
     verdict = ev.dispatcher.admit(records)
     ev.notice("known", verdict.notice("known", "had to be left out"))
     _tell_of_repeats(ev, verdict.passed)
     return sorted(verdict.passed, key=_contents)  # The rows' order must not matter.
+
+
+def without_copies(records: list[Record]) -> list[Record]:
+    """The records, with those of one design and the same outputs only once."""
+    by_contents = {(r.x.tobytes(), repr(r.outcome.by_name())): r for r in records}
+    return list(by_contents.values())
 
 
 def _contents(record: Record) -> tuple[list[float], str]:

@@ -22,25 +22,17 @@ NOISE = -1
 # and a longer one is a straight line.
 LENGTH_BOUNDS = np.log([0.03, 100])
 TREND_BOUNDS = np.log([1e-4, 1e4])  # From no trend to speak of, to nothing else.
-NOISE_BOUNDS = np.log(
-    [1e-10, 1]
-)  # From the least that can be factored, to half of all.
+NOISE_BOUNDS = np.log([1e-10, 1])  # From the least that can be factored, to half.
 FIRST_NOISE = -10  # A fit starts from a nearly exact model.
-PRIOR = (
-    0.15  # The pull of each log length to 0. It settles what few designs leave open.
-)
-FIT_TOLERANCE = (
-    1e-4  # Of the likelihood. The predictions hardly depend on its last bit.
-)
+PRIOR = 0.15  # The pull of each log length to 0, for what few designs leave open.
+FIT_TOLERANCE = 1e-4  # Of the likelihood. Predictions hardly depend on its last bit.
 
 ROUNDING = 1e-14  # Of each entry of the trend's matrix, which the diagonal must cover.
 JITTER_GROWTH = 10  # The factor on that diagonal, each time that factoring fails.
 TINY = 1e-300  # Keeps logarithms and divisions finite for a constant output.
 
 SLACK = 2  # A fit is out if it predicts left-out designs this much worse than the best.
-LEAST_ALLOWANCE = (
-    1e-3  # Of the mean deviation, for outputs that mostly share one value.
-)
+LEAST_ALLOWANCE = 1e-3  # Of the mean deviation, for outputs that mostly share a value.
 WORST_MISS = 2  # In allowances, so that one wild prediction does not decide alone.
 BEYOND = 3  # A warped prediction stays this near the data, as exp of it may be taken.
 
@@ -82,6 +74,8 @@ class Process:
         The factors of a prediction's correlations, and the process's own variance.
     cost, miss
         The negative log likelihood, and how badly left-out designs are predicted.
+    left_out
+        What is predicted of each design when it is left out.
     """
 
     def __init__(
@@ -160,6 +154,15 @@ class Process:
             costs[best] - np.log(np.diag(self.root)).sum() + _penalty(self.theta)
         )
         self.miss = misses[best]
+        self.left_out = predicted[best]
+
+    def scatter(self) -> float:
+        """The standard deviation of the noise that the fit sees, at a typical value."""
+        deviation = np.sqrt(self.variance * np.exp(self.theta[NOISE]))
+        low, high = self.warp.back(
+            np.median(self.z) + np.array([-deviation, deviation])
+        )
+        return float(high - low) / 2
 
     def _misses(self, predicted: Array) -> Array:
         """The mean error of each row of predictions, in allowances.
@@ -225,8 +228,8 @@ class Predictor:
         """What the model is expected to return."""
         return self._unwarped(self._warped(inputs, self._correlations(inputs)))
 
-    def spread(self, inputs: Array) -> list[Array]:
-        """The standard deviation of what the model would return, noise included."""
+    def spread(self, inputs: Array, with_noise: bool) -> list[Array]:
+        """The standard deviation of what one run would return, or else of its mean."""
         correlations = self._correlations(inputs)
         z = self._warped(inputs, correlations).clip(self.low, self.high)
         products = inputs @ self.inputs.transpose(0, 2, 1) + 1
@@ -236,7 +239,9 @@ class Predictor:
             for block, process in zip(correlations, self.processes)
         ]
         before_data = 1 + self.trend * (np.square(inputs).sum(axis=2) + 1)
-        left = (before_data - explained).clip(0) + self.noise
+        left = (before_data - explained).clip(0)
+        if with_noise:
+            left += self.noise
         variances = np.array([[process.variance] for process in self.processes])
         deviation = np.sqrt(variances * left)
         lows = self._unwarped(z - deviation)

@@ -1,228 +1,259 @@
-"""Which designs are worth a real call, given what the stand-in expects and how sure it is."""
+"""Which designs are worth a real run, given what the stand-in expects and how surely.
+
+The runs take turns at a few jobs. A job that has nothing new to offer gives way to a
+more general one.
+"""
+
+from collections.abc import Callable
 
 import moocore
 import numpy as np
+from numpy.random import Generator
 
 from .._core.checks import Array
-from .._core.designs import Designs
 from .._core.fronts import extent, ranges
-from .stand_in import RISK, StandIn
+from .gains import gains
+from .inside import move_inside
+from .menu import Menu
+from .needs import Gives
+from .scatter import SURE, TWINS
+from .view import View
 
-SAME = 1e-6  # Designs this close in the unit box are one design.
 CAUTION = 1.5  # A design is moved this many standard deviations inside the limits.
-OPTIMISM = (
-    2  # An unsure design is judged as if it were this many standard deviations better.
-)
-NEAR = (
-    0.01,
-    0.1,
-)  # A neighbour of the answer lies between these distances from it, in the unit box.
-TRADE = 0.03  # The stand-in's errors make steep trade-offs look real, so these do not stretch the front.
+OPTIMISM = 2  # An unsure design is judged as if it were this many deviations better.
+# A neighbour of the answer lies between these distances from it, in the unit box.
+NEAREST = 0.01
+FARTHEST = 0.1
+# The stand-in's errors make steep trade-offs look real. Those steeper than 1 to this
+# do not stretch the front.
+TRADE = 0.03
 REACHED = 0.002  # A real design within this share of the front from an end shows it.
-GUESSES = 400  # Random designs among which to look for an unsure but hopeful one.
-VOLUME_UP_TO = 4  # With more objectives, a hypervolume costs too much, and distance stands in for it.
+
+GUESSES = 400  # Of each kind, among which to look for an unsure but hopeful design.
+TOWARDS = (-0.3, 1)  # A guess lies this share of the way from the front to anywhere.
+LEAST_CHANCE = 0.01  # Of being feasible. A guess with less is not weighed.
+ANY_CHANCE = 1e-3  # Added to each chance, so that distance decides among hopeless ones.
+TRIES = 20  # The best guesses are tried in turn, since formulas may rule some out.
+TINY = 1e-300
 
 
 class Batch:
-    """The next real calls. `front` holds points of the box that the stand-in takes to be Pareto-optimal."""
+    """Takes designs from the `menu`, one job at a time."""
 
-    def __init__(self, stand_in: StandIn, designs: Designs, front: Array) -> None:
-        self.stand_in, self.space, self.rng = stand_in, stand_in.space, stand_in.ev.rng
-        self.problem, self.front, self.points = stand_in.problem, front, list[Array]()
-        self.width = np.where(self.space.free, self.space.width, 1)
-        self.taken, self.reached = designs.x, designs.f[designs.violation == 0]
-        # A prediction beyond the best value so far is believed only if it is beyond its own error too.
+    def __init__(
+        self, view: View, menu: Menu, under_way: Array, rng: Generator
+    ) -> None:
+        self.view = view
+        self.menu = menu
+        self.rng = rng
+        self.stand_in = view.stand_in
+        self.problem = view.stand_in.problem
+        self.space = menu.space
+        self.front = view.survey.points
+        self.aims = self.front[:0]
+        if view.answer is not None:
+            self.aims = self.space.to_box(view.answer.x)
+
+        # The objectives that real runs have reached, or are expected to.
+        self.reached = view.believed.feasible().f
         self.record = self.reached.min(axis=0, initial=np.inf)
-        both = moocore.filter_dominated(
-            np.vstack([self.reached, self._terms(stand_in.predict(front))[0]])
-        )
-        self.ideal, nadir = extent(both, TRADE)
-        self.scale = ranges(
-            self.ideal,
-            nadir,
-            ranges(*np.percentile(designs.f[~designs.failed], [0, 100], axis=0)),
-        )
+        both = np.vstack([self.reached, self._expected(self.front)[0]])
+        self.ideal, nadir = extent(moocore.filter_dominated(both), TRADE)
+        every = view.believed.sound().f
+        of_all_runs = ranges(every.min(axis=0), every.max(axis=0))
+        self.scale = ranges(self.ideal, nadir, of_all_runs)
+        if len(under_way):
+            f, g = self._expected(under_way)
+            self.reached = np.vstack([self.reached, f[(g <= 0).all(axis=1)]])
 
-    def _terms(self, outputs: dict[str, Array]) -> tuple[Array, Array]:
-        """The minimised objectives, and the constraints as g <= 0."""
-        problem, m = self.problem, len(self.problem.objectives)
-        table = np.column_stack(
-            [outputs[name] for name in (*problem.objectives, *problem.limits.outputs)]
-        )
-        return table[:, :m] * problem.signs, problem.limits.g(table[:, m:])
+    def fill(self, count: int) -> Array:
+        """Take up to `count` designs, and return them as points of the box."""
+        jobs = self._jobs()
+        before = len(self.menu.taken)
+        # The turns go on from the last step's, so that small batches get to every job.
+        turns = sorted((before + k) % len(jobs) for k in range(count))
+        for turn in turns:
+            for job in (jobs[turn], self._gap, self._long_shot):
+                if job():
+                    break
+        return self.menu.taken[before:]
 
-    def _spreads(self, points: Array) -> tuple[Array, Array]:
-        spread, m = self.stand_in.spread(points), len(self.problem.objectives)
-        spread[RISK] = np.full(
-            len(points), 0.1
-        )  # The fit of a step says little of its own error.
-        table = np.column_stack(
-            [
-                spread[name]
-                for name in (*self.problem.objectives, *self.problem.limits.outputs)
-            ]
-        )
-        return table[:, :m], table[:, m:]
+    def _jobs(self) -> list[Callable[[], bool]]:
+        needs = self.view.task.needs
+        if self.view.task.gives_set:
+            jobs = [self._gain, self._gain, self._gain, self._long_shot]
+        elif needs.scales_by_ends:
+            jobs = [self._answer, self._end, self._end, self._long_shot]
+        elif needs.gives is Gives.REGION:
+            jobs = [self._answer, self._gain, self._gap, self._long_shot]
+        else:
+            jobs = [self._answer, self._neighbour, self._gap, self._long_shot]
+        if self.view.scatter.wants_twins:
+            jobs[1] = self._twin
+        return jobs
 
-    def _distance(self, points: Array) -> Array:
-        return (
-            np.abs((points[:, None] - self.taken) / self.width).max(axis=2).min(axis=1)
-        )
+    # The jobs. Each says whether it took a design.
 
-    def add(self, point: Array) -> bool:
-        """Unless the design is already taken."""
-        if self._distance(point := self.space.snap(point[None]))[0] < SAME:
+    def _answer(self) -> bool:
+        """The row of the answer that is farthest from any real design."""
+        ceilings = self.view.task.needs.ceilings
+        for i in np.argsort(-self._unreached(self.view.aims), kind="stable"):
+            ceiling = None if ceilings is None else ceilings[i]
+            if self._add(self._inside(self.aims[i], ceiling)):
+                return True
+        return self._neighbour()
+
+    def _neighbour(self) -> bool:
+        """A design near the answer, to test and sharpen the slopes around it."""
+        if not len(self.aims):
             return False
-        self.points.append(point[0])
-        self.taken = np.vstack([self.taken, point])
-        self.reached = np.vstack(
-            [self.reached, self._terms(self.stand_in.predict(point))[0]]
-        )
-        return True
-
-    def inside(self, point: Array, ceiling: Array | None = None) -> Array:
-        """The nearest design that should meet the limits, and any ceiling on f, despite the fit's errors."""
-        from scipy.optimize import minimize
-
-        free = np.flatnonzero(~self.space.whole & self.space.free)
-        capped = np.isfinite(
-            ceiling := np.full(len(self.ideal), np.inf) if ceiling is None else ceiling
-        )
-        equal = np.append(self.problem.limits.equal, np.zeros(capped.sum(), dtype=bool))
-        own, of_limits = self._spreads(point[None])
-        margin = CAUTION * np.append(of_limits, own[0, capped]) * ~equal
-        steps = np.vstack([np.zeros(len(point)), np.diag(self.width)[free]])
-        lower, upper = self.space.lower, self.space.upper
-        for _ in range(3):  # Each pass solves the linearised problem.
-            signs = np.append(
-                1, np.where(point[free] < (lower + upper)[free] / 2, 1e-4, -1e-4)
-            )
-            f, g = self._terms(self.stand_in.predict(point + signs[:, None] * steps))
-            g = np.hstack([g, (f - ceiling)[:, capped]]) + margin
-            slopes = ((g[1:] - g[0]) / signs[1:, None]).T
-            size = np.linalg.norm(slopes, axis=1).clip(1e-300)
-            a, b = slopes / size[:, None], g[0] / size
-            a, b = np.vstack([a, -a[equal]]), np.append(b, -b[equal])
-            if not len(free) or not len(b) or not 1e-9 < b.max() < 1:
-                break
-            bounds = (
-                np.column_stack([lower - point, upper - point])[free]
-                / self.width[free, None]
-                / b.max()
-            )
-            limits = {
-                "type": "ineq",
-                "fun": lambda d: -b / b.max() - a @ d,
-                "jac": lambda d: -a,
-            }  # noqa: B023
-            found = minimize(
-                lambda d: (d @ d, 2 * d),
-                0 * free,
-                jac=True,
-                bounds=bounds,
-                constraints=limits,
-            )
-            if not found.success:
-                break
-            point = (point + b.max() * found.x @ steps[1:]).clip(lower, upper)
-        return point
-
-    def add_near(self, point: Array) -> bool:
-        """A neighbour in a random direction, to test and sharpen the slopes around the answer.
-
-        If caution has kept the calls away from the answer itself, that is tried first.
-        """
-        if self._distance(point[None])[0] > NEAR[0]:
-            return self.add(point)
-        step = self.rng.normal(size=len(point)) * ~self.space.whole
-        step *= (
-            np.exp(self.rng.uniform(*np.log(NEAR)))
-            / (np.linalg.norm(step) or 1)
-            * self.space.width
-        )
+        point = self.aims[self.rng.integers(len(self.aims))]
+        if self.menu.distance(point[None])[0] > NEAREST:
+            return self._add(point)  # Caution has kept the runs from the answer itself.
+        length = np.exp(self.rng.uniform(np.log(NEAREST), np.log(FARTHEST)))
+        moved = self._moved(point, length)
         options = self.space.neighbours(point)
-        if len(options) and (not step.any() or self.rng.random() < 0.5):
-            return self.add(self.inside(options[self.rng.integers(len(options))]))
-        outside = (point + step < self.space.lower) | (point + step > self.space.upper)
-        return self.add(point + np.where(outside, -step, step))
+        if len(options) and ((moved == point).all() or self.rng.random() < 0.5):
+            return self._add(self._inside(options[self.rng.integers(len(options))]))
+        return self._add(moved)
 
-    def add_end(self) -> bool:
+    def _twin(self) -> bool:
+        """All but a repeat of a good run, to tell noise from a rugged model."""
+        runs = self.view.believed.sound()
+        best = runs[runs.violation == runs.violation.min()]
+        best = best[moocore.is_nondominated(best.f)]
+        return self._add(self._moved(best.x[self.rng.integers(len(best))], TWINS / 2))
+
+    def _end(self) -> bool:
         """The end of the stand-in's front that no real design has come near yet."""
-        f = self._terms(self.stand_in.predict(self.front))[0]
+        f, _ = self._expected(self.front)
         ends = np.unique(f.argmin(axis=0))
-        gaps = np.abs(f[ends, None] - self.reached) / self.scale
-        to_nearest = gaps.max(axis=2).min(axis=1, initial=np.inf)
-        for i in np.argsort(-to_nearest, kind="stable"):
-            if to_nearest[i] > REACHED and self.add(self.inside(self.front[ends[i]])):
+        gaps = self._unreached(f[ends])
+        for i in np.argsort(-gaps, kind="stable"):
+            if gaps[i] > REACHED and self._add(self._inside(self.front[ends[i]])):
                 return True
         return False
 
-    def add_gain(self, points: Array) -> bool:
-        """Of these, the design that adds most to the front."""
-        if not len(points := points[self._distance(points) >= SAME]):
-            return False
-        f = self._terms(self.stand_in.predict(points))[0]
-        gains = self._gains(
-            np.maximum(
-                f, np.minimum(self.record, f + OPTIMISM * self._spreads(points)[0])
-            )
-        )
-        best = gains.argmax() if gains.max() > 0 else self._distance(points).argmax()
-        added = self.add(self.inside(points[best]))
-        self.reached = np.vstack(
-            [self.reached, f[best]]
-        )  # Or a move inside would leave it as tempting.
-        return added
+    def _gain(self) -> bool:
+        """The design of the answer that adds most to the front."""
+        return self._add_best_of(self.aims)
 
-    def add_unsure(self) -> bool:
-        """The design that would add most if the fit is too gloomy about it, by its chance to be feasible."""
+    def _gap(self) -> bool:
+        """The design of the stand-in's whole front that adds most."""
+        return self._add_best_of(self.front)
+
+    def _long_shot(self) -> bool:
+        """The design that would add most if the fit is too gloomy about it."""
         from scipy.special import ndtr
 
-        space, rng = self.space, self.rng
-        anywhere = space.spread(rng.random((GUESSES, len(self.width))))
-        around = self.front[rng.integers(len(self.front), size=GUESSES)]
-        around = np.where(
-            rng.random(around.shape) < 0.5,
-            around,
-            around + (anywhere - around) * rng.uniform(-0.3, 1, (GUESSES, 1)),
-        )
-        points = space.snap(np.vstack([anywhere, around, self.front]))
-        if not len(points := points[self._distance(points) >= SAME]):
+        points = self._guesses()
+        if not len(points):
             return False
-        (f, g), (f_spread, g_spread) = (
-            self._terms(self.stand_in.predict(points)),
-            self._spreads(points),
+        f, g = self._expected(points)
+        f_spread, g_spread = self._spreads(points)
+        meets = ndtr(-g / g_spread.clip(TINY))[:, ~self.problem.limits.equal]
+        chance = np.nan_to_num(meets.prod(axis=1))
+        # Hope alone does not make a design better than the best so far.
+        hoped = np.maximum(
+            f - OPTIMISM * f_spread, np.minimum(self.record, f + f_spread)
         )
-        chance = ndtr(-g / g_spread.clip(1e-300))[:, ~self.problem.limits.equal].prod(
-            axis=1
-        )
-        worth = chance * self._gains(
-            np.maximum(f - OPTIMISM * f_spread, np.minimum(self.record, f + f_spread)),
-            chance > 0.01,
-        )
-        return self.add(
-            points[
-                worth.argmax()
-                if worth.any()
-                else (self._distance(points) * (chance + 1e-3)).argmax()
-            ]
-        )
+        worth = chance * self._gains(hoped, chance > LEAST_CHANCE)
+        if not worth.any():
+            worth = self.menu.distance(points) * (chance + ANY_CHANCE)
+        best_first = np.argsort(-worth, kind="stable")
+        return any(self._add(point) for point in points[best_first[:TRIES]])
+
+    # Their tools
+
+    def _add(self, point: Array) -> bool:
+        """Take the allowed design nearest this point, if that is a new one."""
+        design = self.menu.nearest(point)
+        if design is None or not self.menu.is_new(design[None])[0]:
+            return False
+        self.menu.take(design)
+        self.reached = np.vstack([self.reached, self._expected(design[None])[0]])
+        return True
+
+    def _add_best_of(self, points: Array) -> bool:
+        points = points[self.menu.is_new(points)]
+        if not len(points):
+            return False
+        f, _ = self._expected(points)
+        f_spread, _ = self._spreads(points)
+        # A prediction beyond the best so far counts only if it is beyond its error too.
+        believed = np.maximum(f, np.minimum(self.record, f + OPTIMISM * f_spread))
+        worth = self._gains(believed)
+        if not worth.any():
+            worth = self.menu.distance(points)
+        best = worth.argmax()
+        added = self._add(self._inside(points[best]))
+        # Or the move inside would leave this design as tempting as before.
+        self.reached = np.vstack([self.reached, f[best]])
+        return added
+
+    def _guesses(self) -> Array:
+        """New designs from anywhere in the box, and from around the front."""
+        rng = self.rng
+        if self.menu.every is not None:
+            return self.menu.every[self.menu.is_new(self.menu.every)]
+        anywhere = self.space.spread(rng.random((GUESSES, len(self.space.names))))
+        around = self.front[rng.integers(len(self.front), size=GUESSES)]
+        moved = around + (anywhere - around) * rng.uniform(*TOWARDS, (GUESSES, 1))
+        around = np.where(rng.random(around.shape) < 0.5, around, moved)
+        points = self.space.snap(np.vstack([anywhere, around, self.front]))
+        return points[self.menu.is_new(points)]
+
+    def _moved(self, point: Array, length: float) -> Array:
+        """The point after a random step of this length in the unit box."""
+        space = self.space
+        direction = np.where(space.whole, 0, self.rng.normal(size=len(point)))
+        step = direction * length / (np.linalg.norm(direction) or 1) * space.width
+        outside = (point + step < space.lower) | (point + step > space.upper)
+        return point + np.where(outside, -step, step)
+
+    def _inside(self, point: Array, ceiling: Array | None = None) -> Array:
+        """The nearest design that should meet the limits despite the fit's errors.
+
+        A `ceiling` on the objectives counts as more limits.
+        """
+        if ceiling is None:
+            ceiling = np.full(len(self.ideal), np.inf)
+        capped = np.isfinite(ceiling)
+        equal = np.append(self.problem.limits.equal, np.zeros(capped.sum(), dtype=bool))
+        # With noise, it is the mean that must meet a limit, and not each run.
+        is_noisy = bool(self.view.scatter.sizes)
+        f_spread, g_spread = self._spreads(point[None], with_noise=not is_noisy)
+        caution = SURE + 0.5 if is_noisy else CAUTION
+        margin = np.where(equal, 0, caution * np.append(g_spread, f_spread[0, capped]))
+
+        def with_margin(points: Array) -> Array:
+            f, g = self._expected(points)
+            return np.hstack([g, (f - ceiling)[:, capped]]) + margin
+
+        slack = self.menu.slack(point)
+        return move_inside(self.space, point, with_margin, equal, slack)
+
+    def _expected(self, points: Array) -> tuple[Array, Array]:
+        """The minimised objectives, and the constraints as g <= 0."""
+        objectives, limited = self._split(self.stand_in.predict(points))
+        f = np.where(np.isnan(objectives), np.inf, objectives * self.problem.signs)
+        return f, self.problem.limits.g(limited)
+
+    def _spreads(self, points: Array, with_noise: bool = True) -> tuple[Array, Array]:
+        return self._split(self.stand_in.spread(points, with_noise))
+
+    def _split(self, outputs: dict[str, Array]) -> tuple[Array, Array]:
+        """A column for each objective, and one for each limit."""
+        objectives = self.problem.objectives
+        names = [*objectives, *self.problem.limits.outputs]
+        table = np.column_stack([outputs[name] for name in names])
+        return table[:, : len(objectives)], table[:, len(objectives) :]
+
+    def _unreached(self, f: Array) -> Array:
+        """How far each row is from all that is reached, as a share of the front."""
+        gaps = np.abs(f[:, None] - self.reached) / self.scale
+        return gaps.max(axis=2).min(axis=1, initial=np.inf)
 
     def _gains(self, f: Array, wanted: Array | bool = True) -> Array:
-        if not len(self.reached):
-            return np.ones(len(f))
-        new = ((f - self.ideal) / self.scale).clip(-0.5)
-        old = moocore.filter_dominated((self.reached - self.ideal) / self.scale)
-        lead = (old - new[:, None]).max(axis=2).min(axis=1).clip(
-            0
-        ) * wanted  # Its margin over the nearest.
-        if not 1 < len(self.ideal) <= VOLUME_UP_TO:
-            return lead
-        gains, volume = (
-            np.zeros(len(f)),
-            moocore.Hypervolume(ref=np.full(len(self.ideal), 1.15)),
-        )
-        now = volume(old)
-        for i in np.argsort(-lead, kind="stable")[: min(np.count_nonzero(lead), 60)]:
-            gains[i] = volume(np.vstack([old, new[i]])) - now + 1e-3 * lead[i]
-        return gains
+        reached = (self.reached - self.ideal) / self.scale
+        return gains((f - self.ideal) / self.scale, reached, wanted)

@@ -1,108 +1,158 @@
-"""The result of a surrogate loop: its designs, its notice, its progress and its certificate."""
+"""The best designs so far as a `Result`, with its notices and its certificate."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._calls.evaluator import Evaluator
 from .._core.designs import Designs
-from .._core.fronts import ranges
 from .._core.result import Certificate, InfeasibleError, Result
 from .stand_in import RISK
-from .task import Task
-from .trust import SETTLED, Record
+from .step import Planner
+from .trust import SETTLED, Forecasts, Trust, judge, volumes
+from .view import View
+
+# After each round: the calls so far, and the designs that would have been returned.
+History = list[tuple[int, Designs]]
 
 
-def report(
-    ev: Evaluator,
-    task: Task,
-    designs: Designs,
-    record: Record,
-    answer: Result | None,
-    survey: Result | None,
+def best_so_far(
+    planner: Planner,
+    view: View,
+    history: History,
+    forecasts: Forecasts | None = None,
 ) -> Result:
-    front = ev.pareto_front(designs)
-    if stale := not record.rounds or record.rounds[-1][0] < ev.calls:
-        # The last fit gave the method no answer. An earlier one may have been beaten since.
-        if task.ceilings is not None:
-            raise InfeasibleError(
-                "No design that was evaluated meets the limits. Relax them, or raise max_calls."
-            )
-        aim = record.rounds[-1][2] if record.rounds else front.f
-        gaps = np.linalg.norm(
-            (aim[:, None] - front.f) / ranges(front.f.min(axis=0), front.f.max(axis=0)),
-            axis=2,
-        )
-        record.answer(front if task.gives_set else front[gaps.argmin(axis=1)], aim)
-    chosen = record.rounds[-1][1]
-    known = (
-        front.f if survey is None else np.vstack([front.f, survey.f * ev.problem.signs])
-    )
-    scale = ranges(known.min(axis=0), known.max(axis=0))
-    moved = record.growth() if task.gives_set else record.movement(scale)
-    settled, warning, errors = (
-        moved < SETTLED and not stale,
-        record.warning(len(designs)),
-        record.errors(),
-    )
-    doubt = warning or "the answer had not settled" * (not settled)
-    quality = f"it predicted every output to {errors['share of spread'].max():.1%} of its spread before seeing it"
-    ev.notice(
-        "trust",
-        f"Do not rely on this answer: {doubt}. Raise max_calls, or use the method on the model itself."
-        if doubt
-        else f"The answer rests on a stand-in: {quality}, and the answer had settled.",
-    )
+    """The real designs that stand for the method's answer, and what backs them.
 
-    shown = next(iter(task.control), ev.problem.objectives[0])
-    progress = pd.concat(
-        [ev.table(d[0]) for _, d, _ in record.rounds], ignore_index=True
-    )
-    progress.insert(0, "model calls", [calls for calls, _, _ in record.rounds])
-    if task.gives_set:
-        progress = progress[["model calls"]].assign(
-            **{"hypervolume, as a share of the last": record.volumes()}
+    It is an `InfeasibleError` if no run meets the limits.
+    """
+    ev = planner.ev
+    rows = view.chosen()
+    if not len(view.designs.feasible()):
+        raise ev.infeasible(view.designs)
+    if not len(rows):
+        raise InfeasibleError(
+            "No design that was evaluated meets the limits. Relax them, or run more."
         )
-    else:
-        progress.insert(
-            1, label := ev.table(chosen).attrs["outputs"][shown], progress.pop(label)
-        )
-    evaluated = ev.table(designs).assign(feasible=designs.violation == 0)
-    info = {
-        "trust": errors,
-        "settled": settled,
-        "progress": progress,
-        "evaluated": evaluated,
+    chosen = view.designs[rows]
+    trust = judge(view, view.believed[rows], forecasts, planner.seed)
+    is_exact = planner.menu.is_exhausted_by(view.designs) and not view.scatter.sizes
+    if is_exact:
+        trust = trust._replace(settled=True, doubt="", evidence="every design was run")
+    ev.notice("trust", _verdict(trust, is_exact))
+
+    info: dict[str, Any] = {
+        "trust": trust.errors,
+        "settled": trust.settled,
+        "evidence": trust.evidence,
+        "progress": _progress(view, history or [(len(view.designs), chosen)]),
+        "evaluated": _evaluated(ev, view.designs),
     }
-    proof = None
-    if task.control:
-        coarse = (errors["error"].to_numpy()[: len(scale)] / scale).max() > SETTLED
-        doubt = (
-            doubt
-            or "the stand-in's errors are over 1% of the front's range" * bool(coarse)
-        )
-        proof = _certificate(
-            ev, answer.certificate if answer else None, doubt, quality, len(designs)
-        )
+    if view.scatter.sizes:
+        info["noise"] = view.scatter.sizes
+        info["estimates"] = ev.table(view.believed[rows])[_labels(view, chosen)]
+        ev.notice("scatter", _tell_of_scatter(view, rows[0]))
+    certificate = None
+    if view.task.needs.control:
+        certificate = _certificate(view, trust, is_exact)
     return ev.result(
-        chosen, certificate=proof, info=info, complete=settled and not warning
+        chosen, certificate=certificate, info=info, complete=not trust.doubt
     )
 
 
-def _certificate(
-    ev: Evaluator, fitted: Certificate | None, doubt: str, quality: str, designs: int
-) -> Certificate:
-    fitted = fitted or Certificate(False, None, np.nan, {}, [], [], 0)
-    if not doubt and (not fitted.pareto or any(RISK in name for name in fitted.active)):
-        doubt = "the stand-in's own answer could not be certified"
-    evidence = f"The model found it feasible and better than its {designs - 1} other designs in some objective; "
-    evidence += f"the search around it and the multipliers rest on a stand-in, and {doubt or quality}."
+def _verdict(trust: Trust, is_exact: bool) -> str:
+    if is_exact:
+        return "Every design has been run, so the answer is exact."
+    if trust.doubt:
+        return f"Do not rely on this answer: {trust.doubt}. More runs may settle it."
+    return (
+        f"The answer rests on a stand-in: {trust.quality}. "
+        f"It has settled: {trust.evidence}."
+    )
+
+
+def _labels(view: View, designs: Designs) -> list[str]:
+    labels = view.stand_in.ev.table(designs).attrs["outputs"]
+    return [labels[name] for name in view.scatter.sizes]
+
+
+def _tell_of_scatter(view: View, row: int) -> str:
+    ev = view.stand_in.ev
+    names = list(view.scatter.sizes)
+    drawn = ev.named(view.designs[row].outputs, names)[0]
+    fitted = ev.named(view.believed[row].outputs, names)[0]
+    sizes = [f"{name} ± {size:.2g}" for name, size in view.scatter.sizes.items()]
+    values = [
+        f"{name} = {estimate:.4g} (the run gave {value:.4g})"
+        for name, estimate, value in zip(names, fitted, drawn)
+    ]
+    return (
+        f"The outputs scatter from run to run: {', '.join(sizes)}. So designs were "
+        "chosen by the fit, and not by their luckiest run. For the first, it estimates "
+        f"{', '.join(values)}."
+    )
+
+
+def _evaluated(ev: Evaluator, designs: Designs) -> pd.DataFrame:
+    return ev.table(designs).assign(feasible=designs.violation == 0)
+
+
+def _progress(view: View, history: History) -> pd.DataFrame:
+    """A row for each round. Its second column is the one that `plot_progress` draws."""
+    ev = view.stand_in.ev
+    calls = [calls for calls, _ in history]
+    if view.task.gives_set:
+        sizes = volumes([designs.f for _, designs in history], view.scale())
+        shares = sizes / sizes[-1]
+        return pd.DataFrame(
+            {"model calls": calls, "hypervolume, as a share of the last": shares}
+        )
+    tables = [ev.table(designs[0]) for _, designs in history]
+    shown = next(iter(view.task.needs.control), ev.problem.objectives[0])
+    label = tables[0].attrs["outputs"][shown]
+    progress = pd.concat(tables, ignore_index=True)
+    progress.insert(0, label, progress.pop(label))
+    progress.insert(0, "model calls", calls)
+    return progress
+
+
+def _certificate(view: View, trust: Trust, is_exact: bool) -> Certificate:
+    """The stand-in's own certificate, as far as it holds for the real design."""
+    fitted = view.answer.certificate if view.answer is not None else None
+    if fitted is None:
+        fitted = Certificate(False, None, np.nan, {}, [], [], 0)
+    obstacle = "" if is_exact else _obstacle(view, trust, fitted)
+    if is_exact:
+        evidence = "No other design dominates it."
+    elif trust.doubt:
+        evidence = _verdict(trust, is_exact)
+    elif obstacle:
+        evidence = f"The search around it rests on a stand-in, and {obstacle}."
+    else:
+        evidence = (
+            f"None of the other {len(view.designs) - 1} runs dominates it. The search "
+            "around it and the multipliers rest on a stand-in."
+        )
     return replace(
         fitted,
-        pareto=not doubt,
+        pareto=not trust.doubt and not obstacle,
         dominated_by=None,
         violated=[],
-        calls=ev.calls,
+        calls=view.stand_in.ev.calls,
         evidence=evidence,
     )
+
+
+def _obstacle(view: View, trust: Trust, fitted: Certificate) -> str:
+    """Why even a settled answer cannot be certified, or ""."""
+    objectives = view.stand_in.ev.problem.objectives
+    errors = trust.errors["error"].reindex(objectives, fill_value=0).to_numpy()
+    if view.scatter.sizes:
+        return "the outputs scatter"
+    if (errors / view.scale()).max() > SETTLED:
+        return f"its errors are over {SETTLED:.0%} of the front's range"
+    if not fitted.pareto or any(RISK in name for name in fitted.active):
+        return "its own answer could not be certified"
+    return ""

@@ -1,111 +1,201 @@
-"""How far a stand-in can be trusted: what it predicted before it saw, and whether the answer has settled."""
+"""How far a stand-in can be trusted, and whether its answer has settled.
+
+A table of runs keeps no history, so the evidence comes from leaving runs out.
+"""
+
+from typing import NamedTuple
 
 import moocore
 import numpy as np
 import pandas as pd
 
-from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
-from .._core.fronts import extent, ranges
+from .._core.fronts import extent, ranges, spread_evenly
+from .._core.notices import counted
+from .._population.ranking import by_crowding
+from .step import quietly
+from .survey import survey
+from .view import View
 
-RECENT = 25  # The predictions that are judged.
-POOR = 0.1  # An error above this share of an output's spread means that the output was not learnt.
-CALLS_PER_VARIABLE = 5  # With fewer, good predictions near the answer say nothing of the rest of the box.
-SETTLED, ROUNDS = (
-    0.01,
-    3,
-)  # The answer has moved by less than this share of the front in so many rounds.
+JUDGED = 25  # So many predictions are judged,
+QUANTILE = 0.75  # by the error that this share of them stayed within.
+FEWEST_FORECASTS = 8  # With fewer made before their runs, left-out runs serve instead.
+POOR = 0.1  # An error above this share of an output's spread: it was not learnt.
+# With fewer runs, good predictions near the answer say nothing of the rest of the box.
+RUNS_PER_VARIABLE = 5
+
+SETTLED = 0.01  # Of the front's range, or of its hypervolume.
+NOISY_SETTLED = 0.03  # The same where outputs scatter, which no budget would average.
+LEFT_OUT = 4  # Every fourth run is left out, to see whether the answer moves.
+NEXT_RUNS = 12  # A front has settled if so many more runs would add little.
+REFERENCE = 1.1  # Of the hypervolume, a little beyond the nadir.
+EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
 
 
-class Record:
-    """The predictions and the answer of each round."""
+class Forecasts:
+    """What was predicted of each run before it was made, and what came of it."""
 
-    def __init__(self, ev: Evaluator) -> None:
-        self.ev, self.outputs = ev, list(ev.judge.used)
-        self.expected, self.found = (
-            np.empty((0, len(self.outputs))),
-            np.empty((0, len(self.outputs))),
-        )
-        self.rounds: list[tuple[int, Designs, Array]] = []
+    def __init__(self, outputs: list[str]) -> None:
+        self.outputs = outputs
+        self.expected = np.empty((0, len(outputs)))
+        self.points: list[bytes] = []
 
-    def compare(self, predicted: dict[str, Array], designs: Designs) -> None:
-        sound = ~designs.failed
-        self.expected = np.vstack(
-            [
-                self.expected,
-                np.column_stack([predicted[n] for n in self.outputs])[sound],
-            ]
-        )
-        self.found = np.vstack(
-            [self.found, self.ev.named(designs.outputs, self.outputs)[sound]]
-        )
+    def note(self, predicted: dict[str, Array], points: Array) -> None:
+        expected = np.column_stack([predicted[name] for name in self.outputs])
+        self.expected = np.vstack([self.expected, expected])
+        self.points += [point.tobytes() for point in points]
 
-    def answer(self, chosen: Designs, aim: Array) -> None:
-        """The real designs that would be returned now, and the objectives of the stand-in's own answer."""
-        self.rounds.append((self.ev.calls, chosen, aim))
-
-    def is_due(self) -> bool:
-        """While its answer stands still, the method is run again only after a quarter more calls."""
-        if len(self.rounds) < ROUNDS or self.ev.calls > 1.25 * self.rounds[-1][0]:
-            return True
-        aims = np.array(
-            [aim for _, _, aim in self.rounds[-ROUNDS:]] + [self.rounds[-1][1].f]
-        )
-        return not np.allclose(aims, aims[-1], rtol=SETTLED / 5, atol=0)
-
-    def errors(self) -> pd.DataFrame:
-        """For each output, the error that three in four recent predictions stayed within."""
-        error = spread = np.full(len(self.outputs), np.nan)
-        if len(self.found) > 3:
-            error = np.quantile(
-                np.abs(self.expected - self.found)[-RECENT:], 0.75, axis=0
-            )
-            low, high = np.quantile(self.found[-2 * RECENT :], [0.05, 0.95], axis=0)
-            spread = ranges(low, high, np.inf)
-        return pd.DataFrame(
-            {"error": error, "share of spread": error / spread}, self.outputs
+    def beside(self, view: View) -> tuple[Array, Array]:
+        """The predictions and the outputs of the runs that worked, oldest first."""
+        runs = view.designs.sound()
+        found = view.stand_in.ev.named(runs.outputs, self.outputs)
+        by_point = {point.tobytes(): row for point, row in zip(runs.x, found)}
+        worked = [i for i, point in enumerate(self.points) if point in by_point]
+        return self.expected[worked], np.array(
+            [by_point[self.points[i]] for i in worked]
         )
 
-    def movement(self, scale: Array) -> float:
-        """How far the stand-in's last answers lie from the designs returned, as a share of the front."""
-        if len(self.rounds) <= ROUNDS:
-            return np.inf
-        chosen = self.rounds[-1][1].f
-        gaps = [
-            np.abs((aim[:, None] - chosen) / scale).max(axis=2).min(axis=1)
-            for _, _, aim in self.rounds[-ROUNDS:]
-        ]
-        return float(max(gap.max() for gap in gaps))
 
-    def growth(self) -> float:
-        """By what share the front's hypervolume changed in the last rounds."""
-        volumes = self.volumes()
+class Trust(NamedTuple):
+    """The evidence for an answer.
+
+    `errors` has a row for each fitted output. `quality` and `evidence` put into words
+    how well it predicts, and why it has `settled` or not. `doubt` is why the answer
+    should not be relied on, or "".
+    """
+
+    errors: pd.DataFrame
+    quality: str
+    settled: bool
+    evidence: str
+    doubt: str
+
+
+def judge(view: View, chosen: Designs, forecasts: Forecasts | None, seed: int) -> Trust:
+    """The evidence for the `chosen` designs, as they are believed to be."""
+    expected, found = _left_out(view)
+    how = "in runs that were left out of the fit"
+    if forecasts is not None and len(forecasts.beside(view)[1]) >= FEWEST_FORECASTS:
+        expected, found = forecasts.beside(view)
+        how = "before seeing it"
+    errors = _errors(view, expected, found)
+    worst = errors["share of spread"].max()
+    quality = f"it predicted every output to {worst:.1%} of its spread {how}"
+
+    unlearnt = _unlearnt(view, errors)
+    if unlearnt:
+        return Trust(errors, quality, False, unlearnt, unlearnt)
+    with quietly():
+        if view.task.gives_set:
+            settled, evidence = _has_little_to_add(view, chosen)
+        else:
+            settled, evidence = _stands_still(view, chosen, seed)
+    doubt = "" if settled else f"it has not settled, since {evidence}"
+    return Trust(errors, quality, settled, evidence, doubt)
+
+
+def _left_out(view: View) -> tuple[Array, Array]:
+    """What the fit predicts of some runs when each is left out, and their outputs.
+
+    The runs are of the better half, since the fit need be good only there. The last
+    ones lie far apart, since a run with a twin is easy to predict.
+    """
+    stand_in = view.stand_in
+    runs = stand_in.runs
+    better = by_crowding(runs, max(len(runs) // 2, min(len(runs), JUDGED)))
+    width = np.where(stand_in.space.free, stand_in.space.width, 1)
+    rows = better[spread_evenly(runs.x[better] / width, len(better))][::-1]
+    processes = [stand_in.fits[name].process for name in stand_in.outputs]
+    expected = np.column_stack([process.left_out for process in processes])
+    found = np.column_stack([process.y for process in processes])
+    return expected[rows], found[rows]
+
+
+def _errors(view: View, expected: Array, found: Array) -> pd.DataFrame:
+    """For each output, the error of the last predictions, also against its spread."""
+    error = np.quantile(np.abs(expected - found)[-JUDGED:], QUANTILE, axis=0)
+    low, high = np.quantile(found[-2 * JUDGED :], [0.05, 0.95], axis=0)
+    share = error / ranges(low, high, np.inf)
+    return pd.DataFrame(
+        {"error": error, "share of spread": share}, view.stand_in.outputs
+    )
+
+
+def _unlearnt(view: View, errors: pd.DataFrame) -> str:
+    """Why the stand-in cannot be said to have learnt the model, or ""."""
+    runs = len(view.stand_in.runs)
+    variables = int(view.stand_in.space.free.sum())
+    if runs < RUNS_PER_VARIABLE * variables:
         return (
-            float(np.ptp(volumes[-ROUNDS - 1 :])) if len(volumes) > ROUNDS else np.inf
+            f"the stand-in could not learn the model from {counted(runs, 'run')} that "
+            f"worked, which is too few for {counted(variables, 'variable')}"
+        )
+    poor = []
+    for name, (error, share) in errors.iterrows():
+        # No fit can predict a run better than it repeats.
+        is_noise = error < 2 * view.scatter.sizes.get(str(name), 0) and share < 3 * POOR
+        if share > POOR and not is_noise:
+            poor.append(f"{name} ({share:.0%} of its spread)")
+    if poor:
+        return (
+            f"the stand-in could not learn the model: it mispredicts {', '.join(poor)}"
+        )
+    return ""
+
+
+def _stands_still(view: View, chosen: Designs, seed: int) -> tuple[bool, str]:
+    """Whether the answer is at the chosen designs, with all runs and with fewer."""
+    allowed = NOISY_SETTLED if view.scatter.sizes else SETTLED
+    if view.answer is None:
+        return False, "the method finds no answer on the stand-in"
+    gap = _farthest(view.aims, chosen.f, view.scale())
+    if gap > allowed:
+        return False, (
+            f"the stand-in's own answer is {gap:.1%} of the front's range from the "
+            "nearest run"
         )
 
-    def volumes(self) -> Array:
-        """Each round's hypervolume, as a share of the last one's."""
-        low, high = extent(self.rounds[-1][1].f)
-        measure = moocore.hypervolume if len(low) <= 6 else moocore.hv_approx
-        volumes = np.array(
-            [
-                measure((d.f - low) / ranges(low, high), ref=1.1)
-                for _, d, _ in self.rounds
-            ]
-        )
-        return volumes / volumes[-1]
+    kept = np.arange(len(view.designs)) % LEFT_OUT != LEFT_OUT - 1
+    if view.designs[kept].failed.all():
+        return False, "too few runs have worked"
+    other = view.stand_in.refitted(view.designs[kept])
+    surveyed = survey(other, view.survey.points, view.task.needs, seed)
+    answer = view.task.run(other.problem, surveyed.front, seed)
+    if answer is None:
+        return False, "the answer is lost when a quarter of the runs are left out"
+    aims = (answer.f * answer.problem.signs)[: len(view.aims)]
+    gap = max(gap, _farthest(aims, chosen.f, view.scale()))
+    return bool(gap <= allowed), (
+        f"the stand-in's answer, with all runs and with a quarter left out, is up to "
+        f"{gap:.1%} of the front's range from the best run"
+    )
 
-    def warning(self, designs: int) -> str:
-        """Why the stand-in is not to be trusted, or nothing."""
-        shares, n = self.errors()["share of spread"], int(self.ev.space.free.sum())
-        if poor := [
-            f"{name} ({share:.0%} of its spread)"
-            for name, share in shares.items()
-            if share > POOR
-        ]:
-            return f"the stand-in could not learn the model: it mispredicts {', '.join(poor)}"
-        if designs < CALLS_PER_VARIABLE * n or shares.isna().any():
-            return f"the stand-in could not learn the model: {designs} designs are too few for {n} variables"
-        return ""
+
+def _farthest(aims: Array, reached: Array, scale: Array) -> float:
+    gaps = np.abs((aims[:, None] - reached) / scale).max(axis=2)
+    return float(gaps.min(axis=1).max())
+
+
+def _has_little_to_add(view: View, chosen: Designs) -> tuple[bool, str]:
+    """Whether the next few designs of the answer would hardly enlarge the front."""
+    if view.answer is None:
+        return False, "the method finds no answer on the stand-in"
+    both = np.vstack([chosen.f, view.aims])
+    scaled = both / view.scale()
+    rows = spread_evenly(scaled, len(chosen) + NEXT_RUNS, fixed=len(chosen))
+    now, then = volumes([chosen.f, both[rows]], view.scale())
+    gain = then / now - 1 if now else np.inf
+    return bool(gain <= SETTLED), (
+        f"the stand-in expects {NEXT_RUNS} more runs to add {gain:.1%} to the front's "
+        "hypervolume"
+    )
+
+
+def volumes(fronts: list[Array], otherwise: Array) -> Array:
+    """The hypervolume of each front, scaled by the last or, if flat, `otherwise`."""
+    low, high = extent(moocore.filter_dominated(fronts[-1]))
+    scale = ranges(low, high, otherwise)
+    exact = len(low) <= EXACT_VOLUME_UP_TO
+    measure = moocore.hypervolume if exact else moocore.hv_approx
+    return np.array([measure((f - low) / scale, ref=REFERENCE) for f in fronts])

@@ -1,0 +1,133 @@
+"""The stand-in's step through a spreadsheet, and on models that never repeat."""
+
+import contextlib
+import io
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from common import against, as_table, in_parallel, timed
+from simulators import SHIP_COST
+from standard import case
+
+import mootools as mt
+from mootools._command import main
+
+ROUNDS = 12
+AT_A_TIME = 8
+NOISY = ["BNH", "SRN", "CONSTR", "CTP1", "TNK"]
+NOISE = 0.02  # Of each output's range over the whole box.
+
+
+def _ship_by_file(seed: int) -> dict[str, Any]:
+    """Go round with the command and a CSV file, as a user would."""
+    ship = mt.problems.bulk_carrier()
+    bounds = zip(ship.names, ship.lower, ship.upper)
+    flags = [
+        *("--vary", *(f"{name}={low}:{high}" for name, low, high in bounds)),
+        *("--minimize", *ship.minimize, "--maximize", *ship.maximize),
+        *("--limit", *(f"{name}<=0" for name in ship.constraints)),
+        *("--control", "voyage_cost", "--count", str(AT_A_TIME), "--seed", str(seed)),
+    ]
+    runs = pd.DataFrame()
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "runs.csv")
+        suggested = Path(folder, "next.csv")
+        for _ in range(ROUNDS):
+            with contextlib.redirect_stdout(io.StringIO()):
+                main(["suggest", str(file), *flags, "--output", str(suggested)])
+            new = mt.evaluate(ship, mt.read_table(suggested)[ship.names])
+            runs = pd.concat([runs, new.drop(columns="feasible")], ignore_index=True)
+            runs.to_csv(file, index=False, na_rep="failed")
+        known = mt.read_table(file)
+
+    options = {"minimize": "voyage_cost", "seed": seed}
+    step = mt.suggest(mt.control_function, ship, known=known, **options)
+    more = mt.evaluate(ship, step.table[ship.names]).drop(columns="feasible")
+    hundred = pd.concat([known, more], ignore_index=True)
+    seconds, _ = timed(mt.suggest, mt.control_function, ship, known=hundred, **options)
+    return {
+        "error": 100 * abs(step.best.f[0, 0] / SHIP_COST - 1),
+        "settled": step.best.info["settled"],
+        "seconds": seconds,
+    }
+
+
+def spreadsheet(seeds: int = 10) -> str:
+    """The ship in 96 runs through a file, and the time of one step after 100."""
+    runs = in_parallel(_ship_by_file, product(range(seeds)))
+    error = runs["error"].max()
+    seconds = runs["seconds"].max()
+    return (
+        as_table(
+            [
+                {
+                    "work": "the ship's cost after 96 runs, % off",
+                    "median": f"{runs['error'].median():.3f}",
+                    "worst": f"{error:.3f}",
+                    "target": against("0.1", error <= 0.1),
+                },
+                {
+                    "work": "one `suggest` with 100 runs, seconds",
+                    "median": f"{runs['seconds'].median():.1f}",
+                    "worst": f"{seconds:.1f}",
+                    "target": against("5", seconds <= 5),
+                },
+            ]
+        )
+        + f"\n\nIt was called settled on {runs['settled'].sum()} of {seeds} seeds."
+    )
+
+
+def with_fresh_noise(problem: mt.Problem, seed: int) -> mt.Problem:
+    """The problem with new noise on every output of every call."""
+    rng = np.random.default_rng([seed, 1])
+    sample = rng.uniform(problem.lower, problem.upper, (2000, len(problem.names)))
+    outputs = mt.evaluate(problem, sample).drop(columns=[*problem.names, "feasible"])
+    sizes = NOISE * (outputs.max() - outputs.min())
+
+    def model(**variables: Any) -> dict[str, Any]:
+        exact = problem.model(**variables)
+        return {
+            name: exact[name] + size * rng.normal(size=np.shape(exact[name]))
+            for name, size in sizes.items()
+        }
+
+    return problem.replace(model=model, version="noisy")
+
+
+def _noisy(name: str, seed: int) -> dict[str, Any]:
+    known = case(name)
+    problem = with_fresh_noise(known.problem, seed)
+    result = mt.with_surrogate(mt.control_function, problem, minimize="c", seed=seed)
+    _, astray = known.errors(result)
+    feasible = mt.evaluate(known.problem, result.x)["feasible"].all()
+    return {
+        "problem": name,
+        "feasible": feasible,
+        "right": feasible and astray <= 0.05,
+        "astray": astray,
+        "noticed": "noise" in result.info,
+    }
+
+
+def fresh_noise(seeds: int = 10) -> str:
+    """The control function in 100 calls, judged on the model without its noise."""
+    for name in NOISY:
+        case(name)  # Now, so that the workers need not each find the true front.
+    runs = in_parallel(_noisy, product(NOISY, range(seeds)))
+    rows = [
+        {
+            "problem": name,
+            "noise noticed": f"{own['noticed'].sum()} of {seeds}",
+            "truly feasible": str(own["feasible"].sum()),
+            "and within 5 %": str(own["right"].sum()),
+            "median error, %": f"{100 * own['astray'].median():.1f}",
+        }
+        for name, own in runs.groupby("problem", sort=False)
+    ]
+    share = runs["right"].mean()
+    return f"{as_table(rows)}\n\nIn all {share:.0%}; {against('80 %', share >= 0.8)}."

@@ -1,0 +1,64 @@
+"""Outputs that arithmetic gives for nothing, beside those that need a real run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.limits import Limits
+from .._core.problem import Problem
+from .calling import call
+
+PROBES = 20  # Designs on which the formulas are tried, to learn their outputs' names.
+
+
+class Formulas:
+    """A function that is called like the problem's model, and whose calls are free.
+
+    `names` are its outputs, and `limits` the problem's limits on those.
+    """
+
+    def __init__(self, function: Callable[..., Any], problem: Problem) -> None:
+        if not callable(function):
+            raise TypeError(f"formulas must be a function, but is {function!r}.")
+        try:
+            self._problem = problem.replace(model=function, timeout=None)
+        except ValueError as error:
+            raise ValueError(f"formulas is called like the model. {error}") from None
+        self.space = problem.space
+        self.names = self._find_names()
+        own = {n: pair for n, pair in problem.constraints.items() if n in self.names}
+        self.limits = Limits(own)
+
+    def _find_names(self) -> tuple[str, ...]:
+        u = np.random.default_rng(0).random((PROBES, len(self.space.names)))
+        for x in self.space.to_x(self.space.snap(self.space.spread(u))):
+            outcome = call(self._problem, x[None])
+            if outcome.names:
+                return outcome.names
+        raise ValueError(
+            f"formulas failed on all {PROBES} designs tried: {outcome.error}"
+        ) from outcome.exception
+
+    def __call__(self, x: Array) -> dict[str, Array]:
+        """Each output at these rows of `x`, with NaN where a formula fails."""
+        if self._problem.vectorized and len(x):
+            outcome = call(self._problem, x)
+            if outcome.values is not None and outcome.names == self.names:
+                return dict(zip(self.names, outcome.values.T))
+        rows = [call(self._problem, row[None]).by_name() for row in x]
+        return {
+            name: np.array([row.get(name, np.nan) for row in rows])
+            for name in self.names
+        }
+
+    def limited(self, points: Array) -> Array:
+        """At these points of the box, a column for the output of each limit."""
+        outputs = self(self.space.to_x(points))
+        columns = [outputs[name] for name in self.limits.outputs]
+        return np.array(columns).reshape(len(columns), len(points)).T
+
+    def allow(self, points: Array) -> Array:
+        """For each of these points of the box, whether it meets the limits."""
+        return np.asarray((self.limits.excess(self.limited(points)) == 0).all(axis=1))
