@@ -19,6 +19,7 @@ from mootools._command import main
 ROUNDS = 12
 AT_A_TIME = 8
 NOISY = ["BNH", "SRN", "CONSTR", "CTP1", "TNK"]
+WEIGHTS = [0.6, 0.4]
 NOISE = 0.02  # Of each output's range over the whole box.
 
 
@@ -99,35 +100,49 @@ def with_fresh_noise(problem: mt.Problem, seed: int) -> mt.Problem:
     return problem.replace(model=model, version="noisy")
 
 
-def _noisy(name: str, seed: int) -> dict[str, Any]:
+def _noisy(name: str, aim: str, seed: int) -> dict[str, Any]:
     known = case(name)
     problem = with_fresh_noise(known.problem, seed)
-    result = mt.with_surrogate(mt.control_function, problem, minimize="c", seed=seed)
-    _, astray = known.errors(result)
-    feasible = mt.evaluate(known.problem, result.x)["feasible"].all()
+    if aim == "weights":
+        result = mt.with_surrogate(mt.wsfm, problem, weights=WEIGHTS, seed=seed)
+        gamma = mt.stress(1 - known.front.clip(0, 1), WEIGHTS)
+        right = known.front[np.ptp(gamma, axis=1).argmin()]
+    else:
+        result = mt.with_surrogate(
+            mt.control_function, problem, minimize="c", seed=seed
+        )
+        right = known.best
+    astray = np.abs(known.scaled(result)[0] - right).max()
+    feasible = mt.evaluate(known.problem, result.x[0])["feasible"].all()
+    is_right = feasible and astray <= 0.05
     return {
         "problem": name,
+        "aim": aim,
         "feasible": feasible,
-        "right": feasible and astray <= 0.05,
+        "right": is_right,
         "astray": astray,
-        "noticed": "noise" in result.info,
+        "too sure": result.complete and not is_right,
     }
 
 
 def fresh_noise(seeds: int = 10) -> str:
-    """The control function in 100 calls, judged on the model without its noise."""
+    """One design in 100 calls, judged on the model without its noise."""
     for name in NOISY:
         case(name)  # Now, so that the workers need not each find the true front.
-    runs = in_parallel(_noisy, product(NOISY, range(seeds)))
+    runs = in_parallel(_noisy, product(NOISY, ["weights", "control"], range(seeds)))
     rows = [
         {
+            "aim": aim,
             "problem": name,
-            "noise noticed": f"{own['noticed'].sum()} of {seeds}",
-            "truly feasible": str(own["feasible"].sum()),
+            "truly feasible": f"{own['feasible'].sum()} of {seeds}",
             "and within 5 %": str(own["right"].sum()),
             "median error, %": f"{100 * own['astray'].median():.1f}",
+            "wrong, yet called settled": str(own["too sure"].sum()),
         }
-        for name, own in runs.groupby("problem", sort=False)
+        for (aim, name), own in runs.groupby(["aim", "problem"])
     ]
-    share = runs["right"].mean()
-    return f"{as_table(rows)}\n\nIn all {share:.0%}; {against('80 %', share >= 0.8)}."
+    totals = [
+        f"By {aim} {share:.0%}; {against('80 %', share >= 0.8)}."
+        for aim, share in runs.groupby("aim")["right"].mean().items()
+    ]
+    return f"{as_table(rows)}\n\n{' '.join(totals)}"

@@ -14,7 +14,16 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 SOURCE = ROOT / "build/source"
 SITE = ROOT / "build/book"
-MANUAL = ["your-model", "your-table", "api", "claims", "errata", "speed", "developing"]
+MANUAL = [
+    "your-model",
+    "your-rig",
+    "your-table",
+    "api",
+    "claims",
+    "errata",
+    "speed",
+    "developing",
+]
 EXPLORER = """# Explore the ship's front
 
 These are the Pareto-optimal

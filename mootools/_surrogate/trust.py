@@ -26,7 +26,7 @@ POOR = 0.1  # An error above this share of an output's spread: it was not learnt
 RUNS_PER_VARIABLE = 5
 
 SETTLED = 0.01  # Of the front's range, or of its hypervolume.
-NOISY_SETTLED = 0.03  # The same where outputs scatter, which no budget would average.
+NOISY_SETTLED = 0.02  # The same where outputs scatter, which no budget would average.
 LEFT_OUT = 4  # Every fourth run is left out, to see whether the answer moves.
 NEXT_RUNS = 12  # A front has settled if so many more runs would add little.
 REFERENCE = 1.1  # Of the hypervolume, a little beyond the nadir.
@@ -156,20 +156,32 @@ def _stands_still(view: View, chosen: Designs, seed: int) -> tuple[bool, str]:
             "nearest run"
         )
 
-    kept = np.arange(len(view.designs)) % LEFT_OUT != LEFT_OUT - 1
-    if view.designs[kept].failed.all():
-        return False, "too few runs have worked"
-    other = view.stand_in.refitted(view.designs[kept])
+    # With noise, any one quarter may leave the answer in place by luck.
+    quarters = range(LEFT_OUT) if view.scatter.sizes else [LEFT_OUT - 1]
+    for quarter in quarters:
+        aims = _aims_without(view, quarter, seed)
+        if aims is None:
+            return False, "the answer is lost when a quarter of the runs are left out"
+        gap = max(gap, _farthest(aims, chosen.f, view.scale()))
+        if gap > allowed:
+            break
+    return bool(gap <= allowed), (
+        "the stand-in's answer, with all runs and with a quarter left out, is up to "
+        f"{gap:.1%} of the front's range from the best run"
+    )
+
+
+def _aims_without(view: View, quarter: int, seed: int) -> Array | None:
+    """The answer's objectives on a fit without this quarter of the runs, or None."""
+    kept = view.designs[np.arange(len(view.designs)) % LEFT_OUT != quarter]
+    if kept.failed.all():
+        return None
+    other = view.stand_in.refitted(kept)
     surveyed = survey(other, view.survey.points, view.task.needs, seed)
     answer = view.task.run(other.problem, surveyed.front, seed)
     if answer is None:
-        return False, "the answer is lost when a quarter of the runs are left out"
-    aims = (answer.f * answer.problem.signs)[: len(view.aims)]
-    gap = max(gap, _farthest(aims, chosen.f, view.scale()))
-    return bool(gap <= allowed), (
-        f"the stand-in's answer, with all runs and with a quarter left out, is up to "
-        f"{gap:.1%} of the front's range from the best run"
-    )
+        return None
+    return (answer.f * answer.problem.signs)[: len(view.aims)]
 
 
 def _farthest(aims: Array, reached: Array, scale: Array) -> float:
