@@ -30,7 +30,13 @@ def _needs(problem: Problem, options: Options) -> Needs:
     control = {name: argument}
     if options.get("form") == "published":
         return Needs(Gives.DESIGNS, control=control)
-    return Needs(Gives.DESIGNS, warm=lambda front: {"front": front}, control=control)
+    return Needs(
+        Gives.DESIGNS,
+        warm=lambda front: {"front": front},
+        # Beyond this, a search mostly polishes the errors of an early, rough fit.
+        hurried={"max_calls": 8000},
+        control=control,
+    )
 
 
 @on_stand_in(_needs)

@@ -12,9 +12,9 @@ from .._calls.journal import JournalPath
 from .._core.checks import Array, between, count, per_objective
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
+from .._core.ranking import no_worse
 from .._core.result import Result
 from .._population.archive import Archive
-from .._population.ranking import no_worse
 from .._population.variation import gaussian_mutation, shrinking
 from .._population.watch import START_FROM_ENDS, Watch
 from .._surrogate.needs import Gives, Needs, from_start, on_stand_in

@@ -19,9 +19,9 @@ from .._core.checks import Array, count, one_of
 from .._core.designs import Designs
 from .._core.fronts import ranges
 from .._core.problem import Problem
+from .._core.ranking import by_crowding, dominates, ranks
 from .._core.result import Result
 from .._population.evolution import Breeder
-from .._population.ranking import by_crowding, dominates, ranks
 from .._population.variation import gaussian_mutation, polynomial_mutation
 from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
 

@@ -7,18 +7,24 @@ import numpy as np
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
-from .._core.checks import between, count, one_of
+from .._core.checks import Array, between, count, one_of
 from .._core.designs import Designs
 from .._core.fronts import ranges
 from .._core.problem import Problem
+from .._core.ranking import by_crowding, by_pruning
 from .._core.result import Result
 from .._gradient.ends import allowance, find_ends, is_time_for_ends
 from .._population.evolution import Breeder
-from .._population.ranking import by_crowding, by_pruning
 from .._population.watch import Watch, advice_on_ends
 from .._surrogate.needs import Gives, Needs, Options, on_stand_in
 
 CALM_GENERATIONS = 3  # How many times in a row equation 16 must hold (section 5).
+
+# On a stand-in:
+FOLLOWERS = 100  # The size of the population.
+FOLLOWING = 30  # Generations enough to follow a front that moves a little each round,
+FOLLOWING_FOR_SETS = 8  # and for a method that gives a set, and goes on from it itself.
+CALLS_FOR_ENDS = 1500  # Of the stand-in, if the method needs its front's ends.
 
 
 def _needs(problem: Problem, options: Options) -> Needs:
@@ -124,6 +130,21 @@ def nsga2(
         front = ev.pareto_front(population)
         doubt = watch.tell(front, advice_on_ends(breeder.robust))
         return ev.result(front, info={"generations": generation} | doubt)
+
+
+def follow_front(ev: Evaluator, start: Array, needs: Needs) -> Designs:
+    """The population after a short run on a stand-in, from these points of the box."""
+    generations = FOLLOWING
+    if needs.gives in (Gives.REGION, Gives.SET, Gives.FRONT):
+        generations = FOLLOWING_FOR_SETS
+    # Only the robust form's children stay on an equality, such as a sum of shares.
+    robust = needs.scales_by_ends or bool(ev.problem.limits.equal.any())
+    breeder = Breeder(ev, FOLLOWERS, robust=robust)
+    population = breeder.evolve(generations, ev.space.to_x(start))
+    if not needs.scales_by_ends:
+        return population
+    ends = find_ends(ev, population, CALLS_FOR_ENDS)
+    return breeder.joined(population, ends.designs)
 
 
 def rms(population: Designs) -> float:

@@ -19,9 +19,9 @@ from .._core.checks import (
 from .._core.designs import Designs
 from .._core.fronts import extent, ranges
 from .._core.problem import Problem, require_problem
+from .._core.ranking import by_crowding, ranks
 from .._core.result import Result
 from .._population.evolution import Breeder
-from .._population.ranking import by_crowding, ranks
 from .._population.watch import START_FROM_ENDS, Watch
 from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
 

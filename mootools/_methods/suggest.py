@@ -22,6 +22,7 @@ from .._surrogate.known import known_records
 from .._surrogate.report import best_so_far
 from .._surrogate.step import Planner, Step
 from .._surrogate.task import Task
+from .nsga2 import follow_front
 
 MOST_SUGGESTIONS = 500  # As many as a stand-in is fitted to.
 
@@ -110,7 +111,7 @@ def suggest(
     count = checks.count("count", count)
     checks.between("count", count, 1, MOST_SUGGESTIONS)
     require_problem(problem, needs_model=False)
-    task = Task.checked(method, problem, options)
+    task = Task.checked(method, problem, options, follow_front)
     if seed is None:
         seed = secrets.randbits(32)
     free = None if formulas is None else Formulas(formulas, problem)

@@ -26,6 +26,7 @@ from .._surrogate.report import History, best_so_far
 from .._surrogate.step import MOST_DESIGNS, Planner
 from .._surrogate.task import Task
 from .._surrogate.trust import Forecasts
+from .nsga2 import follow_front
 
 
 def with_surrogate(
@@ -95,7 +96,7 @@ def with_surrogate(
         journal = journal or method.keywords.get("journal")
     if seed is None:
         seed = 0 if journal else secrets.randbits(32)
-    task = Task.checked(method, require_problem(problem), options)
+    task = Task.checked(method, require_problem(problem), options, follow_front)
     with Evaluator(
         problem,
         seed,
@@ -129,7 +130,7 @@ def _loop(
     while True:
         left = 0 if ev.spent else max(max_calls - ev.calls, 0)
         wanted = batch if left else 0
-        points, view = planner.step(designs, designs.x[:0], wanted, whole_opening=True)
+        points, view = planner.step(designs, designs.x[:0], wanted, in_loop=True)
         if view is not None and len(view.chosen()):
             history.append((ev.calls, view.designs[view.chosen()]))
         if not len(points):

@@ -14,11 +14,11 @@ from .._core.checks import Array, PerObjective, between, count, one_of, one_weig
 from .._core.designs import Designs
 from .._core.fronts import extent, nondominated, ranges, spread_evenly
 from .._core.problem import Problem, require_problem
+from .._core.ranking import by_crowding, ranks
 from .._core.result import Result
 from .._core.stress import stress_imbalance
 from .._gradient.ends import allowance, find_ends, is_time_for_ends
 from .._population.evolution import Breeder
-from .._population.ranking import by_crowding, ranks
 from .._population.watch import MOVED, Watch, advice_on_ends
 from .._surrogate.needs import Gives, Needs, Options, on_stand_in
 

@@ -9,7 +9,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._core.checks import Array, between
 from .._core.designs import Designs
-from .ranking import by_crowding
+from .._core.ranking import by_crowding
 from .variation import differential, polynomial_mutation, sbx
 
 # Takes designs and a number, and gives the indices of that many survivors, best first.

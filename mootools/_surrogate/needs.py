@@ -46,6 +46,8 @@ class Needs:
         from the stand-in's front, and not from nothing.
     warm
         Gives the options by which it begins from that front.
+    hurried
+        More defaults, for the rounds of a loop whose answer only steers the next runs.
     control
         Maps any further output that it uses to the argument that names it.
     ceilings
@@ -57,6 +59,7 @@ class Needs:
     gives: Gives
     defaults: Options = field(default_factory=dict)
     warm: Callable[[Result], Options] = from_scratch
+    hurried: Options = field(default_factory=dict)
     control: Mapping[str, str] = field(default_factory=dict)
     ceilings: Array | None = None
     scales_by_ends: bool = False

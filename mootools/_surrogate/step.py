@@ -14,8 +14,7 @@ from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.notices import silence
-from .._core.result import Result
-from .._population.ranking import by_crowding
+from .._core.ranking import by_crowding
 from .menu import Menu
 from .needs import Gives
 from .opening import can_fit, missing_from_opening, opening
@@ -23,7 +22,7 @@ from .penalties import without_penalties
 from .proposals import Batch
 from .scatter import as_believed, find_scatter
 from .stand_in import StandIn
-from .survey import Survey, survey
+from .survey import survey
 from .task import Task
 from .view import View
 
@@ -84,26 +83,27 @@ class Planner:
         designs: Designs,
         under_way: Array,
         count: int,
-        whole_opening: bool = False,
+        in_loop: bool = False,
     ) -> Step:
         """The next `count` designs, or fewer if there are no more.
 
-        With `whole_opening`, all that the opening lacks comes at once, and unfitted.
+        `in_loop`, where only the last step's answer is reported, all that the opening
+        lacks comes at once, and unfitted.
         """
         designs = without_penalties(self.ev, designs)
         self.menu.reset(designs, under_way)
         missing = missing_from_opening(self.menu, designs, self.seed)
         points = under_way[:0]
         if missing and count:
-            points = opening(self.menu, missing if whole_opening else count, self.seed)
+            points = opening(self.menu, missing if in_loop else count, self.seed)
         if designs.failed.all():
             return Step(points, None)
-        if len(points) and (whole_opening or not can_fit(designs)):
+        if len(points) and (in_loop or not can_fit(designs)):
             return Step(points, None)
 
         rng = np.random.default_rng([self.seed, len(designs), len(under_way)])
         with quietly():
-            view = self._study(designs, rng, is_last=not count)
+            view = self._study(designs, rng, is_last=not (count and in_loop))
             if count and not len(points) and not self.menu.is_exhausted_by(designs):
                 points = Batch(view, self.menu, under_way, rng).fill(count)
         return Step(points, view)
@@ -117,21 +117,20 @@ class Planner:
         believed = as_believed(stand_in, designs, scatter)
 
         start = np.vstack([self._front, designs.x])
-        surveyed = survey(stand_in, start, self.task.needs, int(rng.integers(SEEDS)))
+        surveyed = survey(stand_in, start, self.task, int(rng.integers(SEEDS)))
         self._front = surveyed.points
 
-        is_due = is_last or is_all or self._is_due(len(designs))
+        is_last = is_last or is_all
+        is_due = is_last or self._is_due(len(designs))
         if is_due:
-            answer = self._answer(surveyed, int(rng.integers(SEEDS)))
+            seed = int(rng.integers(SEEDS))
+            answer = self.task.run(stand_in.problem, surveyed.front, seed, not is_last)
         else:
             answer = self._answers[-1][1].answer
         view = View(self.task, stand_in, designs, believed, scatter, surveyed, answer)
         if is_due:
             self._answers = [*self._answers, (len(designs), view)][-STILL_FOR:]
         return view
-
-    def _answer(self, surveyed: Survey, seed: int) -> Result | None:
-        return self.task.run(self.stand_in.problem, surveyed.front, seed)
 
     def _is_due(self, designs: int) -> bool:
         """Whether the method must be run again, or its last answer will do."""

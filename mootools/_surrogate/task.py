@@ -6,10 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from .._calls.evaluator import Evaluator
+from .._core.checks import Array
+from .._core.designs import Designs
 from .._core.notices import silence
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
 from .needs import Gives, Needs, needs_of
+
+# Breeds a population on the stand-in, from some points of the box. The best come first.
+Explorer = Callable[[Evaluator, Array, Needs], Designs]
 
 
 class _Accepted(BaseException):
@@ -22,14 +28,20 @@ def _first_call(**variables: Any) -> None:
 
 @dataclass(frozen=True)
 class Task:
-    """A method, the options to run it with, and what it declares of itself."""
+    """A method, the options to run it with, and what it declares of itself.
+
+    The `explorer` finds the stand-in's front, from which the method begins.
+    """
 
     method: Callable[..., Result]
     options: dict[str, Any]
     needs: Needs
+    explorer: Explorer
 
     @classmethod
-    def checked(cls, method: Any, problem: Problem, options: dict[str, Any]) -> "Task":
+    def checked(
+        cls, method: Any, problem: Problem, options: dict[str, Any], explorer: Explorer
+    ) -> "Task":
         """The task, after a trial that shows up any mistake before a run is paid."""
         if isinstance(method, partial) and not method.args:
             options = method.keywords | options
@@ -50,7 +62,7 @@ class Task:
             with silence():
                 method(problem.replace(model=_first_call, timeout=None), **options)
         except _Accepted:
-            return cls(method, options, needs)
+            return cls(method, options, needs, explorer)
         raise no_search
 
     @property
@@ -58,9 +70,13 @@ class Task:
         """Whether the answer is a set to be judged as a whole, not row by row."""
         return self.needs.gives in (Gives.SET, Gives.FRONT)
 
-    def run(self, problem: Problem, front: Result | None, seed: int) -> Result | None:
+    def run(
+        self, problem: Problem, front: Result | None, seed: int, hurry: bool = False
+    ) -> Result | None:
         """The method's answer on this problem, begun from its `front`; or None."""
         options = dict(self.options)
+        if hurry:
+            options = dict(self.needs.hurried) | options
         if "seed" in inspect.signature(self.method).parameters:
             options.setdefault("seed", seed)
         if front is not None:

@@ -13,7 +13,7 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.fronts import extent, ranges, spread_evenly
 from .._core.notices import counted
-from .._population.ranking import by_crowding
+from .._core.ranking import by_crowding
 from .step import quietly
 from .survey import survey
 from .view import View
@@ -177,7 +177,7 @@ def _aims_without(view: View, quarter: int, seed: int) -> Array | None:
     if kept.failed.all():
         return None
     other = view.stand_in.refitted(kept)
-    surveyed = survey(other, view.survey.points, view.task.needs, seed)
+    surveyed = survey(other, view.survey.points, view.task, seed)
     answer = view.task.run(other.problem, surveyed.front, seed)
     if answer is None:
         return None

@@ -3,8 +3,8 @@
 import moocore
 import numpy as np
 
-from .._core.checks import Array
-from .._core.designs import Designs
+from .checks import Array
+from .designs import Designs
 
 SPARED = 0.75  # Each round of pruning keeps this share of the surplus for later rounds.
 
