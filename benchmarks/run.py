@@ -16,6 +16,7 @@ def main(words: list[str]) -> None:
     from budgets import growth, parallel, table, wnnc
     from ends import ends, other_ends, wsfm, wsfm_stand_in
     from peers import peers, ship
+    from people import pairwise
     from simulators import calls, noise
     from stand_in import optuna, standard, surrogate
     from suggestions import fresh_noise, spreadsheet
@@ -23,7 +24,7 @@ def main(words: list[str]) -> None:
     every = [peers, ship, calls, noise, surrogate, standard, optuna]
     every += [spreadsheet, fresh_noise]
     every += [wsfm, wsfm_stand_in, ends, other_ends]
-    every += [growth, wnnc, parallel, table]
+    every += [growth, wnnc, parallel, table, pairwise]
     by_name = {benchmark.__name__: benchmark for benchmark in every}
     chosen = [word.partition("=") for word in words or by_name]
     for name, _, _ in chosen:

@@ -8,6 +8,7 @@ from . import problems
 from ._calls.journal import read_journal
 from ._choosing.choose import choose, sweep_weights
 from ._choosing.explore import explore
+from ._choosing.pairwise import pairwise
 from ._core.choices import OneOf
 from ._core.from_pymoo import from_pymoo
 from ._core.problem import Problem
@@ -56,6 +57,7 @@ __all__ = [
     "min_max",
     "nnc",
     "nsga2",
+    "pairwise",
     "problems",
     "read_journal",
     "read_table",

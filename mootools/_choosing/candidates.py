@@ -17,6 +17,7 @@ from .._core.checks import (
     per_objective,
 )
 from .._core.notices import notify
+from .._core.result import Result
 from .._files.columns import column_named, title
 from .scores import METHODS, Scores
 from .screening import usable_rows
@@ -31,6 +32,8 @@ class Candidates:
 
     `values` has the objectives of those rows, and then any control. They are all
     minimised, and multiplying by `signs` gives the table's own numbers.
+    `usable` has the positions of all rows within the `constraints`, dominated or not,
+    and `invalid` those of the rows that were skipped for lack of a number.
     """
 
     table: pd.DataFrame
@@ -40,6 +43,11 @@ class Candidates:
     rows: Array
     values: Array
     scores: Scores
+    usable: Array
+    invalid: Array
+    constraints: Mapping[str, Any]
+    control: Any
+    reference: Array | None
 
 
 def candidates(
@@ -63,19 +71,43 @@ def candidates(
         used.append(column_named(table, control))
     signs = _signs(table, used, maximize)
 
-    rows, values = usable_rows(table, used, constraints or {}, skip_invalid)
+    constraints = constraints or {}
+    rows, values, invalid = usable_rows(table, used, constraints, skip_invalid)
     values *= signs
     front = _nondominated_rows(values[:, : len(objectives)])
     values = np.asfortranarray(values[front])  # Most of what follows goes by column.
     _tell_of_small_ranges(table, objectives, values * signs)
 
-    point = None
+    aim = None
     if isinstance(reference, Mapping):
         reference = {column_named(table, name): v for name, v in reference.items()}
     if reference is not None:
-        point = per_objective("reference", reference, objectives)[0] * signs
-    scores = Scores(values, len(objectives), method, between("p", p, 1), point)
-    return Candidates(table, objectives, signs, w, rows[front], values, scores)
+        aim = per_objective("reference", reference, objectives)[0]
+    point = None if aim is None else aim * signs
+    return Candidates(
+        table,
+        objectives,
+        signs,
+        w,
+        rows[front],
+        values,
+        Scores(values, len(objectives), method, between("p", p, 1), point),
+        usable=rows,
+        invalid=invalid,
+        constraints=constraints,
+        control=None if control is None else used[-1],
+        reference=aim,
+    )
+
+
+def with_directions(
+    result: Result, objectives: list[Any], maximize: Iterable[str]
+) -> tuple[pd.DataFrame, list[Any]]:
+    """A result's table, and `maximize` with the objectives that its problem does."""
+    table = result.table
+    own = [table.attrs["outputs"][name] for name in result.problem.maximize]
+    larger = [name for name in objectives if column_named(table, name) in own]
+    return table, [*larger, *as_names(maximize)]
 
 
 def _method(method: str | None, reference: object, control: object) -> str:

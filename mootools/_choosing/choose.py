@@ -38,7 +38,8 @@ def choose(
     maximize : list of str, optional
         The objectives to make large. The others are made small.
     constraints : dict, optional
-        ``{column: (low, high)}``. Rows that break one are set aside first.
+        ``{column: (low, high)}``, or ``{column: text}`` for the rows with that text.
+        Rows that break one are set aside first.
     method : str, optional
         "balanced" (the default), "wsfm", "weighted_metric", "min_max",
         "weighted_sum", "reference_point" or "control".

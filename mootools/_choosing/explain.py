@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array
-from .._files.cells import TIMES
-from .._files.columns import labels, title
+from .._files.columns import labels, time_kind, title
 from .._files.units import split_name
 from .candidates import Candidates
 from .choose import moved
@@ -46,7 +45,7 @@ def explain(found: Candidates, order: Array) -> str:
 def _difference(found: Candidates, column: Any, change: float) -> str:
     """A change in one column, such as "1.5 kg less mass"."""
     size = abs(change)
-    if isinstance(found.table[column].iloc[found.rows[0]], TIMES):
+    if time_kind(found.table[column].iloc[found.rows[:1]]):
         amount = str(datetime.timedelta(seconds=size))
     elif SHORT[0] <= size < SHORT[1]:
         amount = np.format_float_positional(size, DIGITS, fractional=False, trim="-")

@@ -1,4 +1,4 @@
-"""A self-contained page on which the reader moves the weights and sees the pick move."""
+"""A self-contained page on which the reader answers, weighs, limits and picks."""
 
 import json
 import os
@@ -9,19 +9,38 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._core.checks import PerObjective, one_weight_row
 from .._core.result import Result
-from .._files.columns import labels, title
 from .._files.write import drafted
-from .candidates import Candidates, candidates
+from .candidates import Candidates, candidates, with_directions
+from .page_data import Source, page_data
 
-MOST_ROWS, BEST_ROWS = (
-    5000,
-    1000,
-)  # Of a longer front the page holds the best, and an even share of the rest.
+# In the order in which they are joined and run. Read `state.js` first.
+SCRIPTS = [
+    "text",
+    "scores",
+    "guesses",
+    "weights",
+    "state",
+    "ticks",
+    "plot",
+    "scatter",
+    "parallel",
+    "limits",
+    "compare",
+    "ask",
+    "sliders",
+    "details",
+    "ranking",
+    "keep",
+    "main",
+]
+FRAME = (
+    'title="Which design?" sandbox="allow-scripts allow-downloads" '
+    'allow="clipboard-write" style="width:100%;height:1000px;border:0"'
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,22 +54,22 @@ class Page:
             draft.write_text(self.html, encoding="utf-8")
 
     def _repr_html_(self) -> str:
-        frame = 'title="Weight explorer" sandbox="allow-scripts" style="width:100%;height:860px;border:0"'
-        return f'<div><iframe {frame} srcdoc="{escape(self.html)}"></iframe></div>'
+        return f'<div><iframe {FRAME} srcdoc="{escape(self.html)}"></iframe></div>'
 
     def __repr__(self) -> str:
-        return "A page to explore the trade-off: view it in a notebook, or save it as HTML."
+        return "A page to explore the trade-off: view it in a notebook, or save it."
 
 
 def explore(
     table: pd.DataFrame | Result, weights: PerObjective | None = None, **options: Any
 ) -> Page:
-    """Make a page with a slider for each weight, plots and the ranking.
+    """Make a page on which to choose: by answering questions, or by moving weights.
 
     Parameters
     ----------
     table : DataFrame or Result
-        One design in each row. For a result, the objectives are its problem's.
+        One design in each row. For a result, the objectives are its problem's, and
+        keep their directions.
     weights : dict, optional
         As for `choose`. For a result they are equal unless given, and may be a list.
     **options
@@ -68,67 +87,23 @@ def explore(
     """
     named: Any = weights
     if isinstance(table, Result):
-        problem, table = table.problem, table.table
-        column = table.attrs["outputs"]
+        objectives = table.problem.objectives
         if not isinstance(weights, Mapping):
-            named = dict(
-                zip(problem.objectives, one_weight_row(weights, problem.objectives))
-            )
-        options.setdefault(
-            "maximize", [column[name] for name in problem.maximize if name in named]
-        )
-        named = {column.get(name, name): weight for name, weight in named.items()}
+            named = dict(zip(objectives, one_weight_row(weights, objectives)))
+        labels = table.table.attrs["outputs"]
+        named = {labels.get(name, name): weight for name, weight in named.items()}
+        larger = options.get("maximize", ())
+        table, options["maximize"] = with_directions(table, list(named), larger)
     return page(candidates(table, named, **options))
 
 
-def page(found: Candidates) -> Page:
-    table, scores, kept = found.table, found.scores, np.arange(len(found.rows))
-    note = f"{len(kept):,} of {len(table):,} designs are not dominated."
-    if len(kept) > MOST_ROWS:
-        order = scores.rank(found.weights)[0]
-        rest = order[
-            np.linspace(BEST_ROWS, len(order) - 1, MOST_ROWS - BEST_ROWS).astype(int)
-        ]
-        kept = np.sort(np.concatenate([order[:BEST_ROWS], rest]))
-        note += (
-            f" This page holds {MOST_ROWS:,} of them: the best {BEST_ROWS:,} at the starting weights, and an "
-            "even sample of the rest. At other weights the whole table may have a slightly better pick."
-        )
-    rows, m = found.rows[kept], len(found.objectives)
-    columns = found.objectives + [c for c in table.columns if c not in found.objectives]
-    data = {
-        "note": note,
-        "names": labels(table, rows, found.objectives),
-        "columns": [title(table, c) for c in columns],
-        "cells": [
-            [_shown(cell) for cell in row]
-            for row in table.iloc[rows][columns].itertuples(index=False)
-        ],
-        "values": (found.values[kept] * found.signs)[:, :m].tolist(),
-        "signs": found.signs[:m].tolist(),
-        "weights": found.weights.tolist(),
-        "varies": scores.varies.tolist(),
-        "d": scores.d[kept].tolist(),
-        "point": scores.point.tolist(),
-        "control": scores.control[kept].tolist() if scores.method == "control" else [],
-        "method": scores.method,
-        "p": None if np.isinf(scores.p) else scores.p,
-        "trade": scores.trade,
-    }
+def page(found: Candidates, source: Source | None = None) -> Page:
+    """The page for these candidates. `source` is the file that they were read from."""
+    folder = files(__package__) / "page"
+    scripts = [(folder / f"{name}.js").read_text("utf-8") for name in SCRIPTS]
+    data = json.dumps(page_data(found, source), separators=(",", ":"), allow_nan=False)
+    html = (folder / "page.html").read_text("utf-8")
+    html = html.replace("/* STYLE */", (folder / "page.css").read_text("utf-8"))
+    html = html.replace("/* SCRIPT */", "\n".join(['"use strict";', *scripts]))
     # With no < in it, no label can end the script or start a comment.
-    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    html, script = (
-        files(__package__).joinpath(f"explore.{end}").read_text("utf-8")
-        for end in ("html", "js")
-    )
-    return Page(html.replace("/* SCRIPT */", script).replace("/* DATA */", text))
-
-
-def _shown(cell: Any) -> str:
-    return (
-        ""
-        if pd.isna(cell) is True
-        else f"{cell:.10g}"
-        if isinstance(cell, float)
-        else str(cell)
-    )
+    return Page(html.replace("/* DATA */", data.replace("<", "\\u003c")))

@@ -8,7 +8,8 @@ import pandas as pd
 
 from .._core.checks import Array
 from .._core.limits import sides
-from .._core.notices import notify
+from .._core.notices import first_few, notify
+from .._files.cells import as_text
 from .._files.columns import as_numbers, column_named, places
 
 NAMED_ROWS = 20  # A message names this many bad rows, which fill a few lines.
@@ -19,21 +20,28 @@ def usable_rows(
     columns: list[Any],
     constraints: Mapping[str, Any],
     skip_invalid: bool,
-) -> tuple[Array, Array]:
-    """The positions of the rows that can be ranked, and their numbers in `columns`."""
+) -> tuple[Array, Array, Array]:
+    """The rows that can be ranked, their numbers in `columns`, and the invalid rows.
+
+    Rows are given by their positions.
+    """
     if not isinstance(constraints, Mapping):
         raise TypeError(
             f"constraints is {constraints!r}, "
             "but must be a dict such as {'stress': (None, 300)}."
         )
+    texts = {name: text for name, text in constraints.items() if isinstance(text, str)}
     limits = [
         (column_named(table, name), relation, limit)
         for name, pair in constraints.items()
+        if name not in texts
         for relation, limit in sides(name, pair)
     ]
     needed = columns + [name for name, _, _ in limits]
     values = np.array([as_numbers(table[name]) for name in needed]).T
-    broken = _broken_rows(limits, values[:, len(columns) :])
+    breaks = dict(map(_breaks_number, limits, values.T[len(columns) :]))
+    breaks |= dict(_breaks_text(table, name, text) for name, text in texts.items())
+    broken = _set_aside(breaks, len(table))
 
     bad_cells = ~np.isfinite(values) & ~broken[:, None]
     invalid = bad_cells.any(axis=1)
@@ -50,25 +58,47 @@ def usable_rows(
         raise ValueError("The table has no rows.")
     if len(usable) < len(table):
         values = values[usable]
-    return usable, values[:, : len(columns)]
+    return usable, values[:, : len(columns)], np.flatnonzero(invalid)
 
 
-def _broken_rows(limits: list[tuple[Any, str, float]], values: Array) -> Array:
-    """A mask of the rows that break a limit. `values` has a column for each limit."""
+def _breaks_number(limit: tuple[Any, str, float], values: Array) -> tuple[str, Array]:
+    """A limit in words, and a mask of the rows that break it."""
+    name, relation, bound = limit
     broken = np.zeros(len(values), dtype=bool)
-    if not limits:
-        return broken
-    for column, (_, relation, limit) in zip(values.T, limits):
-        if relation != ">=":
-            broken |= column > limit
-        if relation != "<=":
-            broken |= column < limit
-    listed = ", ".join(f"{name} {rel} {limit:.10g}" for name, rel, limit in limits)
+    if relation != ">=":
+        broken |= values > bound
+    if relation != "<=":
+        broken |= values < bound
+    # A strict limit, such as x > 0, comes as the very next float to its number.
+    beyond = float(np.nextafter(bound, -np.inf if relation == ">=" else np.inf))
+    if relation != "==" and len(repr(beyond)) < len(repr(bound)) - 1:
+        relation, bound = relation[0], beyond + 0.0
+    return f"{name} {relation} {bound:.15g}", broken
+
+
+def _breaks_text(table: pd.DataFrame, name: Any, text: str) -> tuple[str, Array]:
+    """The same for a column that must hold this text."""
+    column = column_named(table, name)
+    cells = table[column].map(lambda cell: as_text(cell).strip(), na_action="ignore")
+    broken = (cells != text.strip()).to_numpy(bool, na_value=True)
     if len(broken) and broken.all():
+        raise ValueError(
+            f"No row has {column} = {text}. That column holds "
+            f"{first_few(cells.dropna().unique().tolist())}."
+        )
+    return f"{column} = {text}", broken
+
+
+def _set_aside(breaks: dict[str, Array], rows: int) -> Array:
+    """A mask of the rows that break any of these limits. The user is told of them."""
+    broken = np.zeros(rows, dtype=bool)
+    for mask in breaks.values():
+        broken |= mask
+    listed = ", ".join(words for words, mask in breaks.items() if mask.any())
+    if listed and broken.all():
         raise ValueError(f"No row meets {listed}. Relax the limits.")
-    notify(
-        f"{broken.sum():,} of {len(broken):,} rows break {listed}, and were set aside."
-    )
+    if listed:
+        notify(f"{broken.sum():,} of {rows:,} rows break {listed}, and were set aside.")
     return broken
 
 

@@ -10,9 +10,11 @@ from .._choosing.candidates import Candidates, candidates
 from .._choosing.choose import ranking, sweep
 from .._choosing.explain import explain
 from .._choosing.explore import page
+from .._choosing.page_data import Source
 from .._choosing.scores import METHODS
 from .._core.checks import count
 from .._files.columns import free_name, labels, places
+from .._files.digits import shown
 from .._files.read import read_table
 from .._files.write import FORMATS, write_table
 from . import flags
@@ -45,7 +47,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add(
         "--limit",
         metavar='"COLUMN<=VALUE"',
-        help="set aside the rows that break this; also >=, <, >, =",
+        help="set aside the rows that break this; also >=, <, >, =, or COLUMN=TEXT",
         **MANY,
     )
     add(
@@ -104,7 +106,9 @@ def run(options: argparse.Namespace) -> None:
     order, score = found.scores.rank(found.weights)
 
     if options.output and options.output.suffix.lower() == ".html":
-        page(found).save(options.output)
+        page(found, Source(str(options.file), flags.layout(options))).save(
+            options.output
+        )
     elif options.output:
         write_table(_numbered(ranking(found, order, score)), options.output)
     if options.plot:
@@ -145,9 +149,9 @@ def _candidates(options: argparse.Namespace) -> Candidates:
 
 def _numbered(ranked: pd.DataFrame) -> pd.DataFrame:
     """The ranking as it is shown and saved: with its ranks, and units in its header."""
-    shown = ranked.rename(columns=ranked.attrs["titles"])
-    shown.insert(0, free_name(shown, "rank"), np.arange(1, len(shown) + 1))
-    return shown
+    titled = ranked.rename(columns=ranked.attrs["titles"])
+    titled.insert(0, free_name(titled, "rank"), np.arange(1, len(titled) + 1))
+    return titled
 
 
 def _plot(found: Candidates, ranked: pd.DataFrame, path: Path) -> None:
@@ -159,15 +163,11 @@ def _plot(found: Candidates, ranked: pd.DataFrame, path: Path) -> None:
         ranked_table(found.table, ranked, found.objectives).savefig(path)
 
 
-def _print_ranking(shown: pd.DataFrame) -> None:
-    score = shown.columns[-1]
-    text = shown.to_string(
-        index=False,
-        na_rep="",
-        float_format="{:.10g}".format,
-        formatters={score: "{:.4g}".format},
-    )
-    print(text)
+def _print_ranking(ranked: pd.DataFrame) -> None:
+    *columns, (_, scores) = ranked.items()
+    cells = [shown(column) for _, column in columns]
+    cells.append([f"{score:.4g}" for score in scores])
+    print(pd.DataFrame(zip(*cells), columns=ranked.columns).to_string(index=False))
 
 
 def _print_sweep(found: Candidates) -> None:

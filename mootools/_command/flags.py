@@ -109,13 +109,22 @@ def control(given: str | None) -> tuple[str | None, bool]:
     return given.removesuffix("=max").removesuffix("=min"), given.endswith("=max")
 
 
-def limits(items: list[str]) -> dict[str, tuple[float, float]]:
+def limits(items: list[str]) -> dict[str, Any]:
     """The values of --limit as constraints, with all that name one column combined."""
-    found: dict[str, tuple[float, float]] = {}
+    found: dict[str, Any] = {}
     for item in items:
+        name, equals, text = (part.strip() for part in item.partition("="))
+        text = text.removeprefix("=").strip()
+        is_text = equals and text and not name.endswith(("<", ">", "!"))
+        if is_text and not is_number(RELATION.split(item)[-1]):
+            if found.setdefault(name, text) != text:
+                raise ValueError(f"--limit names {name!r} twice.")
+            continue
         name, low, high = _limit(item)
-        earlier_low, earlier_high = found.get(name, (-np.inf, np.inf))
-        found[name] = (max(low, earlier_low), min(high, earlier_high))
+        earlier = found.get(name, (-np.inf, np.inf))
+        if isinstance(earlier, str):
+            raise ValueError(f"--limit names {name!r} twice.")
+        found[name] = (max(low, earlier[0]), min(high, earlier[1]))
     return found
 
 
@@ -126,7 +135,8 @@ def _limit(item: str) -> tuple[str, float, float]:
         value = number(text)
     except ValueError:
         raise ValueError(
-            f'--limit takes "COLUMN<=NUMBER" or "COLUMN>=NUMBER", but got {item!r}.'
+            '--limit takes "COLUMN<=NUMBER", "COLUMN>=NUMBER" or "COLUMN=TEXT", '
+            f"but got {item!r}."
         ) from None
     if THOUSANDS_OR_DECIMALS.fullmatch(text):
         raise ValueError(

@@ -26,6 +26,7 @@ SIZE_LIMIT = GIGABYTE  # Unpacked: about 15 million rows of four numbers.
 TIMES = (datetime.date, datetime.time, datetime.timedelta)
 UNIT_WITHIN = 20  # A column with units in its cells shows one in this many rows.
 EXACT_INTEGERS = 2**53  # Beyond this, a float that looks whole may have been rounded.
+INFINITY = re.compile("[+-]?inf(inity)?", re.IGNORECASE)
 CODE = re.compile(r"0\d+|\d{16,}")  # Such as 007, or more digits than a float keeps.
 
 
@@ -138,7 +139,7 @@ def convert_numbers(
             table[name] = table[name].infer_objects()
         elif _are_numbers(sample):
             texts = [cell for cell in cells.unique() if isinstance(cell, str)]
-            numeric[name] = {text: readings(text) for text in texts}
+            numeric[name] = {text: _readings(text) for text in texts}
         else:
             if pd.api.types.infer_dtype(cells) != "string":
                 cells = cells.map(as_text)
@@ -161,6 +162,13 @@ def convert_numbers(
     return marks
 
 
+def _readings(text: str) -> Readings:
+    """As `readings`, and an infinity too, which in a header would be only a word."""
+    if INFINITY.fullmatch(text):
+        return dict.fromkeys(".,", float(text))
+    return readings(text)
+
+
 def _sample(cells: pd.Series) -> list[Any]:
     """Some cells from all over the column, without those that say "missing"."""
     spaced = cells.iloc[:: len(cells) // HEAD_ROWS + 1]
@@ -172,7 +180,7 @@ def _are_numbers(sample: list[Any]) -> bool:
     texts = [cell for cell in sample if isinstance(cell, str)]
     if not sample or any(CODE.fullmatch(text) for text in texts):
         return False
-    words = sum(1 for text in texts if not readings(text))
+    words = sum(1 for text in texts if not _readings(text))
     return words <= len(sample) / 2
 
 
@@ -212,8 +220,14 @@ def _as_numbers(
             [numbers[text]] = values.values()
     converted = [numbers.get(cell, cell) for cell in cells.tolist()]
     if len(numbers) < len(column):  # Some text is left.
-        return pd.Series(converted, dtype=object)
+        return pd.Series(list(map(_whole_if_so, converted)), dtype=object)
     return pd.Series(converted, dtype=object).astype(float)
+
+
+def _whole_if_so(cell: Any) -> Any:
+    """71.0 as 71, since among text it may well be a label."""
+    is_whole = isinstance(cell, float) and cell.is_integer()
+    return int(cell) if is_whole and abs(cell) < EXACT_INTEGERS else cell
 
 
 def _decimal_mark(

@@ -1,6 +1,7 @@
 """Finding a table's columns by what a user calls them, and reading them as numbers."""
 
 import datetime
+import re
 import unicodedata
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -9,10 +10,14 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array, suggestion
+from .cells import as_text
 from .units import split_name, split_quantity
 
 LOOKED_AT = 100  # The rows that tell whether a column holds names.
 LOOKED_AT_FOR_UNITS = 1000  # Mixed units may well come in long runs.
+UNIQUE_SHARE = 0.9  # Of a column of names, which may have a slip or two.
+DURATION = re.compile(r"(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|-?\d+ days?")
+DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?)?")
 EPOCH = datetime.date(1970, 1, 1)  # A time of day counts from this day's midnight.
 
 
@@ -92,7 +97,11 @@ def labels(table: pd.DataFrame, rows: Array, used: Iterable[Any]) -> list[str]:
     others = [column for column in table.columns if column not in set(used)]
 
     def tells_apart(column: Any) -> bool:
-        return table[column].iloc[rows[:LOOKED_AT]].is_unique
+        """Whether it names designs, and not kinds of them, such as a material."""
+        looked_at = np.union1d(np.arange(min(len(table), LOOKED_AT)), rows[:LOOKED_AT])
+        cells = table[column].iloc[looked_at]
+        is_mostly_unique = cells.nunique(dropna=False) > UNIQUE_SHARE * len(cells)
+        return is_mostly_unique and table[column].iloc[rows[:LOOKED_AT]].is_unique
 
     if others and table[others[0]].dtype.kind == "i":
         if tells_apart(others[0]):
@@ -101,7 +110,8 @@ def labels(table: pd.DataFrame, rows: Array, used: Iterable[Any]) -> list[str]:
     for column in others:
         is_text = table[column].dtype.kind not in "fiubmM"
         if is_text and tells_apart(column):
-            return [str(cell) for cell in table[column].iloc[rows].fillna("(no name)")]
+            cells = table[column].iloc[rows].tolist()
+            return ["(no name)" if pd.isna(c) is True else as_text(c) for c in cells]
     return places(table, rows)
 
 
@@ -131,6 +141,9 @@ def as_numbers(column: pd.Series) -> Array:
     if column.dtype.kind in "OmM" and not isinstance(column.dtype, pd.StringDtype):
         column = column.astype(object).map(_seconds)
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    if np.isnan(numbers).all() and time_kind(column):
+        seconds = column.astype(object).map(_seconds)
+        return pd.to_numeric(seconds, errors="coerce").to_numpy(float, na_value=np.nan)
     if np.isnan(numbers).all():
         cells = column.iloc[:LOOKED_AT_FOR_UNITS]
         units = sorted({split_quantity(str(cell))[1] for cell in cells} - {""})
@@ -142,8 +155,28 @@ def as_numbers(column: pd.Series) -> Array:
     return numbers
 
 
+def time_kind(column: pd.Series) -> str:
+    """Whether the column holds a "date" or a "duration", also as text; else ""."""
+    for cell in map(_as_time, column.dropna().iloc[:LOOKED_AT].tolist()):
+        if isinstance(cell, datetime.date):
+            return "date"
+        if isinstance(cell, datetime.timedelta | datetime.time):
+            return "duration"
+    return ""
+
+
+def _as_time(cell: Any) -> Any:
+    """Text such as 0:01:30 or 2026-03-01 as a time, and any other cell as it is."""
+    if isinstance(cell, str) and DURATION.fullmatch(cell.strip()):
+        return pd.to_timedelta(cell, errors="coerce")
+    if isinstance(cell, str) and DATE.fullmatch(cell.strip()):
+        return pd.to_datetime(cell, errors="coerce")
+    return cell
+
+
 def _seconds(cell: Any) -> Any:
     """A date, time of day or duration in seconds, and any other cell as it is."""
+    cell = _as_time(cell)
     if cell is pd.NaT:
         return np.nan
     if isinstance(cell, datetime.timedelta):

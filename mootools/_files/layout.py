@@ -106,6 +106,13 @@ def find_header(rows: Rows) -> int | None:
             best = max(scores, key=scores.__getitem__)
     if best is None:
         return None
+    # A row of units may be fuller than the header above it, if a column has no name.
+    above = scores.get(best - 1)
+    is_as_good = (
+        above is not None and above.is_no_title and above.words >= scores[best].words
+    )
+    if is_as_good and is_units_row(rows[best], rows[best + 1 :]):
+        best -= 1
 
     full_rows_above = [i for i in data if i < best and widths[i] == widest]
     # Two cells wide, such rows may be settings, like "Revision, 2".

@@ -1,5 +1,6 @@
 """Saving a table so that users' text stays text in a spreadsheet."""
 
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -80,6 +81,10 @@ def _write_excel(table: pd.DataFrame, path: Path) -> None:
     sheet = book.create_sheet("ranking")
 
     def cell(value: Any) -> Any:
+        if isinstance(value, float) and math.isinf(value):
+            value = str(
+                value
+            )  # A sheet has no such number, and reading knows this text.
         if not isinstance(value, str):
             return None if pd.isna(value) else value
         text = WriteOnlyCell(sheet, NOT_IN_XML.sub(" ", value))

@@ -1,0 +1,183 @@
+// Ranking by answers. This repeats guesses.py, which gives the reasons for its constants.
+
+const GUESSES = 20000;
+const NORMS = [1, 1.5, 2, 4, 12];
+const EVENNESS = [1, 0.6, 0.3];
+const BENT = 3;
+const SLIPS = 0.04;
+const BLUR = 0.003;
+const SAMPLE = 256;
+const OFFSET = 0.37;
+const CONTENDERS = 40;
+const WORTH_ASKING = 0.001;
+// A design is in the running if guesses with this much chance have this little regret of it.
+const RUNNING_CHANCE = 0.02;
+const RUNNING_REGRET = 0.01;
+
+function primes(count) {
+  const found = [];
+  for (let number = 2; found.length < count; number++) {
+    if (found.every((prime) => number % prime)) found.push(number);
+  }
+  return found;
+}
+
+function evenPoints(count, m) {
+  const steps = primes(m).map(Math.sqrt);
+  return indices(count).map((i) => steps.map((step) => ((i + 1) * step) % 1));
+}
+
+function asShares(sizes) {
+  const total = sum(sizes);
+  return sizes.map((size) => size / total);
+}
+
+function evenWeights(count, m) {
+  return evenPoints(count, m).map((point) => asShares(point.map((x) => -Math.log(x))));
+}
+
+function argmin(values) {
+  let best = 0;
+  for (let i = 1; i < values.length; i++) {
+    if (values[i] < values[best]) best = i;
+  }
+  return best;
+}
+
+const guessesByCount = new Map();
+
+// Each guess has the place of its p in NORMS, and the shares of its loss: plain, then bent.
+function guessesFor(m) {
+  if (!guessesByCount.has(m)) {
+    const points = evenPoints(GUESSES, 2 * m);
+    const guesses = evenWeights(GUESSES, m).map((weights, i) => {
+      const kind = i % NORMS.length;
+      const evenness = EVENNESS[Math.floor(i / NORMS.length) % EVENNESS.length];
+      const shares = asShares(weights.map((weight) => weight ** (evenness * NORMS[kind])));
+      const bends = points[i].slice(m);
+      const straight = shares.map((share, k) => share * (1 - bends[k]));
+      const bent = shares.map((share, k) => share * bends[k]);
+      return { kind, shares: [...straight, ...bent] };
+    });
+    guessesByCount.set(m, guesses);
+  }
+  return guessesByCount.get(m);
+}
+
+// A design's shortfalls, plain and bent, to each power in NORMS, which all guesses share.
+function powersOf(d) {
+  const straight = d.map((value) => Math.max(value, 0));
+  const terms = [...straight, ...straight.map((value) => value ** BENT)];
+  return NORMS.map((p) => terms.map((term) => term ** p));
+}
+
+// Square roots are many times faster than powers, and a long front needs a million.
+function root(value, p) {
+  if (p === 1) return value;
+  if (p === 2) return Math.sqrt(value);
+  if (p === 4) return Math.sqrt(Math.sqrt(value));
+  return Math.exp(Math.log(value) / p);
+}
+
+function lossOf(guess, powers) {
+  const terms = powers[guess.kind];
+  let total = 0;
+  for (let k = 0; k < terms.length; k++) total += guess.shares[k] * terms[k];
+  return root(total, NORMS[guess.kind]);
+}
+
+// The guesses that stand for all, as a Map from each to its chance.
+function likelyGuesses(m, answers) {
+  const guesses = guessesFor(m);
+  const pairs = answers.map((pair) => pair.map(powersOf));
+  const logBelief = guesses.map((guess) => {
+    let total = 0;
+    for (const [preferred, other] of pairs) {
+      const lead = lossOf(guess, other) - lossOf(guess, preferred);
+      const agrees = (1 + Math.tanh(lead / (2 * BLUR))) / 2;
+      total += Math.log(SLIPS + (1 - 2 * SLIPS) * agrees);
+    }
+    return total;
+  });
+  const greatest = Math.max(...logBelief);
+  const belief = logBelief.map((value) => Math.exp(value - greatest));
+  const total = sum(belief);
+
+  const chances = new Map();
+  let at = 0;
+  let reached = belief[0];
+  for (let step = 0; step < SAMPLE; step++) {
+    while (reached < ((step + OFFSET) / SAMPLE) * total) reached += belief[++at];
+    chances.set(guesses[at], (chances.get(guesses[at]) ?? 0) + 1 / SAMPLE);
+  }
+  return chances;
+}
+
+// One guess's regret of each design, from 0 for its favourite to 1 for the worst.
+function regretsOf(guess, powers) {
+  const regret = new Float64Array(powers.length);
+  let least = Infinity;
+  let most = 0;
+  for (let place = 0; place < powers.length; place++) {
+    regret[place] = lossOf(guess, powers[place]);
+    least = Math.min(least, regret[place]);
+    most = Math.max(most, regret[place]);
+  }
+  const span = most - least || 1;
+  for (let place = 0; place < powers.length; place++) {
+    regret[place] = (regret[place] - least) / span;
+  }
+  return regret;
+}
+
+// What to think of the designs `d`, given answers as pairs of shortfalls.
+class Belief {
+  constructor(d, answers) {
+    const chances = likelyGuesses(d[0].length, answers);
+    const powers = d.map(powersOf);
+    this.chance = [...chances.values()];
+    this.regret = [...chances.keys()].map((guess) => regretsOf(guess, powers));
+
+    this.expected = new Float64Array(d.length); // Each design's mean regret.
+    this.support = new Float64Array(d.length); // The chance that it is nearly the best.
+    this.regret.forEach((regret, g) => {
+      for (let place = 0; place < d.length; place++) {
+        this.expected[place] += this.chance[g] * regret[place];
+        if (regret[place] <= RUNNING_REGRET) this.support[place] += this.chance[g];
+      }
+    });
+  }
+
+  // The mean over the guesses of some function of their regrets.
+  mean(of) {
+    let total = 0;
+    for (let g = 0; g < this.chance.length; g++) total += this.chance[g] * of(this.regret[g]);
+    return total;
+  }
+
+  isInTheRunning(place) {
+    return this.support[place] >= RUNNING_CHANCE;
+  }
+
+  // The places of the two designs to ask about, or null. `wasAsked` rules pairs out.
+  nextPair(wasAsked) {
+    const likelyFirst = indices(this.chance.length);
+    likelyFirst.sort((a, b) => this.chance[b] - this.chance[a] || a - b);
+    const favourites = likelyFirst.map((g) => argmin(this.regret[g]));
+    const pick = argmin(this.expected);
+    const contenders = [...new Set([pick, ...favourites])].slice(0, CONTENDERS);
+
+    let best = null;
+    let least = this.expected[pick] - WORTH_ASKING;
+    contenders.forEach((a, i) => {
+      for (const b of contenders.slice(i + 1)) {
+        const after = this.mean((regret) => Math.min(regret[a], regret[b]));
+        if (after < least && !wasAsked(a, b)) {
+          best = [a, b];
+          least = after;
+        }
+      }
+    });
+    return best;
+  }
+}

@@ -1,0 +1,132 @@
+// What the reader has said, and what follows from it. A "row" is a position in the data.
+
+const data = JSON.parse(byId("data").textContent);
+const allRows = indices(data.names.length);
+const objectives = data.objectives.map((c) => data.columns[c]);
+const others = data.columns.filter((column) => !objectives.includes(column));
+const minimised = allRows.map((row) => objectives.map((c, k) => c.numbers[row] * data.signs[k]));
+const FIRST_ROWS = 50;
+const RUNNERS_UP = 9; // By weights, so many designs after the pick are marked.
+
+const state = {
+  weights: [...data.weights],
+  replies: [], // Each is {pair: [row, row], skipped}, with the preferred row first.
+  byAnswers: false,
+  limits: new Map(), // From a column to {low, high}, either of which may be null.
+  showsOthers: false,
+  listed: FIRST_ROWS,
+  selected: null,
+  pointed: null,
+};
+
+// These follow from the state.
+const derived = {
+  front: [], // The rows within the limits that no other such row dominates.
+  isOnFront: new Set(),
+  scores: null, // Null if the front is empty.
+  belief: null,
+  question: null, // Two rows.
+  best: [], // The start of the ranking.
+  pick: null,
+  running: [], // The rows that are marked as close to being picked.
+};
+const listeners = []; // Each redraws one part of the page.
+
+function answers() {
+  return state.replies.filter((reply) => !reply.skipped).map((reply) => reply.pair);
+}
+
+function meetsLimits(row) {
+  for (const [column, { low, high }] of state.limits) {
+    const value = column.numbers[row];
+    if ((low !== null && value < low) || (high !== null && value > high)) return false;
+  }
+  return true;
+}
+
+function findFront() {
+  const allowed = allRows.filter(meetsLimits);
+  // A limit may have ruled out all that dominated a row.
+  const isBeaten = (row) => allowed.some((r) => dominates(minimised[r], minimised[row]));
+  derived.front = allowed.filter(
+    (row) => data.onFront[row] || (state.limits.size > 0 && !isBeaten(row)),
+  );
+  derived.isOnFront = new Set(derived.front);
+  derived.scores = null;
+  if (!derived.front.length) return;
+
+  const rule = { method: data.method, p: data.p, frontShare: data.frontShare };
+  rule.reference = data.reference?.map((value, k) => value * data.signs[k]);
+  if (data.control !== null) {
+    const { numbers } = data.columns[data.control];
+    rule.control = derived.front.map((row) => numbers[row] * data.signs.at(-1));
+  }
+  derived.scores = new Scores(derived.front.map((row) => minimised[row]), rule);
+}
+
+function findQuestion() {
+  const { scores, front } = derived;
+  derived.belief = null;
+  derived.question = null;
+  if (!scores?.varying.length) return;
+  // As in pairwise.py, the objectives are taken in the table's order.
+  const inOrder = [...scores.varying].sort((j, k) => data.objectives[j] - data.objectives[k]);
+  const shortfalls = (row) => scores.shortfalls(minimised[row], inOrder);
+  derived.belief = new Belief(front.map(shortfalls), answers().map((pair) => pair.map(shortfalls)));
+
+  const key = (pair) => pair.map((row) => String(minimised[row])).sort().join(" ");
+  const asked = new Set(state.replies.map((reply) => key(reply.pair)));
+  const places = derived.belief.nextPair((a, b) => asked.has(key([front[a], front[b]])));
+  derived.question = places?.map((place) => front[place]) ?? null;
+}
+
+// The first `count` designs as {row, score}, by the answers or by the weights.
+function ranking(count) {
+  const { scores, belief, front } = derived;
+  if (!scores) return [];
+  let ranked;
+  if (state.byAnswers) {
+    ranked = front.map((_, place) => ({ place, score: belief?.expected[place] ?? 0 }));
+    ranked.sort((a, b) => a.score - b.score || a.place - b.place);
+  } else {
+    ranked = scores.rank(state.weights, count);
+  }
+  return ranked.slice(0, count).map(({ place, score }) => ({ row: front[place], score }));
+}
+
+function rerank() {
+  derived.best = ranking(state.listed);
+  derived.pick = derived.best[0]?.row ?? null;
+  if (state.byAnswers && derived.belief) {
+    // The pick and the question's designs count, however thinly the belief is spread.
+    const named = [derived.pick, ...(derived.question ?? [])];
+    derived.running = derived.front.filter(
+      (row, place) => derived.belief.isInTheRunning(place) || named.includes(row),
+    );
+  } else {
+    derived.running = derived.best.slice(0, RUNNERS_UP + 1).map(({ row }) => row);
+  }
+  for (const listener of listeners) listener();
+}
+
+// Call one of these after changing the limits, or the replies. After anything else, `rerank`.
+function limitsChanged() {
+  findFront();
+  repliesChanged();
+}
+
+function repliesChanged() {
+  findQuestion();
+  rerank();
+}
+
+function setLimit(column, low, high) {
+  if (low === null && high === null) state.limits.delete(column);
+  else state.limits.set(column, { low, high });
+  limitsChanged();
+}
+
+function select(row) {
+  state.selected = row;
+  rerank();
+}
