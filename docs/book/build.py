@@ -28,8 +28,9 @@ EXPLORER = """# Explore the ship's front
 
 These are the Pareto-optimal
 [bulk carriers](notebooks/control_function/07_bulk_carrier.ipynb) that NSGA-II finds.
-Move a weight, and the pick moves. [Using your own table](docs/your-table.md) says how
-to make such a page for your designs.
+Say a few times which of two you would rather have, or move the weights.
+[Using your own table](docs/your-table.md) says how to make such a page for your
+designs.
 
 ```{raw} html
 %s
