@@ -57,7 +57,7 @@ function guessesFor(m) {
       const bends = points[i].slice(m);
       const straight = shares.map((share, k) => share * (1 - bends[k]));
       const bent = shares.map((share, k) => share * bends[k]);
-      return { kind, shares: [...straight, ...bent] };
+      return { kind, shares: new Float64Array([...straight, ...bent]) };
     });
     guessesByCount.set(m, guesses);
   }
@@ -67,7 +67,7 @@ function guessesFor(m) {
 // A design's shortfalls, plain and bent, to each power in NORMS, which all guesses share.
 function powersOf(d) {
   const straight = d.map((value) => Math.max(value, 0));
-  const terms = [...straight, ...straight.map((value) => value ** BENT)];
+  const terms = new Float64Array([...straight, ...straight.map((value) => value ** BENT)]);
   return NORMS.map((p) => terms.map((term) => term ** p));
 }
 
