@@ -10,8 +10,9 @@ const SAMPLE = 256;
 const OFFSET = 0.37;
 const CONTENDERS = 40;
 const WORTH_ASKING = 0.001;
-// A design is in the running if guesses with this much chance have this little regret of it.
-const RUNNING_CHANCE = 0.02;
+// A guess supports the designs of which it has little regret. A design is in the running
+// if it has some share of the support that the best-supported one has.
+const RUNNING_SHARE = 0.05;
 const RUNNING_REGRET = 0.01;
 
 function primes(count) {
@@ -64,11 +65,14 @@ function guessesFor(m) {
   return guessesByCount.get(m);
 }
 
-// A design's shortfalls, plain and bent, to each power in NORMS, which all guesses share.
-function powersOf(d) {
-  const straight = d.map((value) => Math.max(value, 0));
-  const terms = new Float64Array([...straight, ...straight.map((value) => value ** BENT)]);
-  return NORMS.map((p) => terms.map((term) => term ** p));
+// For each power in NORMS, one long array: each design's plain shortfalls and then its
+// bent ones, to that power. All guesses share these.
+function powersOf(designs) {
+  const terms = designs.flatMap((d) => {
+    const straight = d.map((value) => Math.max(value, 0));
+    return [...straight, ...straight.map((value) => value ** BENT)];
+  });
+  return NORMS.map((p) => new Float64Array(terms).map((term) => term ** p));
 }
 
 // Square roots are many times faster than powers, and a long front needs a million.
@@ -79,21 +83,29 @@ function root(value, p) {
   return Math.exp(Math.log(value) / p);
 }
 
-function lossOf(guess, powers) {
-  const terms = powers[guess.kind];
-  let total = 0;
-  for (let k = 0; k < terms.length; k++) total += guess.shares[k] * terms[k];
-  return root(total, NORMS[guess.kind]);
+// A guess's loss of each of the designs that these are the powers of.
+function lossesOf({ kind, shares }, powers) {
+  const terms = powers[kind];
+  const p = NORMS[kind];
+  const width = shares.length;
+  const losses = new Float64Array(terms.length / width);
+  for (let place = 0; place < losses.length; place++) {
+    let total = 0;
+    for (let k = 0; k < width; k++) total += shares[k] * terms[place * width + k];
+    losses[place] = root(total, p);
+  }
+  return losses;
 }
 
 // The guesses that stand for all, as a Map from each to its chance.
 function likelyGuesses(m, answers) {
   const guesses = guessesFor(m);
-  const pairs = answers.map((pair) => pair.map(powersOf));
+  const powers = powersOf(answers.flat());
   const logBelief = guesses.map((guess) => {
+    const losses = lossesOf(guess, powers);
     let total = 0;
-    for (const [preferred, other] of pairs) {
-      const lead = lossOf(guess, other) - lossOf(guess, preferred);
+    for (let preferred = 0; preferred < losses.length; preferred += 2) {
+      const lead = losses[preferred + 1] - losses[preferred];
       const agrees = (1 + Math.tanh(lead / (2 * BLUR))) / 2;
       total += Math.log(SLIPS + (1 - 2 * SLIPS) * agrees);
     }
@@ -115,26 +127,26 @@ function likelyGuesses(m, answers) {
 
 // One guess's regret of each design, from 0 for its favourite to 1 for the worst.
 function regretsOf(guess, powers) {
-  const regret = new Float64Array(powers.length);
+  const losses = lossesOf(guess, powers);
   let least = Infinity;
   let most = 0;
-  for (let place = 0; place < powers.length; place++) {
-    regret[place] = lossOf(guess, powers[place]);
-    least = Math.min(least, regret[place]);
-    most = Math.max(most, regret[place]);
+  for (let place = 0; place < losses.length; place++) {
+    if (losses[place] < least) least = losses[place];
+    if (losses[place] > most) most = losses[place];
   }
   const span = most - least || 1;
-  for (let place = 0; place < powers.length; place++) {
-    regret[place] = (regret[place] - least) / span;
+  const regrets = new Float64Array(losses.length);
+  for (let place = 0; place < losses.length; place++) {
+    regrets[place] = (losses[place] - least) / span;
   }
-  return regret;
+  return regrets;
 }
 
 // What to think of the designs `d`, given answers as pairs of shortfalls.
 class Belief {
   constructor(d, answers) {
     const chances = likelyGuesses(d[0].length, answers);
-    const powers = d.map(powersOf);
+    const powers = powersOf(d);
     this.chance = [...chances.values()];
     this.regret = [...chances.keys()].map((guess) => regretsOf(guess, powers));
 
@@ -146,6 +158,7 @@ class Belief {
         if (regret[place] <= RUNNING_REGRET) this.support[place] += this.chance[g];
       }
     });
+    this.mostSupport = Math.max(...this.support);
   }
 
   // The mean over the guesses of some function of their regrets.
@@ -156,7 +169,7 @@ class Belief {
   }
 
   isInTheRunning(place) {
-    return this.support[place] >= RUNNING_CHANCE;
+    return this.support[place] >= RUNNING_SHARE * this.mostSupport;
   }
 
   // The places of the two designs to ask about, or null. `wasAsked` rules pairs out.
