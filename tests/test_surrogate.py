@@ -179,6 +179,21 @@ def test_with_noise_the_design_is_chosen_by_the_fit_and_truly_feasible(seed):
     assert "the run gave" in repr(result)
 
 
+@pytest.mark.parametrize("aim, sign", [("minimize", 1), ("maximize", -1)])
+def test_a_noisy_control_is_run_where_it_stands_out_from_its_noise(aim, sign):
+    rng = np.random.default_rng(0)
+
+    def noisy(x):
+        return {"a": x, "b": 1 - x, "c": sign * 4 * (x - 0.4) ** 2 + rng.normal(0, 0.2)}
+
+    problem = mt.Problem(noisy, {"x": (0, 1)}, ["a", "b"], version="rig")
+    best = mt.with_surrogate(mt.control_function, problem, max_calls=80, **{aim: "c"})
+    assert best.x[0, 0] == approx(0.4, abs=0.1)
+    # Within 0.15 of its best place, the control changes by under half of its noise.
+    later = best.info["evaluated"]["x"][20:]
+    assert ((later - 0.4).abs() > 0.15).mean() > 0.5
+
+
 def test_a_rugged_model_is_not_taken_for_a_noisy_one():
     problem = on_the_square(lambda x, y: {"f": bowl(x, y) + 0.1 * np.sin(25 * x * y)})
     result = mt.with_surrogate(mt.nsga2, problem, max_calls=40)

@@ -27,6 +27,9 @@ FARTHEST = 0.1
 # The stand-in's errors make steep trade-offs look real. Those steeper than 1 to this
 # do not stretch the front.
 TRADE = 0.03
+# A noisy control hides its best place. Runs show it where the control is worse than
+# its best by about this many standard deviations of the noise.
+FLANK = 2
 REACHED = 0.002  # A real design within this share of the front from an end shows it.
 
 GUESSES = 400  # Of each kind, among which to look for an unsure but hopeful design.
@@ -86,6 +89,8 @@ class Batch:
             jobs = [self._answer, self._end, self._end, self._long_shot]
         elif needs.gives is Gives.REGION:
             jobs = [self._answer, self._gain, self._gap, self._long_shot]
+        elif any(name in self.view.scatter.sizes for name in needs.control):
+            jobs = [self._answer, self._flank, self._flank, self._long_shot]
         else:
             jobs = [self._answer, self._neighbour, self._gap, self._long_shot]
         if self.view.scatter.wants_twins:
@@ -116,6 +121,21 @@ class Batch:
         if len(options) and ((moved == point).all() or self.rng.random() < 0.5):
             return self._add(self._inside(options[self.rng.integers(len(options))]))
         return self._add(moved)
+
+    def _flank(self) -> bool:
+        """A design along the front, far enough from the answer to beat the noise."""
+        if not len(self.aims):
+            return False
+        (name,) = self.view.task.needs.control
+        on_front = self.stand_in.predict(self.front)[name]
+        at_answer = self.stand_in.predict(self.aims[:1])[name]
+        rise = np.abs(on_front - at_answer) / self.view.scatter.sizes[name]
+        odds = np.nan_to_num(rise**FLANK * np.exp(-rise))  # Highest at a rise of FLANK.
+        if not odds.any():
+            return False
+        point = self.rng.choice(self.front, p=odds / odds.sum())
+        # Moved a little, the same place can be run again.
+        return self._add(self._moved(point, TWINS / 2))
 
     def _twin(self) -> bool:
         """All but a repeat of a good run, to tell noise from a rugged model."""
