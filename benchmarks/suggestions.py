@@ -45,21 +45,29 @@ def _ship_by_file(seed: int) -> dict[str, Any]:
             runs.to_csv(file, index=False, na_rep="failed")
         known = mt.read_table(file)
 
-    options = {"minimize": "voyage_cost", "seed": seed}
-    step = mt.suggest(mt.control_function, ship, known=known, **options)
+    step = _suggest_for_ship(known, seed)
     more = mt.evaluate(ship, step.table[ship.names]).drop(columns="feasible")
-    hundred = pd.concat([known, more], ignore_index=True)
-    seconds, _ = timed(mt.suggest, mt.control_function, ship, known=hundred, **options)
     return {
         "error": 100 * abs(step.best.f[0, 0] / SHIP_COST - 1),
         "settled": step.best.info["settled"],
-        "seconds": seconds,
+        "hundred runs": pd.concat([known, more], ignore_index=True),
     }
+
+
+def _suggest_for_ship(known: pd.DataFrame, seed: int) -> Any:
+    ship = mt.problems.bulk_carrier()
+    options = {"minimize": "voyage_cost", "seed": seed}
+    return mt.suggest(mt.control_function, ship, known=known, **options)
 
 
 def spreadsheet(seeds: int = 10) -> str:
     """The ship in 96 runs through a file, and the time of one step after 100."""
     runs = in_parallel(_ship_by_file, product(range(seeds)))
+    # Timed one after another, so that they do not slow each other down.
+    runs["seconds"] = [
+        timed(_suggest_for_ship, known, seed)[0]
+        for seed, known in enumerate(runs["hundred runs"])
+    ]
     error = runs["error"].max()
     seconds = runs["seconds"].max()
     return (
