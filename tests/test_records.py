@@ -8,6 +8,7 @@ import pickle
 import re
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from functools import lru_cache, partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -396,6 +397,9 @@ def test_a_vectorised_model_that_raises_resumes_to_the_same_result(cap, tmp_path
 def test_a_broken_model_is_not_run_on_the_whole_queue(timeout, tmp_path):
     def model(x):
         (tmp_path / str(x)).touch()
+        with suppress(FileExistsError):
+            (tmp_path / "first").mkdir()
+            time.sleep(1)  # The other worker must not run on and on meanwhile.
         return lenght  # noqa: F821
 
     before = set(psutil.Process().children())

@@ -26,6 +26,7 @@ from .timeout import call_with_timeout, end_servers
 Endings = Generator[tuple[int, Outcome], None, None]
 
 POLL_SECONDS = 0.05  # Between looks for a process that a thread was just starting.
+LEAD = 10  # Calls that may fail behind a slow one. So many show a typo in the model.
 
 
 def call_elsewhere(problem: Problem, settings: Settings, x: Array) -> Outcome:
@@ -84,8 +85,7 @@ class Workers:
         futures: dict[Future[Outcome], int] = {}
         try:
             for i, x in enumerate(batches):
-                # Until the model has worked, it may be broken, so nothing is queued.
-                while not self._has_worked and len(futures) >= self.width:
+                while self._must_wait(i, futures):
                     yield self._ending(next(as_completed(futures)), futures)
                 futures[executor.submit(self._task, x)] = i
             for future in as_completed(list(futures)):
@@ -98,6 +98,17 @@ class Workers:
             raise
         finally:
             self._under_way |= {f: i for f, i in futures.items() if not f.cancel()}
+
+    def _must_wait(self, i: int, futures: dict[Future[Outcome], int]) -> bool:
+        """Whether batch `i` is held back, because the model may yet prove broken.
+
+        Until it has worked, nothing is queued. And failures are judged in order, so
+        the workers must not run far ahead of a slow call.
+        """
+        if self._has_worked or not futures:
+            return False
+        ahead = i - min(futures.values())
+        return len(futures) >= self.width or ahead >= self.width + LEAD
 
     def _ending(
         self, future: Future[Outcome], futures: dict[Future[Outcome], int]
