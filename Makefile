@@ -23,24 +23,25 @@ check: $(VENV)/.test
 	$(BIN)/lint-imports --no-cache
 
 unit: $(VENV)/.test
-	$(BIN)/pytest -q -n auto tests
+	$(BIN)/pytest -q -rs -n auto tests
 
+# With LAST_BIT=N the last bit of the models' outputs moves, as on another processor.
 validate: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks
+	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks $(if $(LAST_BIT),--last-bit $(LAST_BIT))
 
 # The unit tests and a notebook, on exactly the lower bounds of pyproject.toml.
 test-oldest:
 	$(PYTHON) -m venv $(VENV)-oldest
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([^"]*\)".*/\1==\2/p' pyproject.toml > $(VENV)-oldest/bounds.txt
 	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/bounds.txt --editable ".[unit]"
-	$(VENV)-oldest/bin/pytest -q -n auto tests
+	$(VENV)-oldest/bin/pytest -q -rs -n auto tests
 	$(VENV)-oldest/bin/mootools reproduce build/oldest --only first_design
 
 # The unit tests on the newest Python that the README names.
 test-newest:
 	$(NEWEST) -m venv $(VENV)-newest
 	$(VENV)-newest/bin/python -m pip install --quiet --constraint constraints.txt --editable ".[unit]"
-	$(VENV)-newest/bin/pytest -q -n auto tests
+	$(VENV)-newest/bin/pytest -q -rs -n auto tests
 
 book: $(VENV)/.book
 	$(BIN)/python docs/book/build.py

@@ -15,6 +15,15 @@ from mootools.report.text import NUMBER
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRESS="0")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--last-bit",
+        type=int,
+        metavar="N",
+        help="validate with the last bit of the models' outputs moved, by pattern N",
+    )
+
+
 @pytest.fixture(scope="session")
 def root(request):
     return request.config.rootpath
@@ -22,12 +31,24 @@ def root(request):
 
 def pytest_collection_modifyitems(config, items):
     cells = [item for item in items if hasattr(item, "compare_outputs")]
-    if cells:
-        os.environ["MOOTOOLS_OUTPUT"] = str(
-            config._tmp_path_factory.mktemp("validation")
-        )
+    if not cells:
+        return
+    folder = config._tmp_path_factory.mktemp("validation")
+    os.environ["MOOTOOLS_OUTPUT"] = str(folder)
+    if config.option.last_bit is not None:
+        move_last_bit(config.option.last_bit, config.rootpath, folder)
     for cell in cells:
         cell.compare_outputs = with_tolerances(cell)
+
+
+def move_last_bit(pattern, root, folder):
+    """Have every kernel begin by moving the last bit of the models' outputs."""
+    script = str(root / "tests" / "last_bit.py")
+    startup = folder / "startup.py"
+    startup.write_text(
+        f"import runpy; runpy.run_path({script!r})['install']({pattern})", "utf-8"
+    )
+    os.environ["PYTHONSTARTUP"] = str(startup)
 
 
 def with_tolerances(cell):

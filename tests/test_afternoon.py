@@ -51,8 +51,8 @@ class Meter:
     stop_at = None
 
 
-# A digest sees an installed library by its name alone, and so not the meter's counts.
-Meter.__module__ = "pytest"
+# A digest sees a plain library by its name alone, and so not the meter's counts.
+Meter.__module__ = "math"
 
 
 class Afternoon(RuleBasedStateMachine):

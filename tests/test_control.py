@@ -3,8 +3,10 @@ import numpy as np
 import pytest
 from generated import FAMILIES
 from pytest import approx
+from scipy.optimize import lsq_linear
 
 import mootools as mt
+from mootools._gradient.multipliers import balance
 
 
 def two(model, variables, **more):
@@ -218,3 +220,15 @@ def test_certify_sees_weak_dominance_and_saddles():
     )
     certificate = mt.certify(saddle, [0.5, 0])
     assert certificate.kkt_residual < 1e-5 and not certificate.pareto
+
+
+def test_the_multipliers_are_the_best_fit_on_any_scipy():
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        columns = rng.integers(-2, 3, rng.integers(1, 4, 2) + [0, 1]).astype(float)
+        counted = np.ones(columns.shape[1])
+        matrix = np.vstack([columns, counted])
+        target = np.eye(len(matrix))[-1]
+        best = lsq_linear(matrix, target, bounds=(0, np.inf), method="bvls").cost
+        residual = matrix @ balance(columns, counted) - target
+        assert residual @ residual / 2 <= best + 1e-8

@@ -41,12 +41,15 @@ def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     driver = shutil.which("chromedriver")
     if not (program and driver):
-        pytest.skip("These tests need Chromium and its driver: run `make browser`.")
+        reason = "These tests need Chromium and its driver: run `make browser`."
+        if os.environ.get("MOOTOOLS_NEEDS_BROWSER"):
+            pytest.fail(reason)
+        pytest.skip(reason)
     options = webdriver.ChromeOptions()
     options.binary_location = program
     for flag in FLAGS:
         options.add_argument(f"--{flag}")
-    if os.geteuid() == 0:
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
         yield opened

@@ -18,7 +18,7 @@ import pandas as pd
 import portalocker
 import psutil
 import pytest
-from methods import BEAM, beam
+from methods import BEAM, METHODS, beam
 from pytest import approx
 from scipy.interpolate import CubicSpline
 
@@ -347,21 +347,37 @@ def test_calls_that_ran_out_of_time_are_tried_again_with_more(tmp_path):
     assert len(mt.read_journal(tmp_path / "j")) == 3
 
 
-def nudge(path, from_line):
-    """Change the last bits of the later designs, as another processor would."""
+def nudge(path, from_line, by):
+    """Change the later designs by this share of their value."""
     lines = [json.loads(text) for text in path.read_text().splitlines()]
     for record in lines[from_line:]:
-        record["x"]["d"] *= 1 - 1e-14
+        record["x"]["d"] *= 1 - by
     path.write_text("".join(json.dumps(record) + "\n" for record in lines))
+
+
+# NNC's long chain of searches can magnify the last bits into another design.
+@pytest.mark.parametrize("name", sorted(METHODS.keys() - {"nnc"}))
+def test_a_design_that_differs_in_its_last_bits_is_the_records_own(name, tmp_path):
+    first = METHODS[name](BEAM, journal=tmp_path / "j")
+    nudge(tmp_path / "j", 10, by=2e-16)
+    again = METHODS[name](BEAM, journal=tmp_path / "j")
+    assert again.new_calls == 0 and again.f == approx(first.f, rel=1e-6)
+    assert again.table["d"].isin(mt.read_journal(tmp_path / "j")["d"]).all()
+
+
+def test_small_values_in_a_wide_range_are_not_taken_for_each_other(tmp_path):
+    wide = mt.Problem(lambda x: {"a": x, "b": -x}, {"x": (0, 1e6)}, ["a", "b"])
+    mt.evaluate(wide, [1e-7], journal=tmp_path / "j")
+    assert mt.evaluate(wide, [2e-7], journal=tmp_path / "j")["a"][0] == 2e-7
 
 
 def test_a_replay_that_leaves_the_record_says_so_and_the_stand_in_stays_on_it(tmp_path):
     mt.control_function(BEAM, minimize="cost", journal=tmp_path / "j")
-    nudge(tmp_path / "j", 40)
+    nudge(tmp_path / "j", 40, by=1e-8)
     again = mt.control_function(BEAM, minimize="cost", journal=tmp_path / "j")
     assert "left the path" in repr(again) and "start=" in repr(again)
     stand_in(BEAM, max_calls=18, journal=tmp_path / "k")
-    nudge(tmp_path / "k", 8)
+    nudge(tmp_path / "k", 8, by=1e-8)
     assert stand_in(BEAM, max_calls=18, journal=tmp_path / "k").new_calls == 0
 
 

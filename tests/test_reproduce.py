@@ -7,19 +7,21 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from pathlib import Path
 
 import nbformat
 import pytest
 
 from mootools._command import main
 from mootools._command.runner import reproduce, select
+from mootools.report.collection import parse_parameter
 
 QUICK = "wsfm/01_stress_function"
 
 
 def files(folder):
     return {
-        str(path.relative_to(folder)): path.read_bytes()
+        path.relative_to(folder).as_posix(): path.read_bytes()
         for path in folder.rglob("*")
         if path.is_file()
     }
@@ -65,6 +67,38 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
     assert "3 does not apply" in (rerun / "docs/claims.md").read_text("utf-8")
 
 
+def test_an_edited_notebook_and_other_parameters_results_are_moved_aside(
+    tmp_path, capsys
+):
+    reproduce(tmp_path, select([QUICK]), {"weight": "0.3"}, 1)
+    path = tmp_path / f"notebooks/{QUICK}.ipynb"
+    notebook = nbformat.read(path, 4)
+    notebook.cells.append(nbformat.v4.new_markdown_cell("My notes."))
+    nbformat.write(notebook, path)
+    before = files(tmp_path)
+
+    reproduce(tmp_path, select([QUICK]), {"weight": "0.6"}, 1)
+    (aside,) = tmp_path.glob("replaced/*")
+    assert str(aside) in capsys.readouterr().out
+    kept = files(tmp_path) | files(aside)
+    assert [name for name in before if kept[name] != before[name]] in (
+        [],
+        ["docs/claims.md"],  # It is made from the tables of claims.
+    )
+    assert b"My notes." not in path.read_bytes()
+
+
+def test_a_name_may_have_backslashes():
+    assert list(select([r"notebooks\wsfm\01_stress_function.ipynb"])) == [QUICK]
+
+
+def test_quoted_text_in_a_parameter_stays_text():
+    texts = {"grade": "304", "a": "1e3", "b": "true", "c": "None", "d": "(1)"}
+    assert parse_parameter("constraints", repr(texts), {}) == texts
+    from_papermill = {"noise": "(None, 62)"}
+    assert parse_parameter("constraints", from_papermill, {}) == {"noise": [None, 62]}
+
+
 @pytest.mark.parametrize(
     "arguments, message",
     [
@@ -74,6 +108,7 @@ def test_a_second_run_changes_nothing_and_neither_does_a_failure_or_a_rerun(tmp_
             '-p weights "[0.8, 0.2]"',
         ),
         (["--only", "02_dispersion", "-p", "seeds", "0"], "parameter seeds is 0"),
+        (["--only", "02_dispersion", "-p", "seeds", "true"], "seeds is 'true'"),
         (["--only", "gearbx"], "No notebook is called 'gearbx'"),
     ],
 )
@@ -160,7 +195,7 @@ def test_plain_papermill_takes_a_users_model_and_a_list_from_any_directory(
 def test_validation_fails_when_a_constant_or_a_figure_changes(
     module, right, wrong, notebook, root, tmp_path
 ):
-    for part in ("mootools", "data/published"):
+    for part in ("mootools", "data/published", "tests"):
         shutil.copytree(root / part, tmp_path / part)
     for part in (root / "conftest.py", select([notebook])[notebook]):
         shutil.copy(part, tmp_path)
@@ -172,6 +207,8 @@ def test_validation_fails_when_a_constant_or_a_figure_changes(
         "pytest",
         "--nbval",
         "--nbval-current-env",
+        "--last-bit=1",
+        select([notebook])[notebook].name,
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(tmp_path)},
     )
@@ -193,7 +230,9 @@ def test_a_wheel_reproduces_outside_the_checkout_whatever_other_kernels_exist(
     )
     assert built.returncode == 0, built.stderr
     venv.create(home := tmp_path / "environment")
-    python, (wheel,) = home / "bin/python", tmp_path.glob("*.whl")
+    paths = sysconfig.get_paths("venv", {"base": home, "platbase": home})
+    python = shutil.which("python", path=paths["scripts"])
+    (wheel,) = tmp_path.glob("*.whl")
     installed = run(
         sys.executable,
         "-m",
@@ -207,9 +246,9 @@ def test_a_wheel_reproduces_outside_the_checkout_whatever_other_kernels_exist(
     )
     assert installed.returncode == 0, installed.stderr
     # The dependencies are borrowed, to need no network. The checkout itself is not.
-    next(home.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(
-        sysconfig.get_path("purelib")
-    )
+    borrowed = Path(nbformat.__file__).parents[1]
+    Path(paths["purelib"], "borrowed.pth").write_text(str(borrowed))
+    command = shutil.which("mootools", path=paths["scripts"])
     (decoy := tmp_path / "kernels/python3").mkdir(parents=True)
     (decoy / "kernel.json").write_text(
         json.dumps({"argv": ["false"], "display_name": "other", "language": "python"})
@@ -225,10 +264,10 @@ def test_a_wheel_reproduces_outside_the_checkout_whatever_other_kernels_exist(
             python, "-c", "import mootools; print(mootools.__file__)", **options
         ).stdout
     )
-    listed = run(home / "bin/mootools", "reproduce", "--list", **options).stdout
+    listed = run(command, "reproduce", "--list", **options).stdout
     assert all(name in listed for name in select([])) and "pop_size = 100" in listed
     done = run(
-        home / "bin/mootools",
+        command,
         "reproduce",
         "out",
         "--only",

@@ -7,6 +7,7 @@ import time
 import zlib
 from collections import namedtuple
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import make_dataclass
 from multiprocessing import get_context
 
@@ -212,7 +213,8 @@ def plate(width, thickness, material):
         "alloy": (3, 70, 3),
         "lead": (11, 15, 0.1),
     }[material]
-    assert type(thickness) is int
+    if type(thickness) is not int:
+        raise TypeError("A size must arrive as it was listed.")
     mass = density * width * thickness
     return {
         "mass": mass,
@@ -406,3 +408,48 @@ def test_a_script_without_a_main_guard_is_told_so(tmp_path):
         [sys.executable, script], capture_output=True, text=True
     ).stderr
     assert "before any model call" in last and "resumes" not in last
+
+
+def test_a_model_may_use_the_solver_that_we_use():
+    script = """
+from scipy.optimize import minimize
+import mootools as mt
+
+def model(x):
+    minimize(lambda y: y[0] ** 2, [1.0], method="COBYQA", options={"maxfev": 4})
+    exact = {"a": x**2, "b": (1 - x) ** 2, "c": (x - 0.3) ** 2}
+    return {name: round(value, 4) for name, value in exact.items()}
+
+problem = mt.Problem(model, {"x": (0, 1)}, ["a", "b"])
+print(mt.control_function(problem, minimize="c").x[0, 0])
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, timeout=200
+    )
+    assert float(done.stdout) == approx(0.3, abs=0.02)
+
+
+def test_a_model_with_a_timeout_may_print_any_letter(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    talking = beam(lambda d, L: print("σ") or BEAM.model(d, L)).replace(timeout=60)
+    assert mt.evaluate(talking, [35, 200])["feasible"].all()
+
+
+def test_a_solver_whose_launcher_has_exited_is_ended_too(tmp_path):
+    note = tmp_path / "pid"
+    solver = [sys.executable, "-c", "import time; time.sleep(100)"]
+    launcher = f"import subprocess; print(subprocess.Popen({solver!r}).pid)"
+
+    def model(d, L):
+        if d < 20:
+            with note.open("w") as out:
+                subprocess.run([sys.executable, "-c", launcher], stdout=out)
+            time.sleep(100)
+        return BEAM.model(d, L)
+
+    table = mt.evaluate(beam(model).replace(timeout=4), [[35, 200], [15, 200]])
+    assert table["feasible"].tolist() == [True, False]
+    with suppress(psutil.NoSuchProcess):
+        orphan = psutil.Process(int(note.read_text()))
+        psutil.wait_procs([orphan], timeout=2)
+        assert orphan.status() == psutil.STATUS_ZOMBIE

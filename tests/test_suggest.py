@@ -1,6 +1,9 @@
 """What to run next, from a table of runs: the function and the command."""
 
 import io
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -10,6 +13,7 @@ from pytest import approx
 
 import mootools as mt
 from mootools._command import main
+from mootools._files.write import write_table
 
 BY_HAND = BEAM.replace(model=None)
 FLAGS = "--vary d=10:50 L=200:1000 --minimize mass deflection --limit stress<=300"
@@ -215,3 +219,73 @@ def test_bad_input_is_named(flags, message, runs, tmp_path, capsys):
 def test_the_command_never_writes_to_its_input(tmp_path, capsys):
     file = tmp_path / "runs.csv"
     assert command(capsys, file, FLAGS, "--output", file)[0] == 1 and not file.exists()
+
+
+SMALL = ["--vary", "w=1:5", "--minimize", "mass", "sag"]
+MEASURED = "w,mass,sag\n1,2,9\n3,4,5\n5,7,1\n"
+
+
+@pytest.mark.parametrize(
+    "source, content",
+    [
+        ("rnus.csv", None),
+        ("next.csv", "w,mass,sag\n2,,\n"),
+        ("fewer.csv", "w,mass,sag\n1,2,9\n3,4,5\n"),
+        ("unfinished.csv", "w,mass,sag\n1,2,9\n3,4,5\n5,7,\n"),
+        ("~/runs.csv", None),
+    ],
+)
+def test_results_that_the_input_lacks_are_never_written_over(
+    source, content, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    (tmp_path / "runs.csv").write_text(MEASURED)
+    if content:
+        (tmp_path / source).write_text(content)
+    assert main(["suggest", source, *SMALL, "--output", "runs.csv"]) == 1
+    assert "runs.csv" in capsys.readouterr().err
+    assert (tmp_path / "runs.csv").read_text() == MEASURED
+
+
+@pytest.mark.parametrize("output", ["next.csv", "next.xlsx"])
+def test_suggestions_and_results_that_were_copied_are_replaced_in_silence(
+    output, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    arguments = ["suggest", "runs.csv", *SMALL, "--output", output]
+    assert main(arguments) == main(arguments) == 0
+    assert "There is no file runs.csv" in capsys.readouterr().out
+
+    filled = mt.read_table(output).assign(mass=[1, 2, 3, "failed"], sag=[4, 3, 2.5, 1])
+    write_table(filled, tmp_path / output)
+    assert main(arguments) == 1 and "line 2" in capsys.readouterr().err
+    filled.rename(columns={"mass": "Mass [kg]"})[::-1].to_csv("runs.csv", index=False)
+    assert main(arguments) == 0 and not capsys.readouterr().err
+
+
+def test_results_on_a_second_sheet_are_kept(tmp_path):
+    with pd.ExcelWriter(tmp_path / "next.xlsx") as book:
+        pd.DataFrame({"w": [2], "mass": None}).to_excel(book, index=False)
+        pd.read_csv(io.StringIO(MEASURED)).to_excel(book, sheet_name="done")
+    arguments = [tmp_path / "runs.csv", *SMALL, "--output", tmp_path / "next.xlsx"]
+    assert main(["suggest", *map(str, arguments)]) == 1
+
+
+def test_piped_rows_are_utf8_whatever_the_code_page(tmp_path):
+    flags = ["--vary", "metal=α-Ti,steel", "--minimize", "mass", "--count", "2"]
+    done = subprocess.run(
+        [sys.executable, "-m", "mootools", "suggest", tmp_path / "runs.csv", *flags],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert "α-Ti," in done.stdout.decode()
+
+
+def test_a_reader_that_closes_the_pipe_ends_the_command_quietly(tmp_path):
+    command = [sys.executable, "-m", "mootools", "suggest", tmp_path / "r.csv", *SMALL]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -489,3 +490,59 @@ def test_the_weights_over_which_the_command_says_the_pick_holds(saved, clean, ca
         for w in (low - 0.01, low, high, high + 0.01)
     ]
     assert picks == [3, 1, 1, 0]
+
+
+def rewritten(path, old, new):
+    """The workbook, with this replaced in all its parts."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in content for content in parts.values())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        (
+            b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+            b"http://purl.oclc.org/ooxml/spreadsheetml/main",
+        ),
+        (b'<family val="2"', b'<family val="34"'),
+        (b"</sheetData>", b'<row r="900000"><c r="XFD900000"/></row></sheetData>'),
+        (b"#N/A", b"#SPILL!"),
+    ],
+    ids=["strict", "odd font", "far empty cell", "newer error"],
+)
+def test_a_hidden_row_does_not_break_a_readable_workbook(old, new, tmp_path, caplog):
+    book = openpyxl.Workbook()
+    for row in (["name", "cost"], ["A", 1], ["B", 2], ["C", "#N/A"], ["D", 4]):
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    book.save(path := tmp_path / "book.xlsx")
+    rewritten(path, old, new)
+    costs = mt.read_table(path)["cost"].tolist()
+    assert costs[:2] == [1, 2] and costs[2] in ("#N/A", "#SPILL!") and costs[3:] == [4]
+    assert "read like the others: line 3." in caplog.text
+
+
+def test_a_saved_ranking_keeps_every_digit_and_the_inputs_marks(tmp_path):
+    (source := tmp_path / "in.csv").write_text("a;b\n0,30000000000000004;9,5\n1,5;2\n")
+    for name in ("r.xlsx", "r.csv"):
+        arguments = [source, "--minimize", "a", "b", "--output", tmp_path / name]
+        assert main(["choose", *map(str, arguments)]) == 0
+        assert mt.read_table(tmp_path / name)["a"].min() == 0.1 + 0.2
+    assert ";9,5;" in (tmp_path / "r.csv").read_text()
+
+
+def test_a_file_that_another_program_holds_is_named(
+    saved, tmp_path, monkeypatch, capsys
+):
+    def held(draft, target):
+        raise PermissionError(13, "Access denied", str(draft))
+
+    arguments = [saved(CLEAN), "--minimize", "cost", "--output", tmp_path / "r.xlsx"]
+    monkeypatch.setattr(type(tmp_path), "replace", held)
+    assert main(["choose", *map(str, arguments)]) == 1
+    assert "r.xlsx cannot be replaced. If it is open" in capsys.readouterr().err

@@ -15,7 +15,7 @@ from .._core.notices import SILENT, Notices
 from .._core.problem import Problem
 from .calling import Outcome
 from .gate import Gate, Verdict
-from .identity import MARK_BYTES, note_own_changes
+from .identity import MARK_BYTES, Identity
 from .journal import Journal, JournalPath
 from .records import Record
 from .replay import Replay
@@ -53,12 +53,13 @@ class Dispatcher:
         self.cap = self.max_calls  # It is lower for a while in `capped`.
         self.run = run or secrets.token_hex(MARK_BYTES)
         self.notices = notices
-        self.gate = Gate(problem, used)
-        self.workers = Workers(problem, executor)
+        self._identity = Identity(problem)
+        self.gate = Gate(problem, used, self._identity.name)
+        self.workers = Workers(problem, executor, self._identity)
         self.calls = 0
         self.new_calls = 0
         self.spent = False
-        self._replay = Replay(used)
+        self._replay = Replay(problem, used)
         self._path = None if journal is None else Path(journal).expanduser()
         self._journal: Journal | None = None
         self._journalled: list[Record] = []
@@ -78,7 +79,7 @@ class Dispatcher:
         if self._journal:
             self._journal.close()
         if self.new_calls:
-            note_own_changes(self.problem, self.gate.model)
+            self._identity.note_own_changes()
 
     @contextmanager
     def capped(self, calls: int) -> Iterator[None]:
@@ -122,6 +123,11 @@ class Dispatcher:
         self._journalled = self._without_early_failures(verdict.passed)
         self._replay.add_journal(self._journalled)
         return self._journalled
+
+    def as_recorded(self, points: Array) -> Array:
+        """These points, but a record's own where only the last bits differ."""
+        self.journalled()
+        return self._replay.as_recorded(points) if self._replay else points
 
     def _without_early_failures(self, records: list[Record]) -> list[Record]:
         """The records, less the traces of a model that was broken and has been mended.

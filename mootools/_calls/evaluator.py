@@ -151,7 +151,7 @@ class Evaluator:
 
     def __call__(self, points: Array) -> Designs:
         """The designs nearest these points of the box, with the model's outputs."""
-        points = self.space.snap(points)
+        points = self.dispatcher.as_recorded(self.space.snap(points))
         if not self._caches or not len(points):
             return self._evaluate(points)
         keys = [point.tobytes() for point in points]

@@ -1,7 +1,8 @@
 """The one set of rules for which earlier calls are used again.
 
 1. Outputs belong to exactly the design that was run. A design that must be moved to
-   suit today's variables has none.
+   suit today's variables has none. One that differs in its last bits only is the
+   same design, which `replay.py` sees to.
 2. They belong to the model as it was then, whose name is kept with each record.
 3. Records with another name than today's model are checked by a call. Between two
    versions there is no check: the user has said that they differ.
@@ -19,7 +20,7 @@ from .._core.notices import counted
 from .._core.problem import Problem
 from .calling import Outcome
 from .checking import Caller, Check, Checker
-from .identity import OLD, UNKNOWN, VERSION, digest_in, name_of, was_edited
+from .identity import OLD, UNKNOWN, VERSION, digest_in, was_edited
 from .records import Record
 
 TIMED_OUT = re.compile(r"timeout: the call took over (\S+) s")
@@ -66,10 +67,10 @@ class Verdict:
 class Gate:
     """Decides on the records offered to one run. `model` names today's model."""
 
-    def __init__(self, problem: Problem, used: Collection[str]) -> None:
+    def __init__(self, problem: Problem, used: Collection[str], model: str) -> None:
         self.problem = problem
         self.used = used
-        self.model = name_of(problem)
+        self.model = model
         self._checker = Checker(problem.space, used)
 
     def admit(self, records: list[Record], call: Caller) -> Verdict:
@@ -122,11 +123,18 @@ class Gate:
     ) -> Check:
         """Whether the records of one model hold for today's, by a call if need be."""
         has_version = self.model.startswith(VERSION)
-        if model == self.model or (model == UNKNOWN and has_version):
+        if model == self.model:
             return Check()
         if has_version and model.startswith(VERSION):
             return Check(f"their model's version is {model.removeprefix(VERSION)!r}")
         sound = [record for record in records if record.is_sound(self.used)]
+        if sound and has_version and model == UNKNOWN:
+            verdict.remarks.append(
+                f"Taken on your word as runs of version {self.problem.version!r}, "
+                "since nothing says which model made them: "
+                f"{counted(len(sound), 'row')} (first at {sound[0].place})."
+            )
+            return Check()
         if not sound or self.problem.model is None:
             return Check()
 
@@ -143,9 +151,10 @@ class Gate:
             verdict.confirmed.append(model)
         if edited and not check.fault:
             verdict.remarks.append(
-                "The model has changed since some records were made. It agreed with "
-                "those that were checked, so all were used. If the change matters only "
-                "for some designs, give the problem a new version=."
+                "The model has changed since some records were made, or the software "
+                "under it has. It agreed with those that were checked, so all were "
+                "used. If the change matters only for some designs, give the problem a "
+                "new version=."
             )
         return check
 

@@ -3,8 +3,8 @@
 | name | means |
 |---|---|
 | version:mesh 3 | The user's word, from `Problem(version=)`. |
-| 5f0c…e1 | The model's digest, which saw all of it. |
-| 5f0c…e1?8a2b | A digest that did not. Each run adds a mark of its own. |
+| 5f0c…e1 | The digest of a plain model. |
+| 5f0c…e1?8a2b | That of any other. Each run adds a mark of its own. |
 | old:… | Records of a journal from before each had a name. |
 | (empty) | Rows of a table that does not say. |
 
@@ -12,9 +12,10 @@ Only records with the very name of the present model are trusted without a call.
 """
 
 import secrets
+from functools import cached_property
 
 from .._core.problem import Problem
-from .digest import digest
+from .digest import Digest, LargeHashes, digest
 
 VERSION = "version:"
 OLD = "old:"
@@ -26,33 +27,49 @@ MARK_BYTES = 4  # Enough that no two runs on one journal share a mark.
 _began_as: dict[str, str] = {}
 
 
-def _digest_of(problem: Problem) -> tuple[str, bool]:
-    # A choice that is an object brings its own data into the model.
-    objects = [choice.objects() for choice in problem.space.choices.values()]
-    found = digest(problem.model, [values for values in objects if values])
-    return found.text, found.whole
+class Identity:
+    """The `name` of a problem's model at the start of a run, and its `digest`.
 
+    Each large array is hashed once. So a model that changes one as it runs is taken
+    for an edited model by the next run.
+    """
 
-def name_of(problem: Problem) -> str:
-    """The name of the problem's model as it is now."""
-    if problem.version is not None:
-        return f"{VERSION}{problem.version}"
-    text, whole = _digest_of(problem)
-    if whole and text not in _began_as:
-        return text
-    return f"{_began_as.get(text, text)}?{secrets.token_hex(MARK_BYTES)}"
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._large: LargeHashes = {}
+        if problem.version is not None:
+            self.name = f"{VERSION}{problem.version}"
+        elif self.digest.plain and self.digest.text not in _began_as:
+            self.name = self.digest.text
+        else:
+            text = _began_as.get(self.digest.text, self.digest.text)
+            self.name = f"{text}?{secrets.token_hex(MARK_BYTES)}"
 
+    @cached_property
+    def digest(self) -> Digest:
+        return self._digest_now()
 
-def note_own_changes(problem: Problem, name: str) -> None:
-    """After a run of the model of this name, note what it has made of itself."""
-    if problem.version is None:
-        text, _ = _digest_of(problem)
-        if text != digest_in(name):
-            _began_as[text] = digest_in(name)
+    def note_own_changes(self) -> None:
+        """At the end of the run, note what the model has made of itself."""
+        if self.problem.version is None:
+            text = self._digest_now().text
+            if text != digest_in(self.name):
+                _began_as[text] = digest_in(self.name)
+
+    def _digest_now(self) -> Digest:
+        # A choice that is an object brings its own data into the model.
+        objects = [choice.objects() for choice in self.problem.space.choices.values()]
+        held = [values for values in objects if values]
+        return digest(self.problem.model, held, large=self._large)
 
 
 def digest_in(name: str) -> str:
     return name.partition("?")[0]
+
+
+def shown_name(name: str) -> str:
+    """The user's version as they gave it, or else the digest."""
+    return name.removeprefix(VERSION) if name.startswith(VERSION) else digest_in(name)
 
 
 def was_edited(then: str, now: str) -> bool:

@@ -18,7 +18,7 @@ from .._core.notices import notify
 from .._core.problem import Problem
 from .._core.result import with_outputs
 from .calling import Outcome
-from .identity import OLD, was_edited
+from .identity import OLD, shown_name, was_edited
 from .records import Record
 from .stamps import stamp
 
@@ -57,8 +57,9 @@ def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each call, with its variables, its outputs and any "error". It can be
-        given to a method as `start` or `known`.
+        A row for each call, with its variables, its outputs and any "error". If the
+        calls are of several models, a column "model" has each one's version or digest.
+        The table can be given to a method as `start` or `known`.
 
     Examples
     --------
@@ -78,7 +79,11 @@ def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
     )
     errors = [line["error"] for line in lines]
     table["error (call)" if "error" in table else "error"] = errors
-    return stamp(table, [line["model"] for line in lines])
+    models = [line["model"] for line in lines]
+    shown = [shown_name(model) for model in models]
+    if len(set(shown)) > 1:
+        table["model (call)" if "model" in table else "model"] = shown
+    return stamp(table, models)
 
 
 def _parse(path: Path, content: bytes) -> tuple[Line | None, list[Line]]:

@@ -95,7 +95,8 @@ def from_table(
 
     records = []
     errors = _errors(table, outputs, is_empty)
-    rows = zip(errors, models_of(table), places(table, np.arange(len(x))))
+    models = models_of(table, [*(columns[name] for name in space.names), *needed])
+    rows = zip(errors, models, places(table, np.arange(len(x))))
     for i, (error, model, place) in enumerate(rows):
         outcome = Outcome(error=error)
         if not error and not is_empty[i]:

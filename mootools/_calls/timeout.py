@@ -27,6 +27,13 @@ STDOUT = 1
 STDERR = 2
 BROKEN_PIPE = (EOFError, OSError, pickle.UnpicklingError)
 
+# Windows' JOBOBJECT_EXTENDED_LIMIT_INFORMATION: its number, its size in 32-bit words on
+# a 64-bit system, the word that is LimitFlags, and the flag that we set.
+JOB_LIMITS = 9
+JOB_LIMITS_WORDS = 36
+JOB_FLAGS_WORD = 4
+KILL_ON_JOB_CLOSE = 0x2000
+
 _idle: list["_Server"] = []
 _busy: set["_Server"] = set()
 _lock = threading.Lock()
@@ -138,6 +145,21 @@ def _kill_all(root: psutil.Process) -> None:
         os.killpg(root.pid, signal.SIGKILL)
 
 
+def _end_descendants_with_this_process() -> None:
+    """Windows has no process groups. A job object ends the orphans in their place."""
+    import ctypes
+
+    kernel = ctypes.WinDLL("kernel32")  # type: ignore[attr-defined]
+    kernel.CreateJobObjectW.restype = ctypes.c_void_p
+    kernel.GetCurrentProcess.restype = ctypes.c_void_p
+    # Its only handle is closed when this process ends, in whatever way.
+    job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
+    limits = (ctypes.c_uint32 * JOB_LIMITS_WORDS)()
+    limits[JOB_FLAGS_WORD] = KILL_ON_JOB_CLOSE
+    kernel.SetInformationJobObject(job, JOB_LIMITS, limits, ctypes.sizeof(limits))
+    kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess()))
+
+
 def serve() -> None:
     """Run in the other process: read the task, then answer design after design."""
     # The pipes are kept for us. The model reads nothing, and prints to standard error.
@@ -145,6 +167,10 @@ def serve() -> None:
     answers = os.fdopen(os.dup(STDOUT), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), STDIN)
     os.dup2(STDERR, STDOUT)
+    for stream in (sys.stdout, sys.stderr):  # On Windows a pipe has a narrow code page.
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    if sys.platform == "win32":
+        _end_descendants_with_this_process()
     task = pickle.loads(pickle.load(requests))
     inbox = queue.SimpleQueue[Array]()
 

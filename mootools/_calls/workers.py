@@ -11,6 +11,7 @@ from concurrent.futures import (
     as_completed,
     wait,
 )
+from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,8 @@ import cloudpickle
 from .._core.checks import Array
 from .._core.problem import Problem
 from .calling import Outcome, call
+from .failures import PATIENCE_WITH_TYPOS
+from .identity import Identity
 from .settings import Settings
 from .timeout import call_with_timeout, end_servers
 
@@ -26,7 +29,6 @@ from .timeout import call_with_timeout, end_servers
 Endings = Generator[tuple[int, Outcome], None, None]
 
 POLL_SECONDS = 0.05  # Between looks for a process that a thread was just starting.
-LEAD = 10  # Calls that may fail behind a slow one. So many show a typo in the model.
 
 
 def call_elsewhere(problem: Problem, settings: Settings, x: Array) -> Outcome:
@@ -38,13 +40,13 @@ def call_elsewhere(problem: Problem, settings: Settings, x: Array) -> Outcome:
 class Workers:
     """Runs the model on batches of designs, of which `width` can run at once."""
 
-    def __init__(self, problem: Problem, executor: Any) -> None:
+    def __init__(self, problem: Problem, executor: Any, identity: Identity) -> None:
         self._task: Callable[[Array], Outcome] = partial(call, problem)
         leaves_process = not (
             executor is None or isinstance(executor, ThreadPoolExecutor)
         )
         if leaves_process or problem.timeout is not None:
-            self._task = partial(call_elsewhere, problem, Settings.of(problem.model))
+            self._task = partial(call_elsewhere, problem, Settings.of(identity.digest))
         self._pickled = b""
         if problem.timeout is not None:
             self._pickled = _pickle(self._task)
@@ -108,7 +110,7 @@ class Workers:
         if self._has_worked or not futures:
             return False
         ahead = i - min(futures.values())
-        return len(futures) >= self.width or ahead >= self.width + LEAD
+        return len(futures) >= self.width or ahead >= self.width + PATIENCE_WITH_TYPOS
 
     def _ending(
         self, future: Future[Outcome], futures: dict[Future[Outcome], int]
@@ -165,11 +167,11 @@ def _prepare(executor: Any) -> tuple[Any, int]:
 
 def _check_start(pool: ProcessPoolExecutor) -> None:
     """Run an empty job, so that the model is not blamed if the pool cannot start."""
-    started = pool.submit(int)
     try:
-        started.result()
-    except BrokenExecutor as error:
-        raise type(error)(
+        pool.submit(int).result()
+    # The last two come from a fork server, which is the default from Python 3.14.
+    except (BrokenExecutor, ConnectionError, EOFError):
+        raise BrokenProcessPool(
             "The pool's workers died on starting, before any model call. They import "
             "your script, so put the code that makes the pool under "
             '`if __name__ == "__main__":`.'

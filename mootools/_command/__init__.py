@@ -5,6 +5,7 @@ Each has a SUMMARY, a DESCRIPTION, `declare` for its flags, and `run`. Read
 """
 
 import argparse
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -46,17 +47,36 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _write_utf8() -> None:
+    """Rows that are piped must arrive whole, whatever the system's code page.
+
+    A terminal keeps its own encoding, and shows ? for a glyph that it lacks.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="replace")
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    if isinstance(error, BrokenPipeError):
+        return True
+    if sys.platform != "win32" or not isinstance(error, OSError):
+        return False
+    return error.errno == errno.EINVAL and error.filename is None
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with these arguments or the program's, and return its status."""
     options = _parser().parse_args(arguments)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # A label may lack a glyph.
+    _write_utf8()
     try:
         options.run(options)
         sys.stdout.flush()
-    except BrokenPipeError:  # The reader, such as `head`, has had enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError) as error:
+        if _is_closed_pipe(error):  # The reader, such as `head`, has had enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         print(f"mootools: {' '.join(str(error).split())}", file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:

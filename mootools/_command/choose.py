@@ -16,7 +16,7 @@ from .._core.checks import count
 from .._files.columns import free_name, labels, places
 from .._files.digits import shown
 from .._files.read import read_table
-from .._files.write import FORMATS, write_table
+from .._files.write import FORMATS, marks_of, write_table
 from . import flags
 from .flags import MANY
 
@@ -34,7 +34,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add(
         "file",
         metavar="FILE",
-        type=Path,
+        type=flags.path,
         help="a text or Excel file with one design per row, up to 1 GB",
     )
     add(
@@ -80,13 +80,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--top", type=int, default=20, help="how many rows to print (default: 20)")
     add(
         "--output",
-        type=Path,
+        type=flags.path,
         metavar="FILE",
         help="save the ranking as .csv, .tsv or .xlsx, or a page to explore as .html",
     )
     add(
         "--plot",
-        type=Path,
+        type=flags.path,
         metavar="FILE",
         help="draw the designs and the pick as .png, .pdf or .svg",
     )
@@ -110,7 +110,8 @@ def run(options: argparse.Namespace) -> None:
             options.output
         )
     elif options.output:
-        write_table(_numbered(ranking(found, order, score)), options.output)
+        ranked = _numbered(ranking(found, order, score))
+        write_table(ranked, options.output, *marks_of(found.table))
     if options.plot:
         _plot(found, ranking(found, order, score), options.plot)
 

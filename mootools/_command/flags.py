@@ -1,6 +1,7 @@
 """The flags that describe a table and its objectives, and how their values are read."""
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,11 @@ MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 RELATION = re.compile(r"\s*([<>=]=?|≤|≥)\s*(?=[^<>=]*$)")  # The last one in a limit.
 THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+
+
+def path(text: str) -> Path:
+    """A path as typed. A shell leaves ~ alone in quotes, and on Windows always."""
+    return Path(os.path.expanduser(text))
 
 
 def declare_layout(parser: argparse.ArgumentParser) -> None:
@@ -42,15 +48,15 @@ def layout(options: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names}
 
 
-def check_output(path: Path | None, endings: Sequence[str], source: Path) -> None:
+def check_output(file: Path | None, endings: Sequence[str], source: Path) -> None:
     """Refuse a file to write that has another ending, or is the input."""
-    if path is None:
+    if file is None:
         return
-    one_of(f"The ending of {path.name}", path.suffix.lower(), endings)
-    is_link = path.exists() and source.exists() and path.samefile(source)
-    if is_link or path.resolve() == source.resolve():
+    one_of(f"The ending of {file.name}", file.suffix.lower(), endings)
+    is_link = file.exists() and source.exists() and file.samefile(source)
+    if is_link or file.resolve() == source.resolve():
         raise ValueError(
-            f"{path} is the input file, and would lose rows. Choose another name."
+            f"{file} is the input file, and would lose rows. Choose another name."
         )
 
 

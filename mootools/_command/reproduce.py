@@ -1,18 +1,19 @@
 """`mootools reproduce`: run the notebooks."""
 
 import argparse
-from pathlib import Path
 
 from .._core.checks import count
+from . import flags
 from .flags import MANY
 
 SUMMARY = "run the notebooks"
 DESCRIPTION = """\
 Run the notebooks, and write them with their figures and tables into DIR.
 
-Nothing in DIR changes unless every notebook succeeds. With -p, a DIR that already
-holds the collection is left as it is, and the results go to a folder of their own
-under DIR/reruns.
+Nothing in DIR changes unless every notebook succeeds. A file that the run would
+change, such as a notebook that you have edited, is first moved to DIR/replaced. With
+-p, a DIR that already holds the collection is left as it is, and the results go to a
+folder of their own under DIR/reruns.
 
 examples:
   mootools reproduce book
@@ -23,7 +24,13 @@ examples:
 
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("directory", metavar="DIR", type=Path, nargs="?", help="where the results go")
+    add(
+        "directory",
+        metavar="DIR",
+        type=flags.path,
+        nargs="?",
+        help="where the results go",
+    )
     add(
         "--only",
         metavar="NAME",

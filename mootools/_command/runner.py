@@ -20,11 +20,18 @@ from .._core.checks import suggestion
 from .._core.notices import counted
 from ..report.claims import claims_page
 from ..report.collection import ROOT, parameters_of, parse_parameter
+from .keeping import move_into_place
 
 KERNEL = "mootools-own-interpreter"
 # Each kernel gets one thread, since as many notebooks run at once as there are cores.
-THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+THREAD_SETTINGS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 EXAMPLES = ("*.py", "*/solver.py", "*.csv")  # The files that go with a notebook.
+CLAIMS_PAGE = Path("docs/claims.md")
 LONGEST_LABEL = 60  # Characters of a rerun's folder name, well within any path limit.
 
 
@@ -40,7 +47,8 @@ def select(patterns: Sequence[str]) -> dict[str, Path]:
 
 def _matches(given: str, names: list[str]) -> list[str]:
     """The names that are this one, or have it as folder or stem, or else contain it."""
-    pattern = given.removeprefix("notebooks/").removesuffix(".ipynb").strip("/")
+    pattern = given.replace("\\", "/").removeprefix("./")
+    pattern = pattern.removeprefix("notebooks/").removesuffix(".ipynb").strip("/")
     exact = [name for name in names if pattern in (name, *name.split("/"))]
     matches = exact or [name for name in names if pattern in name]
     if not matches:
@@ -72,17 +80,24 @@ def reproduce(
         _run_all(notebooks, values, stage, jobs)
         if not given and directory.resolve() != ROOT:
             _copy(ROOT.glob("notebooks/README.md"), ROOT, stage)
+            _copy(ROOT.glob("data/inputs/*.*"), ROOT, stage)
             _copy(ROOT.glob("data/published/*"), ROOT, stage)
-        for made in [path for path in stage.rglob("*") if path.is_file()]:
-            target = directory / made.relative_to(stage)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            made.replace(target)
-
-    page = claims_page(directory)
-    if page:
-        (directory / "docs").mkdir(exist_ok=True)
-        (directory / "docs" / "claims.md").write_bytes(page.encode())
+        _stage_claims_page(stage, directory)
+        # In a clone the notebooks are the source, and git keeps what they were.
+        move_into_place(stage, directory, keep=directory.resolve() != ROOT)
     return directory
+
+
+def _stage_claims_page(stage: Path, directory: Path) -> None:
+    """Write the page of the new claims, and of the directory's other ones."""
+    page = claims_page(directory, stage)
+    if not page:
+        return
+    (stage / CLAIMS_PAGE).parent.mkdir(exist_ok=True)
+    (stage / CLAIMS_PAGE).write_bytes(page.encode())
+    earlier = directory / CLAIMS_PAGE
+    if earlier.is_file() and earlier.read_bytes() == claims_page(directory).encode():
+        earlier.unlink()  # Nobody has edited it, so it need not be kept.
 
 
 def _parameter_values(
@@ -125,8 +140,10 @@ def _copy(files: Iterable[Path], source: Path, target: Path) -> None:
 
 def _write_kernel(home: Path) -> None:
     """Set up a kernel of this very interpreter, whatever kernels the user has."""
-    python = [sys.executable, "-P"]  # -P keeps the working directory off the path.
+    # Both Python and IPython are told to keep the working directory off the path.
+    python = [sys.executable, "-P"]
     launcher = ["-m", "ipykernel_launcher", "--log-level=CRITICAL"]
+    launcher += ["--InteractiveShellApp.ignore_cwd=True"]
     spec = {
         "argv": [*python, *launcher, "-f", "{connection_file}"],
         "display_name": "Python 3",

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,14 @@ from .._core.problem import Problem
 from .._core.result import Result
 from .._files.columns import as_numbers, column_named, places
 from .._files.read import read_runs
-from .._files.write import FORMATS, as_delimited, write_table
+from .._files.write import FORMATS, as_delimited, marks_of, write_table
 from .._methods.control import control_function
 from .._methods.nsga2 import nsga2
 from .._methods.suggest import Suggestions, suggest
 from .._methods.wsfm import wsfm
 from . import flags
 from .flags import MANY
+from .keeping import refuse_to_lose_results
 
 SUMMARY = "say which designs to run next"
 DESCRIPTION = """\
@@ -39,7 +39,12 @@ SHOWN_BEST = 10  # Rows of a front that are printed.
 
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", type=Path, help="a text or Excel file, one run per row")
+    add(
+        "file",
+        metavar="FILE",
+        type=flags.path,
+        help="a text or Excel file, one run per row",
+    )
     add(
         "--vary",
         metavar="NAME=VALUES",
@@ -65,7 +70,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="the random seed (default: 0)")
     add(
         "--output",
-        type=Path,
+        type=flags.path,
         metavar="FILE",
         help="save the rows to paste under yours, as .csv, .tsv or .xlsx",
     )
@@ -82,12 +87,15 @@ def run(options: argparse.Namespace) -> None:
     control, _ = flags.control(options.control)
     outputs = [*problem.objectives, *problem.constraints, *filter(None, [control])]
     _check_runs(runs, problem, outputs)
+    if options.output:
+        refuse_to_lose_results(options.output, options.file, runs, problem.names)
+    if not options.file.exists():
+        print(f"There is no file {options.file}, so these are the first runs.\n")
 
     with silence():  # The notices are printed below, in their place.
         step = suggest(method, problem, known=runs, count=wanted, seed=seed, **settings)
     rows = _rows_to_paste(step, runs, problem, outputs)
-    delimiter = runs.attrs.get("delimiter", ",")
-    decimal = runs.attrs.get("decimal", ".")
+    delimiter, decimal = marks_of(runs)
     if options.output:
         write_table(rows, options.output, delimiter, decimal)
 

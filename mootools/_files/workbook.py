@@ -1,7 +1,6 @@
 """Reading a spreadsheet into cells."""
 
 import io
-import re
 import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,15 +11,12 @@ import pandas as pd
 from .._core.checks import suggestion
 from .._core.notices import first_few, notify
 from .cells import BlankFileError, Cells, as_text, check_size
+from .hidden import errors_and_hidden_rows
 from .layout import HEAD_ROWS, find_header, find_titles, no_header
 from .numbers import looks_numeric
 
 ZIP = b"PK\x03\x04"  # How an xlsx or ods file begins.
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # How an xls file does.
-XLSX_HIDDEN_ROW_OR_ERROR = re.compile(
-    rb"""<(?:\w+:)?(?:row [^>]*hidden=["'](?:1|true)|c [^>]*t=["']e["'])"""
-)
-ODS_HIDDEN_ROW = re.compile(rb"<table:table-row [^>]*:visibility=.[cf]")
 
 
 class _Sheet(NamedTuple):
@@ -41,6 +37,12 @@ def is_workbook(file: Path) -> bool:
         return opened.read(len(ZIP)) in (ZIP, OLD_EXCEL)
 
 
+def filled_sheets(file: Path) -> list[str]:
+    """The names of the visible sheets that hold anything."""
+    sheets = _sheets(file.name, file.read_bytes(), None)
+    return [name for name, cells in sheets.items() if cells]
+
+
 def from_workbook(
     file: str, content: bytes, sheet: str | None, header: int | None
 ) -> Cells:
@@ -48,7 +50,10 @@ def from_workbook(
     chosen = _choose_sheet(file, _sheets(file, content, sheet), header)
     titles, header_rows = find_titles(chosen.top, chosen.header)
     body = pd.DataFrame(chosen.cells, dtype=object)
-    errors, hidden = _errors_and_hidden_rows(file, content, chosen.name)
+    errors: dict[tuple[int, int], str] = {}
+    hidden: list[int] = []
+    if content.startswith(ZIP):
+        errors, hidden = errors_and_hidden_rows(file, content, chosen.name)
     for (i, j), shown in errors.items():
         body.loc[i, j] = shown
     # An error cell may lie beyond all others, and so leave gaps in the labels.
@@ -113,32 +118,3 @@ def _sheets(file: str, content: bytes, sheet: str | None) -> dict[str, list[list
         }
     except (CalamineError, zipfile.BadZipFile) as error:
         raise ValueError(f"{file} is damaged, or has a password: {error}.") from None
-
-
-def _errors_and_hidden_rows(
-    file: str, content: bytes, sheet: str
-) -> tuple[dict[tuple[int, int], str], list[int]]:
-    """The error cells of an xlsx sheet by row and column, and its hidden lines.
-
-    The fast reader shows neither, so a workbook that has any is read again by openpyxl.
-    """
-    if not content.startswith(ZIP):
-        return {}, []
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    parts = archive.namelist()
-    if "content.xml" in parts and ODS_HIDDEN_ROW.search(archive.read("content.xml")):
-        notify(f"{file} has hidden or filtered rows, which were read like the others.")
-    sheets = [part for part in parts if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part)]
-    if not any(XLSX_HIDDEN_ROW_OR_ERROR.search(archive.read(part)) for part in sheets):
-        return {}, []
-    from openpyxl import load_workbook
-
-    cells = load_workbook(io.BytesIO(content), data_only=True)[sheet]
-    errors = {
-        (cell.row - 1, cell.column - 1): cell.value
-        for row in cells.rows
-        for cell in row
-        if cell.data_type == "e"
-    }
-    hidden = [line for line, row in cells.row_dimensions.items() if row.hidden]
-    return errors, sorted(hidden)

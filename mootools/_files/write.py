@@ -24,9 +24,20 @@ def drafted(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         yield draft
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except PermissionError:
+            raise PermissionError(
+                f"{path} cannot be replaced. If it is open in another program, such as "
+                "Excel, close it and try again."
+            ) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def marks_of(table: pd.DataFrame) -> tuple[str, str]:
+    """The delimiter and the decimal mark of the file that this table was read from."""
+    return table.attrs.get("delimiter", ","), table.attrs.get("decimal", ".")
 
 
 def write_table(
@@ -82,9 +93,11 @@ def _write_excel(table: pd.DataFrame, path: Path) -> None:
 
     def cell(value: Any) -> Any:
         if isinstance(value, float) and math.isinf(value):
-            value = str(
-                value
-            )  # A sheet has no such number, and reading knows this text.
+            value = str(value)  # A sheet has no such number. Reading knows this text.
+        if isinstance(value, float) and not math.isnan(value):
+            number = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl drops a digit.
+            number.data_type = "n"
+            return number
         if not isinstance(value, str):
             return None if pd.isna(value) else value
         text = WriteOnlyCell(sheet, NOT_IN_XML.sub(" ", value))

@@ -99,7 +99,7 @@ def _slide(front: Frontier, design: Designs) -> Designs | None:
 
 def descend(front: Frontier, design: Designs, radius: float) -> None:
     """Descend over positions without derivatives, afresh for as long as that pays."""
-    from scipy.optimize import minimize
+    from cobyqa import minimize
 
     land = front.land
     if land.m == 1 or land.ev.spent:
@@ -113,12 +113,12 @@ def descend(front: Frontier, design: Designs, radius: float) -> None:
 
     for _ in range(RESTARTS):
         options = {
-            "initial_tr_radius": radius,
-            "final_tr_radius": finest,
+            "radius_init": radius,
+            "radius_final": finest,
             "maxfev": CALLS_PER_DIMENSION * (land.m - 1),
         }
         position = front.position(design)[0]
-        minimize(rise_from, position, (design,), method="COBYQA", options=options)
+        minimize(rise_from, position, (design,), options=options)
         best = min(reached, key=lambda one: front.control(one)[0])
         gain = front.control(design) - front.control(best)
         if land.m == 2 or gain <= least_gain(front):  # Along a line it does not stall.

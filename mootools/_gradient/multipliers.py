@@ -10,6 +10,7 @@ from .landscape import CLEAR, REAL, Landscape
 # In noise a search stops inside a limit, by up to this many deviations of the noise.
 INSIDE = 8
 NNLS_ITERATIONS = 100  # For each unknown. SciPy's 3 fail on nearly parallel columns.
+NNLS_ACCURACY = 1e-8  # Far above rounding, and far below what a missed optimum leaves.
 
 
 def resolution(land: Landscape, design: Designs, tolerance: float) -> float:
@@ -62,12 +63,20 @@ def balance(columns: Array, counted: Array) -> Array:
     The factors that the mask `counted` marks are kept from vanishing, by asking that
     they sum to 1. They do so only roughly, so the caller rescales them.
     """
-    from scipy.optimize import nnls
+    from scipy.optimize import lsq_linear, nnls
 
     matrix = np.vstack([columns, counted])
     target = np.zeros(len(matrix))
     target[-1] = 1
-    return nnls(matrix, target, maxiter=NNLS_ITERATIONS * len(counted))[0]
+    factors = nnls(matrix, target, maxiter=NNLS_ITERATIONS * len(counted))[0]
+
+    # SciPy 1.15 sometimes stops short (its issue 25389). At the optimum, no factor can
+    # move so as to lessen the residual.
+    gradient = matrix.T @ (matrix @ factors - target)
+    shortfall = np.abs(np.where(factors > 0, gradient, gradient.clip(max=0))).max()
+    if shortfall > NNLS_ACCURACY * np.abs(matrix).max() ** 2:
+        return lsq_linear(matrix, target, bounds=(0, np.inf), method="bvls").x
+    return factors
 
 
 def fit_multipliers(

@@ -31,8 +31,9 @@ def forward(box: UnitBox, design: Designs, axes: Array, step: float) -> Array:
     for factor in STEP_FACTORS:
         if not len(axes):
             break
-        near = box.ev(stepped(box, x, step, factor)[axes])
-        moved = (near.x - x).sum(axis=1) / box.span[axes]
+        points = box.ev.space.snap(stepped(box, x, step, factor)[axes])
+        near = box.ev(points)
+        moved = (points - x).sum(axis=1) / box.span[axes]
         good = ~near.failed & (moved != 0)
         slopes[axes[good]] = (box.terms(near)[good] - here) / moved[good, None]
         axes = axes[~good]

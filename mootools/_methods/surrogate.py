@@ -154,5 +154,7 @@ def _mark(task: Task, problem: Problem, known: Known, *settings: Any) -> str:
     """What a repeat of this call knows its own lines by, whatever its budget."""
     without_model = problem.replace(model=None, timeout=None, version=None)
     given = known.table if isinstance(known, Result) else known
+    if isinstance(given, pd.DataFrame):
+        given = pd.DataFrame(given)  # Without its attrs, which differ between runs.
     method = getattr(task.method, "__qualname__", "")
     return digest(None, method, task.options, without_model, given, *settings).text

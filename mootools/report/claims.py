@@ -34,9 +34,15 @@ LEGEND = (
 )
 
 
-def all_claims(directory: Path) -> pd.DataFrame:
-    """One table of the claims that the notebooks have saved under this directory."""
-    files = sorted(directory.glob("data/results/*_claims.csv"))
+def all_claims(*directories: Path) -> pd.DataFrame:
+    """One table of the claims that the notebooks have saved under these directories.
+
+    A notebook's claims are those of the last directory that has any.
+    """
+    by_name: dict[str, Path] = {}
+    for directory in directories:
+        by_name |= {f.name: f for f in directory.glob("data/results/*_claims.csv")}
+    files = [by_name[name] for name in sorted(by_name)]
     tables = [pd.read_csv(file, dtype=str, keep_default_na=False) for file in files]
     return pd.concat(tables) if tables else pd.DataFrame()
 
@@ -50,9 +56,9 @@ def tally(claims: pd.DataFrame) -> str:
     return f"{len(claims)} claims: {', '.join(parts)}"
 
 
-def claims_page(directory: Path) -> str:
-    """Markdown for the claims saved under this directory, or "" if there are none."""
-    claims = all_claims(directory)
+def claims_page(*directories: Path) -> str:
+    """Markdown for the claims saved under these directories; "" if there are none."""
+    claims = all_claims(*directories)
     if claims.empty:
         return ""
     parts = [

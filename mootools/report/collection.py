@@ -37,6 +37,12 @@ def published(name: str) -> pd.DataFrame:
     return pd.read_csv(file, index_col=0).drop(columns="source")
 
 
+def stored(name: str) -> pd.DataFrame:
+    """A table that was computed once for the notebooks, in data/inputs/<name>.csv."""
+    file = ROOT / "data" / "inputs" / f"{name}.csv"
+    return pd.read_csv(file, float_precision="round_trip")
+
+
 def example(name: str) -> Path:
     """The path of a worked example that ships beside the notebooks in your_own/."""
     return ROOT / "notebooks" / "your_own" / name
@@ -80,14 +86,25 @@ def parameters_of(path: Path) -> dict[str, Parameter]:
     return parameters
 
 
-def _literal(value: Any) -> Any:
-    """What a text spells, with lists for tuples, which papermill would pass as text."""
-    if isinstance(value, str):
+def _literal(given: Any) -> Any:
+    """What a parameter spells, if it is text. Text inside it stays text."""
+    if isinstance(given, str):
         with suppress(ValueError, SyntaxError):
-            value = ast.literal_eval(SPELLINGS.get(value, value))
+            given = ast.literal_eval(SPELLINGS.get(given, given))
+    return _with_lists(given)
+
+
+def _with_lists(value: Any) -> Any:
+    """The value with lists for its tuples, which papermill passes as text."""
+    if isinstance(value, str) and value.startswith("("):
+        with suppress(ValueError, SyntaxError):
+            spelt = ast.literal_eval(value)
+            value = spelt if isinstance(spelt, tuple) else value
     if isinstance(value, dict):
-        return {key: _literal(item) for key, item in value.items()}
-    return list(value) if isinstance(value, tuple) else value
+        return {key: _with_lists(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_lists(item) for item in value]
+    return value
 
 
 def parse_parameter(name: str, given: Any, default: Any) -> Any:
@@ -96,7 +113,8 @@ def parse_parameter(name: str, given: Any, default: Any) -> Any:
         return "" if given is None else str(given)
     value = _literal(given)
     expected = (int, float) if isinstance(default, float) else type(default)
-    if not isinstance(value, expected):
+    is_stray_truth = isinstance(value, bool) and not isinstance(default, bool)
+    if is_stray_truth or not isinstance(value, expected):
         raise ValueError(
             f"The parameter {name} is {given!r}, but must have the form of its "
             f'default: -p {name} "{default!r}"'
