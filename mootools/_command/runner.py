@@ -142,7 +142,7 @@ def _write_kernel(home: Path) -> None:
     """Set up a kernel of this very interpreter, whatever kernels the user has."""
     # Both Python and IPython are told to keep the working directory off the path.
     python = [sys.executable, "-P"]
-    launcher = ["-m", "ipykernel_launcher", "--log-level=CRITICAL"]
+    launcher = ["-m", "ipykernel", "--log-level=CRITICAL"]
     launcher += ["--InteractiveShellApp.ignore_cwd=True"]
     spec = {
         "argv": [*python, *launcher, "-f", "{connection_file}"],
