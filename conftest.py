@@ -7,12 +7,14 @@ look at images, so the numbers behind each figure are compared here too.
 import copy
 import os
 
+import matplotlib
 import numpy as np
 import pytest
 
 from mootools.report.text import NUMBER
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRESS="0")
+matplotlib.use("agg")  # The tests open no windows.
 
 
 def pytest_addoption(parser):

@@ -66,7 +66,7 @@ print(result.x.tolist(), result.calls, next(count) - 1, sep=";")
             text=True,
         )
 
-    assert run("26", "a").returncode == -9
+    assert run("26", "a").returncode in (-9, 9)  # Windows has no signals.
     resumed, whole = (run("0", name).stdout.split(";") for name in "ab")
     assert resumed[:2] == whole[:2] and int(resumed[2]) <= 26
 

@@ -367,13 +367,15 @@ def test_a_population_goes_on_from_a_result_at_no_cost_or_from_a_table(name):
 def test_a_hung_call_is_ended_with_the_program_that_it_started(pool, tmp_path):
     def model(x):
         if x > 0.8:
-            child = subprocess.Popen(["sleep", "300"])
+            child = subprocess.Popen(
+                [sys.executable, "-c", "import time; time.sleep(300)"]
+            )
             (tmp_path / str(child.pid)).touch()
             child.wait()
         print("solved")
         return {"f1": x, "f2": 1 - x}
 
-    problem = mt.Problem(model, {"x": (0, 1)}, ["f1", "f2"], timeout=1)
+    problem = mt.Problem(model, {"x": (0, 1)}, ["f1", "f2"], timeout=2)
     executor = pool and pool(
         2,
         **({"mp_context": get_context("spawn")} if pool is ProcessPoolExecutor else {}),

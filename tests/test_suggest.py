@@ -153,7 +153,8 @@ def test_the_command_begins_with_a_missing_or_empty_file(content, tmp_path, caps
 def test_its_rows_paste_under_the_users_own(sep, decimal, runs, tmp_path, capsys):
     headers = {"mass": "Mass [kg]", "d": "d (mm)"}
     own = runs.assign(note="ok")[["note", "mass", "L", "d", "stress", "deflection"]]
-    text = own.rename(columns=headers).to_csv(index=False, sep=sep, decimal=decimal)
+    marks = {"sep": sep, "decimal": decimal, "lineterminator": "\n"}
+    text = own.rename(columns=headers).to_csv(index=False, **marks)
     (file := tmp_path / "runs.csv").write_text(text)
     _, printed = command(capsys, file, FLAGS, "--output", tmp_path / "next.csv")
     assert file.read_text() == text and "±" in printed and "best so far" in printed

@@ -74,6 +74,8 @@ def is_installed(module_name: Any) -> bool:
     path = Path(file)
     if {"site-packages", "dist-packages"} & set(path.parts):
         return True
+    if any(path.parent.parent.glob(f"{package}-*.dist-info")):  # By pip's --target.
+        return True
     is_extension = path.suffix in (".so", ".pyd") and package in sys.stdlib_module_names
     return is_extension or path.is_relative_to(STANDARD_LIBRARY)
 

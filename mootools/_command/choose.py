@@ -156,9 +156,12 @@ def _numbered(ranked: pd.DataFrame) -> pd.DataFrame:
 
 
 def _plot(found: Candidates, ranked: pd.DataFrame, path: Path) -> None:
+    import matplotlib
+
     from .._drawing.style import styled
     from ..report.plots import ranked_table
 
+    matplotlib.use("agg")  # It needs no screen.
     path.parent.mkdir(parents=True, exist_ok=True)
     with styled():
         ranked_table(found.table, ranked, found.objectives).savefig(path)
