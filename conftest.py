@@ -111,3 +111,14 @@ def moved(new, old, tolerance):
                 f"more than {tolerance}"
             )
     return faults
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="designs.csv"):
+        (tmp_path / name).write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+        return tmp_path / name
+
+    return save

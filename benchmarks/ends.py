@@ -164,7 +164,7 @@ def _on_stand_in(name: str, seed: int) -> dict[str, Any]:
     return {"problem": name, "error": _error(known, k, result)}
 
 
-def wsfm_stand_in(seeds: int = 10) -> str:
+def wsfm_surrogate(seeds: int = 10) -> str:
     """The same in 100 calls. The three sets of weights take turns over the seeds."""
     runs = in_parallel(_on_stand_in, _jobs(range(seeds)))
     rows = [
@@ -188,7 +188,7 @@ class ForPymoo(Problem):
         super().__init__(
             n_var=len(problem.names),
             n_obj=len(problem.objectives),
-            n_ieq_constr=len(problem.limits.outputs),
+            n_ieq_constr=len(problem.parsed_constraints.outputs),
             xl=problem.lower,
             xu=problem.upper,
         )
@@ -200,9 +200,11 @@ class ForPymoo(Problem):
         with np.errstate(all="ignore"):
             y = problem.model(**problem.space.arguments(x, vectorized=True))
         f = np.column_stack([y[name] for name in problem.objectives]) * problem.signs
-        limited = np.column_stack([y[name] for name in problem.limits.outputs])
+        limited = np.column_stack(
+            [y[name] for name in problem.parsed_constraints.outputs]
+        )
         out["F"] = np.nan_to_num(f, nan=FAILED, posinf=FAILED)
-        g = problem.limits.g(limited) / problem.limits.sizes
+        g = problem.parsed_constraints.g(limited) / problem.parsed_constraints.sizes
         out["G"] = np.nan_to_num(g, nan=FAILED, posinf=FAILED)
 
 

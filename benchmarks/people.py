@@ -12,13 +12,14 @@ import mootools as mt
 
 DESIGNS = 200
 ANSWERS = 10
-CLOSE = 0.05  # Of the way from a person's best design to their worst, by their loss.
+# Of the way from a decision maker's best design to their worst, by their loss.
+CLOSE = 0.05
 # The objectives, the share of answers that are wrong, and the target.
 CASES = [(2, 0, 0.95), (3, 0, 0.95), (4, 0, 0.95), (6, 0, 0.8), (3, 0.1, 0.8)]
 SHAPES = [0.6, 1, 2]  # The fronts are unit spheres in these norms: convex to concave.
 
 
-# Each kind of person turns shortfalls d and weights w into a loss. None is a guess.
+# Each kind of person turns shortfalls d and weights w into a loss. None is a particle.
 
 
 def _product(d: np.ndarray, w: np.ndarray, rng: np.random.Generator) -> np.ndarray:

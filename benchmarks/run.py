@@ -14,16 +14,17 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRE
 
 def main(words: list[str]) -> None:
     from budgets import growth, parallel, table, wnnc
-    from ends import ends, other_ends, wsfm, wsfm_stand_in
+    from ends import ends, other_ends, wsfm, wsfm_surrogate
+    from heuristics import heuristics
     from peers import peers, ship
     from people import pairwise
     from simulators import calls, noise
-    from stand_in import optuna, standard, surrogate
     from suggestions import fresh_noise, spreadsheet
+    from surrogates import optuna, standard, surrogate
 
-    every = [peers, ship, calls, noise, surrogate, standard, optuna]
+    every = [peers, ship, calls, noise, heuristics, surrogate, standard, optuna]
     every += [spreadsheet, fresh_noise]
-    every += [wsfm, wsfm_stand_in, ends, other_ends]
+    every += [wsfm, wsfm_surrogate, ends, other_ends]
     every += [growth, wnnc, parallel, table, pairwise]
     by_name = {benchmark.__name__: benchmark for benchmark in every}
     chosen = [word.partition("=") for word in words or by_name]

@@ -1,4 +1,4 @@
-"""The stand-in's step through a spreadsheet, and on models that never repeat."""
+"""The surrogate's step through a spreadsheet, and on models that never repeat."""
 
 import contextlib
 import io

@@ -1,7 +1,7 @@
 """Choosing one design among conflicting objectives.
 
 docs/api.md is the guide to these names, and docs/developing.md to the folders. To
-read the code, begin with `_core/problem.py`, and then `_methods/nsga2.py`.
+read a paper's method, begin with its folder in `_papers/`.
 """
 
 from . import problems

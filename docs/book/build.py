@@ -18,12 +18,14 @@ MANUAL = [
     "your-model",
     "your-rig",
     "your-table",
+    "glossary",
     "api",
     "claims",
     "errata",
     "speed",
     "developing",
 ]
+CODE_PAGE = "---\norphan: true\n---\n# `{name}`\n\n````python\n{code}````\n"
 EXPLORER = """# Explore the ship's front
 
 These are the Pareto-optimal
@@ -91,6 +93,21 @@ def explorer() -> str:
     return EXPLORER % page._repr_html_().replace("\n", "&#10;")  # noqa: SLF001
 
 
+def add_code_pages() -> None:
+    """Give each module that a page links to a page of its own, and link to that."""
+    link = re.compile(r"(\]\((?:\.\./)*)(mootools/[\w/]+)\.py\)")
+    modules = set()
+    for page in [*SOURCE.rglob("*.ipynb"), *SOURCE.rglob("*.md")]:
+        text = page.read_text("utf-8")
+        modules |= {module for _, module in link.findall(text)}
+        page.write_text(link.sub(r"\1\2.md)", text), "utf-8")
+    for module in modules:
+        code = (ROOT / f"{module}.py").read_text("utf-8")
+        page = SOURCE / f"{module}.md"
+        page.parent.mkdir(parents=True, exist_ok=True)
+        page.write_text(CODE_PAGE.format(name=f"{module}.py", code=code), "utf-8")
+
+
 if __name__ == "__main__":
     logging.getLogger("mootools").setLevel(logging.ERROR)
     for folder in (SOURCE, SITE):
@@ -109,6 +126,7 @@ if __name__ == "__main__":
     (SOURCE / "explore.md").write_text(explorer(), "utf-8")
     with (SOURCE / "docs/api.md").open("a", encoding="utf-8") as api:
         api.write(reference())
+    add_code_pages()
     options = [
         "--quiet",
         "--fail-on-warning",

@@ -68,9 +68,9 @@ class Evaluator:
         self.problem = require_problem(problem, needs_model=not elsewhere)
         self.formulas = formulas
         self.space = problem.space
-        self.limits = problem.limits
+        self.constraints = problem.parsed_constraints
         if SILENT.get():
-            journal = None  # A run within a run has a stand-in for its model.
+            journal = None  # A run within a run has a surrogate for its model.
         if seed is None and journal is not None:
             seed = 0  # A journal can only replay a run that repeats itself.
         if seed is not None:
@@ -238,9 +238,9 @@ class Evaluator:
         if self.judge.columns:
             objectives = self.named(outputs, self.problem.objectives)
             designs.f[:] = objectives * self.problem.signs
-            if self.limits.outputs:
-                limited = self.named(outputs, self.limits.outputs)
-                designs.violation[:] = self.limits.excess(limited).sum(axis=1)
+            if self.constraints.outputs:
+                constrained = self.named(outputs, self.constraints.outputs)
+                designs.violation[:] = self.constraints.excess(constrained).sum(axis=1)
             if self.formulas is not None:
                 is_number = np.isfinite(self.named(outputs, self.used))
                 _mark_failed(designs, np.asarray(~is_number.all(axis=1)))
@@ -271,7 +271,7 @@ class Evaluator:
 
     def g(self, designs: Designs) -> Array:
         """The constraints in the form g <= 0 (or g = 0), in the user's units."""
-        return self.limits.g(self.named(designs.outputs, self.limits.outputs))
+        return self.constraints.g(self.named(designs.outputs, self.constraints.outputs))
 
     def pareto_front(self, designs: Designs) -> Designs:
         """The feasible non-dominated designs, in order. It is an error to have none."""
@@ -311,12 +311,12 @@ class Evaluator:
     def infeasible(self, tried: Designs) -> InfeasibleError:
         """The error for a search that found nothing feasible, naming what is broken."""
         closest = tried[int(tried.violation.argmin())]
-        limited = self.named(closest.outputs, self.limits.outputs)[0]
-        broken = self.limits.excess(limited) > 0
+        constrained = self.named(closest.outputs, self.constraints.outputs)[0]
+        broken = self.constraints.excess(constrained) > 0
         if not broken.any():  # A local search holds equalities to a finer tolerance.
-            broken = self.limits.equal
+            broken = self.constraints.equal
         listed = ", ".join(
-            f"{self.limits.texts[j]} (it has {limited[j]:.6g})"
+            f"{self.constraints.texts[j]} (it has {constrained[j]:.6g})"
             for j in np.flatnonzero(broken)
         )
         sentences = [

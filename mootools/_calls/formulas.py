@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array
-from .._core.limits import Limits
+from .._core.constraints import Constraints
 from .._core.problem import Problem
 from .calling import call
 
@@ -16,7 +16,7 @@ PROBES = 20  # Designs on which the formulas are tried, to learn their outputs' 
 class Formulas:
     """A function that is called like the problem's model, and whose calls are free.
 
-    `names` are its outputs, and `limits` the problem's limits on those.
+    `names` are its outputs, and `constraints` the problem's constraints on those.
     """
 
     def __init__(self, function: Callable[..., Any], problem: Problem) -> None:
@@ -29,7 +29,7 @@ class Formulas:
         self.space = problem.space
         self.names = self._find_names()
         own = {n: pair for n, pair in problem.constraints.items() if n in self.names}
-        self.limits = Limits(own)
+        self.constraints = Constraints(own)
 
     def _find_names(self) -> tuple[str, ...]:
         u = np.random.default_rng(0).random((PROBES, len(self.space.names)))
@@ -53,12 +53,14 @@ class Formulas:
             for name in self.names
         }
 
-    def limited(self, points: Array) -> Array:
-        """At these points of the box, a column for the output of each limit."""
+    def constrained(self, points: Array) -> Array:
+        """At these points of the box, a column for the output of each constraint."""
         outputs = self(self.space.to_x(points))
-        columns = [outputs[name] for name in self.limits.outputs]
+        columns = [outputs[name] for name in self.constraints.outputs]
         return np.array(columns).reshape(len(columns), len(points)).T
 
     def allow(self, points: Array) -> Array:
-        """For each of these points of the box, whether it meets the limits."""
-        return np.asarray((self.limits.excess(self.limited(points)) == 0).all(axis=1))
+        """For each of these points of the box, whether it meets the constraints."""
+        return np.asarray(
+            (self.constraints.excess(self.constrained(points)) == 0).all(axis=1)
+        )

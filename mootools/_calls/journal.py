@@ -157,7 +157,7 @@ def _declaration(problem: Problem) -> dict[str, Any]:
         "integers": sorted(problem.integers),
         "minimize": list(problem.minimize),
         "maximize": list(problem.maximize),
-        "constraints": sorted(map(list, problem.limits.sides)),
+        "constraints": sorted(map(list, problem.parsed_constraints.sides)),
     }
     choices = problem.space.choices
     if choices:

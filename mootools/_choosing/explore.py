@@ -21,7 +21,7 @@ from .page_data import Source, page_data
 SCRIPTS = [
     "text",
     "scores",
-    "guesses",
+    "particles",
     "weights",
     "state",
     "ticks",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
-from .._core.limits import sides
+from .._core.constraints import sides
 from .._files.cells import EXACT_INTEGERS
 from .._files.columns import (
     as_numbers,

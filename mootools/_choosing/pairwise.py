@@ -13,7 +13,7 @@ from .._core.result import Result
 from .._files.columns import as_numbers
 from .candidates import Candidates, candidates, with_directions
 from .choose import ranking
-from .guesses import believe, next_pair
+from .particles import next_pair, posterior_of
 from .weights_for import weights_for
 
 
@@ -26,7 +26,7 @@ class Interview:
         The two rows to ask about next, or None once more answers would hardly help.
     ranking : DataFrame
         As from `choose`. A row's "score" is its expected regret, from 0 if it is surely
-        the person's best to 1 if it is surely their worst.
+        the decision maker's best to 1 if it is surely their worst.
     weights : dict or None
         Weights with which `choose` gives the same pick, or None if none are found.
     """
@@ -46,11 +46,11 @@ class Interview:
         if len(distinct) > 1:
             designs = _shortfalls(found, found.rows[distinct])
             preferred, other = (_shortfalls(found, rows) for rows in answers.T)
-            belief = believe(designs, preferred, other)
-            score = belief.expected_regret()[place]
+            posterior = posterior_of(designs, preferred, other)
+            score = posterior.expected_regret()[place]
             place_of = dict(zip(found.rows.tolist(), place.tolist()))
             asked = {frozenset(place_of.get(row, -1) for row in two) for two in answers}
-            pair = next_pair(belief, asked)
+            pair = next_pair(posterior, asked)
 
         self._order = score.argsort(kind="stable")
         self.ranking = ranking(found, self._order, score)
@@ -85,7 +85,7 @@ def pairwise(
     constraints: Mapping[str, Any] | None = None,
     answers: Iterable[Sequence[Hashable]] = (),
 ) -> Interview:
-    """Find the design that a person prefers, by asking which of two they would have.
+    """Find the design that a decision maker prefers, from pairwise comparisons.
 
     Call it again after each answer, with all the answers so far.
 

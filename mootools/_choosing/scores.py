@@ -1,9 +1,9 @@
 """The ways to rank non-dominated rows by weights. The page's script repeats them."""
 
-import moocore
 import numpy as np
 
 from .._core.checks import Array
+from .._core.fronts import alpha_nondominated
 from .._core.stress import stress_imbalance, stresses
 
 METHODS = [
@@ -15,11 +15,10 @@ METHODS = [
     "reference_point",
     "control",
 ]
-# A row is a poor trade if it is dominated once this share of its weighted sum is added
-# to each objective. It then gives up much in some objectives for little in the others.
-TRADE = 0.25
+# The α of α-dominance, by which "balanced" bounds the trade-offs. That method is ours.
+ALPHA = 0.25
 # On a dense front a steep trade-off is the front's own shape, not a gap between rows,
-# and the weights may point there. Such a front has no poor trades.
+# and the weights may point there. So there α is 0.
 DENSE = 20  # It has this many rows along each of its dimensions,
 FEWEST_DENSE = 100  # and at least this many in all.
 
@@ -50,7 +49,8 @@ class Scores:
         self.p = {"weighted_sum": 1, "min_max": np.inf}.get(method, p)
         dimensions = int(self.varies.sum()) - 1
         is_dense = len(values) >= max(FEWEST_DENSE, DENSE**dimensions)
-        self.trade = 0.0 if is_dense else TRADE
+        # α. Released pickles have it under this name.
+        self.trade = 0.0 if is_dense else ALPHA
 
     def rank(self, weights: Array, rows: Array | slice = ALL) -> tuple[Array, Array]:
         """The order of these rows, best first, and the score of each."""
@@ -82,14 +82,13 @@ class Scores:
         return largest * np.linalg.norm(shares, self.p, axis=1)
 
 
-def _balanced(d: Array, w: Array, trade: float) -> tuple[Array, Array]:
-    """The order, and the scores: s / (1 + s) of the largest stress s, + 1 if poor."""
+def _balanced(d: Array, w: Array, alpha: float) -> tuple[Array, Array]:
+    """The order, and the scores: s/(1+s) of the largest stress, + 1 if α-dominated."""
     total = d @ w
     largest = stresses(d, np.zeros(len(w)), np.ones(len(w)), w).max(axis=0)
     score = largest / (1 + largest)
-    if trade:
-        fair = moocore.is_nondominated(d + trade * total[:, None], keep_weakly=True)
-        score[~fair] += 1
+    if alpha:
+        score[~alpha_nondominated(d, alpha, total)] += 1
 
     # Ties go by the weighted sum, and then by position. Sorting all rows by three keys
     # would be slow, so only the tied ones are sorted again.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
-from .._core.limits import sides
+from .._core.constraints import sides
 from .._core.notices import first_few, notify
 from .._files.cells import as_text
 from .._files.columns import as_numbers, column_named, places

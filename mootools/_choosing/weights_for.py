@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.stress import stress
-from .guesses import even_weights
+from .particles import even_weights
 from .scores import Scores
 
 HALVINGS = 30  # Of a bisection, which is then exact to nine digits.

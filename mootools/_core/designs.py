@@ -34,7 +34,7 @@ class Designs:
 
     @property
     def violation(self) -> Array:
-        """By how much the limits are broken; infinite after a failure."""
+        """By how much the constraints are broken; infinite after a failure."""
         return self.data[:, self.n + self.m]
 
     @property
@@ -52,7 +52,7 @@ class Designs:
         return self[~self.failed]
 
     def feasible(self) -> "Designs":
-        """The designs that meet all limits."""
+        """The designs that meet all constraints."""
         return self[self.violation == 0]
 
     def none(self) -> "Designs":

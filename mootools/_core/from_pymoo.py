@@ -35,8 +35,8 @@ def from_pymoo(problem: Any) -> Problem:
             f"from_pymoo takes a pymoo problem, not a {type(problem).__name__}."
         )
     names = _output_names(problem)
-    limits: dict[str, Any] = dict.fromkeys(names.get("G", []), (None, 0))
-    limits |= dict.fromkeys(names.get("H", []), (0, 0))
+    constraints: dict[str, Any] = dict.fromkeys(names.get("G", []), (None, 0))
+    constraints |= dict.fromkeys(names.get("H", []), (0, 0))
 
     mixed = getattr(problem, "vars", None)
     if mixed:
@@ -44,7 +44,7 @@ def from_pymoo(problem: Any) -> Problem:
             partial(_mixed, problem, names),
             variables={name: _variable(one) for name, one in mixed.items()},
             minimize=names["F"],
-            constraints=limits,
+            constraints=constraints,
             integers=[name for name, one in mixed.items() if one.vtype is int],
         )
 
@@ -61,7 +61,7 @@ def from_pymoo(problem: Any) -> Problem:
         partial(_vector, problem, names, boolean),
         variables={"x": tuple(np.broadcast_to(side, problem.n_var) for side in bounds)},
         minimize=names["F"],
-        constraints=limits,
+        constraints=constraints,
         vectorized=not problem.elementwise,
         integers=["x"] if whole else [],
     )

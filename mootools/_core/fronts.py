@@ -10,8 +10,8 @@ from .designs import Designs
 
 # Two values that differ by less than this share of their size differ by rounding.
 ROUNDING = 1e-13
-# A design that gains less than this for each unit that it loses is a straggler.
-STRAGGLER_TRADE = 1e-3
+# A design that gains less than this for each unit that it loses is dominance resistant.
+RESISTANT_ALPHA = 1e-3
 # The weight of an objective that an anchor gives up: small, yet enough to break ties.
 GIVEN_UP = 0.01
 
@@ -34,7 +34,8 @@ def spread_evenly(
     """The indices of up to `size` points that are spread evenly over all of them.
 
     The first `fixed` points are always taken. Each later one is the point farthest
-    from those taken, until every point left is within `gap` of one of them.
+    from those taken, until every point left is within `gap` of one of them. This is
+    farthest-point sampling (Gonzalez 1985).
     """
     taken: list[int] = []
     squared_distance = np.full(len(points), np.inf)  # To the nearest point taken.
@@ -58,18 +59,39 @@ def ranges(low: Array, high: Array, otherwise: Array | float = 1.0) -> Array:
     return np.where(high - low > ROUNDING * size, high - low, otherwise)
 
 
-def extent(f: Array, trade: float = STRAGGLER_TRADE) -> tuple[Array, Array]:
+def alpha_nondominated(scaled: Array, alpha: float, total: Array) -> Array:
+    """Which rows stay non-dominated once `alpha` times their `total` is added to each.
+
+    This is α-dominance (Ikeda, Kita and Kobayashi 2001). It bounds the trade-offs, and
+    so drops a design that gives up much in some objectives for little in the others.
+    """
+    return moocore.is_nondominated(scaled + alpha * total[:, None], keep_weakly=True)
+
+
+def almost_dominated(
+    scaled: Array, rivals: Array, loss: float, gain: float, weights: Array | None = None
+) -> Array:
+    """For each row, whether a rival is worse by `loss` at most, yet better by `gain`.
+
+    The gain is in one objective, or with `weights` in their weighted sum. Unlike
+    α-dominance, this spares a steep part of the front, whose neighbours gain little.
+    """
+    change = rivals - scaled[:, None]
+    gained = -change.min(axis=2) if weights is None else -change @ weights
+    return np.asarray(((change.max(axis=2) <= loss) & (gained > gain)).any(axis=1))
+
+
+def extent(f: Array, alpha: float = RESISTANT_ALPHA) -> tuple[Array, Array]:
     """The ideal and the nadir point of a front that a random search found.
 
-    Such a front has stragglers, which are far worse in one objective for a gain of
-    almost nothing in another. They would inflate the nadir, so a trade-off steeper
-    than 1 / `trade` does not count.
+    Such a front has dominance-resistant designs, which are far worse in one objective
+    for almost no gain in another. They would inflate the nadir, so they do not count.
     """
     low = f.min(axis=0)
     high = f.max(axis=0)
     scaled = (f - low) / ranges(low, high)
-    fair = moocore.is_nondominated(scaled + trade * scaled.sum(axis=1, keepdims=True))
-    worst = f[fair].max(axis=0)
+    proper = alpha_nondominated(scaled, alpha, scaled.sum(axis=1))
+    worst = f[proper].max(axis=0)
     return low, np.where(worst > low, worst, high)
 
 

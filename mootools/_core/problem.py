@@ -13,7 +13,7 @@ import cloudpickle
 import numpy as np
 
 from .checks import Array, as_names, between
-from .limits import Limits
+from .constraints import Constraints
 from .space import Space
 
 SMALLEST_STEP = 1e-12  # A smaller finite difference is lost in rounding.
@@ -40,7 +40,7 @@ class Problem:
     minimize, maximize : list of str
         The outputs that are objectives.
     constraints : dict, optional
-        ``{output: (low, high)}``. None is no limit, and ``low == high`` an equality.
+        ``{output: (low, high)}``. None is no bound, and ``low == high`` an equality.
     vectorized : bool, optional
         If true, each argument of the model gains a last axis, one entry per design.
     integers : list of str, optional
@@ -103,7 +103,7 @@ class Problem:
             _check_signature(self.model, list(self.variables))
         # Parse these now, so that a mistake is reported where it is made.
         _ = self.space
-        _ = self.limits
+        _ = self.parsed_constraints
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy of the problem in which these arguments are changed."""
@@ -136,8 +136,8 @@ class Problem:
         return Space(self.variables, self.integers, self.log)
 
     @cached_property
-    def limits(self) -> Limits:
-        return Limits(self.constraints)
+    def parsed_constraints(self) -> Constraints:
+        return Constraints(self.constraints)
 
     @cached_property
     def signs(self) -> Array:
@@ -169,8 +169,8 @@ class Problem:
             parts.append(f"minimize {', '.join(self.minimize)}")
         if self.maximize:
             parts.append(f"maximize {', '.join(self.maximize)}")
-        if self.limits.texts:
-            parts.append(f"subject to {', '.join(self.limits.texts)}")
+        if self.parsed_constraints.texts:
+            parts.append(f"subject to {', '.join(self.parsed_constraints.texts)}")
         return f"Problem({'; '.join(parts)})"
 
 

@@ -2,8 +2,13 @@
 
 Read `landscape.py` first: it is the problem as every search here sees it. Then
 `subproblem.py` says what a search minimises, and `search.py` runs one. The anchors,
-the lines to the front, the test of dominance and the certificate are built on those.
+the rays to the front, the test of dominance and the certificate are built on those.
 
 F always means the objectives as the landscape scales them, and u a point of the unit
-box. The "blur" is the model's noise as a share of those scales: 0 for an exact model.
+box. `sigma` is the standard deviation of the model's noise, and the noise level is the
+largest sigma as a share of its term's scale: 0 for an exact model.
+
+A difference counts as real from k sigma on. We take k = 2 to 5 for one comparison, the
+more as a mistake costs more, and k = 10 between the ends of two searches, each of which
+gathers the noise of many calls.
 """

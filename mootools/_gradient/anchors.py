@@ -1,4 +1,8 @@
-"""Anchors: for each objective, a Pareto-optimal design that minimises it."""
+"""Anchors: for each objective, a Pareto-optimal design that minimises it.
+
+They are the rows of the payoff table. Each comes from a multistart of SQP, and ties
+are broken by a slight weight on the other objectives, as in lexicographic optimisation.
+"""
 
 from itertools import combinations
 
@@ -7,17 +11,17 @@ import numpy as np
 from .._core.checks import Array
 from .._core.designs import Designs, join
 from .._core.fronts import tie_break
+from .basin_hopping import basin_hop
 from .dominance import dominator, improve
-from .humps import hop
-from .landscape import BEYOND_DOUBT, LIKELY, REAL, Landscape
-from .lines import AUGMENT
+from .landscape import Landscape
+from .rays import AUGMENT
 from .search import MOST_STARTS, ROUGH, change_choices, multistart, solve
 from .subproblem import Subproblem
 
-# The survey has this many designs for each variable, within these bounds.
-SURVEY_PER_VARIABLE = 4
-SMALLEST_SURVEY = 8
-LARGEST_SURVEY = 128
+# The initial sample has this many designs for each variable, within these bounds.
+SAMPLE_PER_VARIABLE = 4
+SMALLEST_SAMPLE = 8
+LARGEST_SAMPLE = 128
 FEWEST_SOUND = 6  # It draws on until the model has worked this often, for quartiles.
 REDRAW = 16  # It does so this many designs at a time.
 MOST_DRAWN = 500  # A model that works less often than that needs other bounds.
@@ -37,13 +41,13 @@ TIE = 1e-9  # Two minima of an exact model that differ by less in F are equal.
 WORTHWHILE = 1e-3  # The least gain in the other objectives that replaces an anchor.
 
 
-def survey(land: Landscape, known: Designs | None = None) -> Designs:
+def initial_sample(land: Landscape, known: Designs | None = None) -> Designs:
     """A Sobol sample of the box with the `known` designs, and some that are feasible.
 
-    It also sets the landscape's scales and measures its noise.
+    It also sets the landscape's scales and estimates its noise.
     """
     ev = land.ev
-    size = int(np.clip(SURVEY_PER_VARIABLE * land.n, SMALLEST_SURVEY, LARGEST_SURVEY))
+    size = int(np.clip(SAMPLE_PER_VARIABLE * land.n, SMALLEST_SAMPLE, LARGEST_SAMPLE))
     sample = ev.sample(size, sobol=True)
     while len(sample.sound()) < FEWEST_SOUND and len(sample) < MOST_DRAWN:
         if ev.spent:
@@ -55,7 +59,7 @@ def survey(land: Landscape, known: Designs | None = None) -> Designs:
     land.calibrate(sample)
 
     by_violation = sample.violation.argsort(kind="stable")
-    land.listen(sample[by_violation[0]])
+    land.estimate_noise(sample[by_violation[0]])
     repair = Subproblem(np.zeros(land.m))
     for start in sample[by_violation[:MOST_REPAIRS]]:
         if land.feasible(sample).sum() >= FEWEST_FEASIBLE:
@@ -66,9 +70,9 @@ def survey(land: Landscape, known: Designs | None = None) -> Designs:
     feasible = land.feasible(sample)
     if not feasible.any():
         raise ev.infeasible(sample)
-    if land.blur and not feasible[by_violation[0]]:
+    if land.noise_level and not feasible[by_violation[0]]:
         # Far from the feasible set, the noise has another size.
-        land.listen(sample[feasible][0], afresh=True)
+        land.estimate_noise_afresh(sample[feasible][0])
     return sample
 
 
@@ -83,7 +87,7 @@ def find_anchors(
     land.normalize(minima)
     anchors = join([_clean(land, design, i) for i, design in enumerate(minima)])
     moved = np.abs(land.scaled(anchors) - land.scaled(minima)).max()
-    if land.m > 2 and moved > max(MOVED, BEYOND_DOUBT * np.sqrt(land.blur)):
+    if land.m > 2 and moved > max(MOVED, 10 * np.sqrt(land.noise_level)):
         widened = [_widen(land, anchor, i, sample) for i, anchor in enumerate(anchors)]
         anchors = join(widened)
     land.normalize(anchors)
@@ -104,16 +108,16 @@ def _minima(land: Landscape, sample: Designs, front: Designs | None) -> Designs:
     between = BETWEEN_TWO if land.m == 2 else BETWEEN_MORE
     for a, b in combinations(land.unit(join(minima)), 2):
         land.at(np.linspace(a, b, between + 2)[1:-1])
-    if land.blur:
-        land.listen(join(minima), afresh=True)
+    if land.noise_level:
+        land.estimate_noise_afresh(join(minima))
 
     for i, subproblem in enumerate(subproblems):
         # A better design may have turned up between them, or in another search.
         seen = land.best(subproblem, land.ev.seen())
-        to_beat = land.merit(subproblem, minima[i]) - max(ROUGH, REAL * land.blur)
+        to_beat = land.merit(subproblem, minima[i]) - max(ROUGH, 3 * land.noise_level)
         if land.merit(subproblem, seen) < to_beat:
             minima[i] = solve(land, subproblem, seen)
-        minima[i] = hop(land, subproblem, minima[i])
+        minima[i] = basin_hop(land, subproblem, minima[i])
     return join(minima)
 
 
@@ -126,9 +130,9 @@ def _pulled_weights(m: int, i: int, pull: float) -> Array:
 
 def _clean(land: Landscape, anchor: Designs, i: int) -> Designs:
     """Among the nearby equal minima of objective i, one that is Pareto-optimal."""
-    # A slight pull by the others slides along a valley of equal minima. Benson's
+    # A slight pull by the others slides along a set of equal minima. Benson's
     # problem does that badly, since it has no room to move sideways.
-    pull = max(AUGMENT, np.sqrt(land.noise_near(anchor)[i]))
+    pull = max(AUGMENT, np.sqrt(land.sigma_at(anchor)[i]))
     slide = Subproblem(_pulled_weights(land.m, i, pull), accuracy=FINEST)
     pulled = solve(land, slide, anchor)
     # A last descent takes back what the pull cost.
@@ -142,7 +146,7 @@ def _widen(land: Landscape, anchor: Designs, i: int, sample: Designs) -> Designs
     strong = Subproblem(_pulled_weights(land.m, i, STRONG_PULL))
     pulled = multistart(land, strong, sample, starts=WIDENING_STARTS, wary=False)
     rival = _clean(land, solve(land, Subproblem(np.eye(land.m)[i]), pulled), i)
-    return _tie_winner(land, anchor, rival, i, slack=BEYOND_DOUBT * land.blur)
+    return _tie_winner(land, anchor, rival, i, slack=10 * land.noise_level)
 
 
 def _tie_winner(
@@ -150,10 +154,10 @@ def _tie_winner(
 ) -> Designs:
     """The rival, if it ties in objective i and wins in the others; else the anchor."""
     change = land.scaled(rival)[0] - land.scaled(anchor)[0]
-    noise = land.noise_near(anchor)
-    ties = change[i] <= max(TIE, LIKELY * noise[i], slack)
+    sigma = land.sigma_at(anchor)
+    ties = change[i] <= max(TIE, 2 * sigma[i], slack)
     gain = -(change @ tie_break(land.m, i))
-    wins = gain > max(WORTHWHILE, BEYOND_DOUBT * noise.max())
+    wins = gain > max(WORTHWHILE, 10 * sigma.max())
     if land.feasible(rival)[0] and ties and wins:
         return rival
     return anchor

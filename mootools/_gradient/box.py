@@ -22,12 +22,12 @@ class UnitBox:
         self.ev = ev
         self.control_output = control
         self.free = space.free
-        self.smooth = ~space.whole[self.free]  # The axes that have slopes.
+        self.smooth = ~space.whole[self.free]  # The axes that have gradients.
         self.span = space.width[self.free]
         self.axes = np.diag(space.width)[self.free]  # Each as a step in the real box.
         self.n = len(self.span)
         self.m = len(ev.problem.objectives)
-        self.equal = ev.limits.equal
+        self.equal = ev.constraints.equal
         self.constraints = slice(self.m + 1, None)  # Their place among the terms.
 
     def unit(self, designs: Designs) -> Array:

@@ -1,4 +1,8 @@
-"""What can be said of a design once it has been examined."""
+"""The certificate: a local check of Pareto optimality, and no proof of it. It is ours.
+
+It joins the KKT residual to a search for a dominating design, and says "cannot tell"
+where that search could not have seen one.
+"""
 
 import numpy as np
 
@@ -6,13 +10,13 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.result import Certificate, Result
 from .dominance import POLL, TOLERANCE, changes, dominator, poll
-from .landscape import CLEAR, FAINT, Landscape
-from .multipliers import fit_multipliers, resolution, touched
+from .landscape import FAINT, Landscape
+from .multipliers import active_set, fit_multipliers, resolution
 from .subproblem import ACCURACY
 
 COARSEST = 0.01  # A check that cannot see a gain of this much in F certifies nothing.
 FAR = (0.1, 1.0)  # Where a model is flat, polls this far away show if it has steps.
-DOWNHILL = 0.25  # A KKT residual that noise in the slopes does not explain.
+DOWNHILL = 0.25  # A KKT residual that noise in the gradients does not explain.
 BETTER_IN_NOISE = (
     "a design nearby is better in one objective and, within the noise, no worse"
 )
@@ -26,13 +30,13 @@ def certificate(
 ) -> Certificate:
     """The certificate of a design. `better` is what `examine` has found."""
     ev = land.ev
-    slopes = land.jacobian(design)
-    active, violated = touched(land, design, slopes, tolerance)
-    residual, multipliers = fit_multipliers(land, slopes, active, tolerance)
+    jacobian = land.jacobian(design)
+    active, violated = active_set(land, design, jacobian, tolerance)
+    residual, multipliers = fit_multipliers(land, jacobian, active, tolerance)
 
     doubt = ""
     if better is None:
-        doubt = _doubt(land, design, slopes, residual, tolerance)
+        doubt = _doubt(land, design, jacobian, residual, tolerance)
         # The calls that looked into that doubt may have turned one up.
         better = dominator(land, design, ev.seen(), tolerance)
     if better and (better.f - design.f > ACCURACY * land.scale).any():
@@ -82,10 +86,10 @@ def _what_was_checked(land: Landscape, least_gain: float) -> str:
 
 
 def _doubt(
-    land: Landscape, design: Designs, slopes: Array, residual: float, tolerance: float
+    land: Landscape, design: Designs, jacobian: Array, residual: float, tolerance: float
 ) -> str:
     """Why finding no better design says nothing, or "" if it does say something."""
-    flat = _flat_objectives(land, design, slopes)
+    flat = _flat_objectives(land, design, jacobian)
     if land.ev.spent:
         return "the budget of calls ran out before the check was done"
     return (
@@ -95,16 +99,16 @@ def _doubt(
     )
 
 
-def _flat_objectives(land: Landscape, design: Designs, slopes: Array) -> Array:
+def _flat_objectives(land: Landscape, design: Designs, jacobian: Array) -> Array:
     """Which objectives do not change near the design. If any is, look further away."""
-    sloped = slopes[: land.m] != 0
-    flat = ~sloped.any(axis=1) & land.smooth.any()
-    idle_variables = ~sloped.any(axis=0) & land.smooth
+    depends = jacobian[: land.m] != 0
+    flat = ~depends.any(axis=1) & land.smooth.any()
+    idle_variables = ~depends.any(axis=0) & land.smooth
     if flat.any() or idle_variables.any():
         for distance in FAR:
             poll(land, design, distance)
-    if flat.any() or land.blur:
-        flat &= land.listen(design)[: land.m]
+    if flat.any() or land.noise_level:
+        flat &= land.estimate_noise(design)[: land.m]
     return flat
 
 
@@ -123,23 +127,23 @@ def _doubt_from_steps(land: Landscape, design: Designs, flat: Array) -> str:
 def _doubt_from_noise(
     land: Landscape, design: Designs, residual: float, tolerance: float
 ) -> str:
-    noise = land.noise_near(design).max()
+    sigma = land.sigma_at(design).max()
     to_be_seen = max(COARSEST, tolerance)
-    if noise > to_be_seen / CLEAR:
+    if sigma > to_be_seen / 4:
         return (
-            f"the model's noise or steps are {noise:.1%} of an objective's range, "
+            f"the model's noise or steps are {sigma:.1%} of an objective's range, "
             "which is too coarse"
         )
-    if land.blur <= FAINT:
+    if land.noise_level <= FAINT:
         return ""
     _, change = changes(land, design, land.ev.seen())
-    no_worse = change.max(axis=1) <= noise
-    better_in_one = change.min(axis=1) < -to_be_seen - CLEAR * noise
+    no_worse = change.max(axis=1) <= sigma
+    better_in_one = change.min(axis=1) < -to_be_seen - 4 * sigma
     if (no_worse & better_in_one).any():
         return BETTER_IN_NOISE
     if residual > DOWNHILL:
         return (
-            "the slopes point to a better design, "
+            "the gradients point to a better design, "
             "but the search could not follow them in the noise"
         )
     return ""

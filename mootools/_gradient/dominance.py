@@ -1,12 +1,16 @@
-"""Searching for a design that dominates a given one."""
+"""Searching for a design that dominates a given one.
+
+It uses Benson's (1978) test of efficiency, the poll step of a pattern search, and basin
+hopping. The rule for what counts as dominating in noise is ours.
+"""
 
 import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
-from .humps import hop
-from .landscape import CLEAR, LIKELY, REAL, Landscape
-from .lines import along
+from .basin_hopping import basin_hop
+from .landscape import Landscape
+from .rays import along
 from .search import change_choices, path, solve
 from .subproblem import ACCURACY, Subproblem
 
@@ -40,15 +44,15 @@ def dominator(
     others, change = changes(land, design, others)
     loss = np.maximum(change.max(axis=1), 0)
     gain = -change.sum(axis=1)
-    noise = land.noise_near(design)
+    sigma = land.sigma_at(design)
     # A loss the size of rounding or noise is no loss. But where the front is flat, even
     # that buys a gain by fair trade, so the gain must be larger than it could buy.
-    if noise.any():
-        hidden_loss = np.maximum(change + REAL * noise, 0).max(axis=1)
+    if sigma.any():
+        hidden_loss = np.maximum(change + 3 * sigma, 0).max(axis=1)
         bought = 2 * np.sqrt(hidden_loss)  # On a front as flat as a square.
-        no_loss = (change <= LIKELY * noise).all(axis=1)
+        no_loss = (change <= 2 * sigma).all(axis=1)
         proven = no_loss & (gain > np.maximum(tolerance, bought))
-        proven &= gain > CLEAR * noise.sum()
+        proven &= gain > 4 * sigma.sum()
     else:
         bought = 4 * loss**0.25  # On a front as flat as a fourth power.
         proven = (loss <= ACCURACY) & (gain > np.maximum(tolerance, bought))
@@ -66,15 +70,15 @@ def improve(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> D
 
     That problem is to gain the most in all objectives together while losing in none.
     """
-    ceiling = land.scaled(design)[0] + land.noise_near(design)
-    benson = Subproblem(np.ones(land.m), limits=ceiling)
+    ceiling = land.scaled(design)[0] + land.sigma_at(design)
+    benson = Subproblem(np.ones(land.m), ceilings=ceiling)
     glanced, _ = path(land, benson, design, GLANCE)
     lead = dominator(land, design, glanced, tolerance)
     if lead is None:
         lead = glanced.sound()[-1]
         change = land.scaled(lead)[0] - land.scaled(design)[0]
         gain = -change.sum()
-        too_small = gain < PROMISING_GAIN * max(tolerance, land.blur)
+        too_small = gain < PROMISING_GAIN * max(tolerance, land.noise_level)
         if too_small or change.max() > PROMISING_LOSS * gain:
             return design
     looked, _ = path(land, benson, lead, LOOK)
@@ -86,7 +90,7 @@ def examine(
 ) -> Designs | None:
     """A design that dominates this one, or None if a hard look finds none.
 
-    It looks nearby, among other choices, beyond humps, and among all designs seen.
+    It looks nearby, among other choices, in other basins, and among all designs seen.
     """
 
     def best_seen() -> Designs | None:
@@ -102,11 +106,11 @@ def examine(
         solve(land, gain_in_all, land.best(gain_in_all, aside))
 
     # Another choice may tie in one objective and win in the others.
-    gain_in_any = Subproblem(np.ones(land.m), limits=land.scaled(design)[0])
+    gain_in_any = Subproblem(np.ones(land.m), ceilings=land.scaled(design)[0])
     change_choices(land, gain_in_any, design)
 
     if best_seen() is None:
-        hop(land, gain_in_all, design)
+        basin_hop(land, gain_in_all, design)
     improved = improve(land, best_seen() or design, tolerance)
     better = best_seen()
     if better is None and improved is not design:

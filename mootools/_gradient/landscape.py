@@ -1,4 +1,4 @@
-"""A problem as the local searches see it: its terms, their scales, noise and slopes."""
+"""A problem as the local searches see it: its terms, scales, noise and gradients."""
 
 import numpy as np
 
@@ -6,36 +6,31 @@ from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.fronts import nondominated, ranges
-from . import slopes
+from . import finite_differences
 from .box import UnitBox
-from .noise import Reading, interpolated, measure
+from .noise import Noise, Reading, measure
 from .subproblem import ACCURACY, Subproblem
 
-# A difference of this many standard deviations of the noise is taken as real. The
-# larger margins are for decisions that are costly if wrong, and for differences
-# between the ends of two searches, each of which gathers the noise of many calls.
-LIKELY = 2
-REAL = 3
-CLEAR = 4
-SURE = 5
-BEYOND_DOUBT = 10
-
 EQUALITY = 1e-8  # How closely an exact model meets an equality, over the term's size.
-LIMIT_SLACK = 10 * ACCURACY  # A search may end this far beyond a subproblem's limit.
+CEILING_SLACK = (
+    10 * ACCURACY
+)  # A search may end this far beyond a subproblem's ceiling.
 EXACT = 1e-11  # Less noise than this share of a term is the computer's own rounding.
-FAINT = 1e-9  # Less blur than this changes no answer, and is not worth a notice.
+FAINT = 1e-9  # Less noise level than this changes no answer, and is not worth a notice.
 
 # Finite differences, as shares of a variable's range.
 DOUBLE_ROUNDING = 1e-15  # A few operations in double precision lose this much.
 SMALLEST_STEP = 1e-7  # About the square root of that.
 LARGEST_EXACT_STEP = 1e-3  # The most that rounding alone may ask for.
-LARGEST_STEP = 0.1  # A longer one says little about the slope at a design.
+LARGEST_STEP = 0.1  # A longer one says little about the gradient at a design.
 CENTRAL_FROM = 3e-3  # From this step on, a one-sided difference is too biased.
 STEP_ATTEMPTS = 3  # For a central step. Two cuts can shorten it a hundredfold.
-QUIETEST = 0.1  # When a step is cut, each term has at least this share of the blur.
+QUIETEST = (
+    0.1  # When a step is cut, each term has at least this share of the noise level.
+)
 
 QUARTILE_SPANS = 4  # A term's size is at most this many interquartile ranges.
-STEEPEST = 10  # The slopes at one design may enlarge a scale by this factor at most.
+STEEPEST = 10  # The gradients at one design may enlarge a scale by this factor at most.
 # Anchors coincide in an objective if their range is under this share of the front's.
 COINCIDE = 1e-4
 CONSTANT = 1e-6  # Below this share of its typical size, the front's range is nil too.
@@ -53,8 +48,8 @@ class Landscape(UnitBox):
         They map the objectives f to F = (f - offset) / scale.
     control_scale, sizes
         The typical sizes of the control and of each constraint.
-    varies, noise
-        For each term, whether it has ever changed, and the deviation of its noise.
+    varies
+        For each term, whether it has ever changed.
     doubt
         Why nothing found here can be certified, or "" if nothing speaks against it.
     """
@@ -83,12 +78,10 @@ class Landscape(UnitBox):
         self.control_scale = 1.0
         self.sizes = np.ones(len(self.equal))
         self.varies = np.ones(len(self.term_sizes), dtype=bool)
-        self.noise = np.zeros(len(self.term_sizes))
         self.doubt = ""
         self._typical = self.scale  # The objectives' sizes over the whole box.
         self._least_step = SMALLEST_STEP
-        self._readings: list[Reading] = []
-        self._noisy = False
+        self._noise = Noise([], np.zeros(len(self.term_sizes)))
         self._jacobians: dict[bytes, Array] = {}
 
     # Judging designs
@@ -98,17 +91,17 @@ class Landscape(UnitBox):
         return (designs.f - self.offset) / self.scale
 
     def feasible(self, designs: Designs) -> Array:
-        """For each design, whether it meets the limits; an equality, within noise."""
+        """For each design, whether it is feasible; an equality counts within noise."""
         g = self.ev.g(designs)
-        allowed = np.maximum(EQUALITY * self.sizes, REAL * self.noise[self.constraints])
+        allowed = np.maximum(EQUALITY * self.sizes, 3 * self.sigma[self.constraints])
         met = np.where(self.equal, np.abs(g) <= allowed, g <= 0)
         return met.all(axis=1) & ~designs.failed
 
     def merit(self, subproblem: Subproblem, designs: Designs) -> Array:
-        """The subproblem's value at each design; infinite where a limit is broken."""
+        """The subproblem's value at each design; infinite where it is not allowed."""
         good = self.feasible(designs)
-        if subproblem.limits is not None:
-            ceiling = subproblem.limits + LIMIT_SLACK
+        if subproblem.ceilings is not None:
+            ceiling = subproblem.ceilings + CEILING_SLACK
             good &= (self.scaled(designs) <= ceiling).all(axis=1)
         merit = np.full(len(designs), np.inf)
         merit[good] = subproblem.value(self.scaled(designs[good]))
@@ -157,7 +150,7 @@ class Landscape(UnitBox):
         self._least_step = float(np.clip(step, SMALLEST_STEP, LARGEST_EXACT_STEP))
 
     def steepen(self, design: Designs) -> None:
-        """Raise the objectives' scales to their slopes here, for want of a front."""
+        """Raise the objectives' scales to their gradients here, for want of a front."""
         steepness = np.linalg.norm(self.jacobian(design)[: self.m], axis=1)
         self.scale = steepness.clip(self.scale, STEEPEST * self.scale)
 
@@ -173,7 +166,7 @@ class Landscape(UnitBox):
         front = nondominated(seen[self.feasible(seen)] + anchors)
         of_anchors = anchors.f.max(axis=0) - self.offset
         of_front = front.f.max(axis=0) - self.offset
-        of_noise = SURE * self.noise[: self.m]
+        of_noise = 5 * self.sigma[: self.m]
 
         least = np.maximum(COINCIDE * np.minimum(self._typical, of_front), of_noise)
         scale = np.where(of_anchors > least, of_anchors, of_front)
@@ -183,61 +176,45 @@ class Landscape(UnitBox):
     def scale_control(self, front: Designs) -> None:
         """Scale the control by its range over the front, unless that is only noise."""
         spread = np.ptp(self.control(front))
-        if spread > SURE * self.noise[self.m]:
+        if spread > 5 * self.sigma[self.m]:
             self.control_scale = spread
 
     # Noise
 
     @property
-    def blur(self) -> float:
-        """The largest noise of any term as a share of its size; 0 if exact."""
-        if not self._noisy:
+    def sigma(self) -> Array:
+        """The standard deviation of each term's noise."""
+        return self._noise.sigma
+
+    @property
+    def noise_level(self) -> float:
+        """The largest sigma of any term as a share of its size; 0 if exact."""
+        if not self._noise.is_present:
             return 0.0
-        return float((self.noise / self.term_sizes).max())
+        return float((self.sigma / self.term_sizes).max())
 
-    def noise_near(self, design: Designs) -> Array:
-        """The noise in F at this design."""
-        if not self._noisy:
-            return np.zeros(self.m)
-        sizes = np.abs(design.f[0])
-        return interpolated(self._readings, slice(self.m), sizes) / self.scale
+    def sigma_at(self, design: Designs) -> Array:
+        """The standard deviation of the noise in F at this design."""
+        return self._noise.at(slice(self.m), np.abs(design.f[0])) / self.scale
 
-    def listen(
-        self, designs: Designs, afresh: bool = False, everything: bool = False
-    ) -> Array:
-        """Measure the noise near each design, and say what is flat at the last.
+    def estimate_noise(self, design: Designs, varying: Array | None = None) -> Array:
+        """Add a reading of the noise near this design, and say which terms are flat.
 
-        `noise` becomes the mean of the readings so far, or of these alone if `afresh`.
-        For a constraint it is the noise at its limit. With `everything`, objectives
-        that have not varied so far are not taken to be constant.
+        `varying` marks the terms that are not constant; by default those seen to vary.
         """
-        flat = np.zeros(len(self.noise), dtype=bool)
         if not self.smooth.any():
-            return flat
-        matters = self.varies.copy()
-        if everything:
-            matters[: self.m] = True
-        readings = []
-        for design in designs:
-            reading, flat = self._read_noise(design, matters)
-            readings.append(reading)
-        if self.ev.spent:
-            return flat
+            return np.zeros(len(self.sigma), dtype=bool)
+        reading = self._read_noise(design, self.varies if varying is None else varying)
+        self._use_readings([reading, *self._noise.readings])
+        return reading.flat
 
-        self._readings = readings if afresh else readings + self._readings
-        self.noise = np.mean([reading.noise for reading in self._readings], axis=0)
-        if self._noisy:
-            limits = np.abs(self.ev.limits.values)
-            at_limits = interpolated(self._readings, self.constraints, limits)
-            self.noise[self.constraints] = at_limits
-        else:
-            self.noise[self.constraints] = 0
-        self._noisy = bool(self.noise.any())
-        self._tell_of_noise()
-        return flat
+    def estimate_noise_afresh(self, designs: Designs) -> None:
+        """Replace the readings so far by one near each of these designs."""
+        if self.smooth.any():
+            self._use_readings([self._read_noise(one, self.varies) for one in designs])
 
-    def _read_noise(self, design: Designs, matters: Array) -> tuple[Reading, Array]:
-        """One reading, from a line that leads inwards, and which terms were flat."""
+    def _read_noise(self, design: Designs, varying: Array) -> Reading:
+        """One reading, from a line that leads inwards."""
         u = self.unit(design)[0]
         # Every continuous variable moves, each at a rate from a half to 1.
         rates = (0.75 + 0.25 * self.irregular()) * self.smooth
@@ -246,25 +223,31 @@ class Landscape(UnitBox):
         def along(distances: Array) -> Array:
             return self.terms(self.at(u + distances[:, None] * direction))
 
-        # It is a limited output that is rounded, and not its distance from the limit.
-        limits = self.ev.limits
+        # It is the constrained output that is rounded, and not g.
+        constraints = self.ev.constraints
         values = self.terms(design)[0]
-        values[self.constraints] = (
-            values[self.constraints] * limits.signs + limits.values
-        )
+        g = values[self.constraints]
+        values[self.constraints] = g * constraints.signs + constraints.values
         size = np.abs(values)
-        noise, flat = measure(along, matters, EXACT * (self.term_sizes + size))
-        return Reading(noise, size), flat
+        sigma, flat = measure(along, varying, EXACT * (self.term_sizes + size))
+        return Reading(sigma, size, flat)
+
+    def _use_readings(self, readings: list[Reading]) -> None:
+        if self.ev.spent:  # The last of them is incomplete.
+            return
+        bounds = np.abs(self.ev.constraints.values)
+        self._noise = self._noise.updated(readings, self.constraints, bounds)
+        self._tell_of_noise()
 
     def noise_by_name(self) -> dict[str, float]:
         """The noise of each output. One that is several terms has that of the first."""
         control = self.control_output[0] if self.control_output else None
-        names = [*self.ev.problem.objectives, control, *self.ev.limits.outputs]
-        pairs = list(zip(names, self.noise.tolist()))
+        names = [*self.ev.problem.objectives, control, *self.ev.constraints.outputs]
+        pairs = list(zip(names, self.sigma.tolist()))
         return {name: noise for name, noise in reversed(pairs) if name}
 
     def _tell_of_noise(self) -> None:
-        if self.blur <= FAINT:
+        if self.noise_level <= FAINT:
             return
         by_name = sorted(self.noise_by_name().items())
         found = ", ".join(f"{name} ± {noise:.1g}" for name, noise in by_name if noise)
@@ -274,7 +257,7 @@ class Landscape(UnitBox):
             f"Finite differences use up to {self.step:.1g} of each range.",
         )
 
-    # Slopes
+    # Gradients
 
     @property
     def step(self) -> float:
@@ -282,25 +265,29 @@ class Landscape(UnitBox):
         if self.ev.problem.step:
             return self.ev.problem.step
         # At 2√noise, the errors from noise and from a curvature of 1 are equal.
-        return min(max(2 * self.blur**0.5, self._least_step), LARGEST_STEP)
+        return min(max(2 * self.noise_level**0.5, self._least_step), LARGEST_STEP)
 
     def jacobian(self, design: Designs) -> Array:
-        """The slopes in the unit box at this design, with a row for each term."""
-        if self.step < CENTRAL_FROM or not self.blur:
-            return slopes.forward(self, design, np.flatnonzero(self.smooth), self.step)
+        """The Jacobian in the unit box at this design, with a row for each term."""
+        if self.step < CENTRAL_FROM or not self.noise_level:
+            return finite_differences.forward(
+                self, design, np.flatnonzero(self.smooth), self.step
+            )
         key = design.x.tobytes()
         if key not in self._jacobians:
-            noise = np.maximum(self.noise, QUIETEST * self.blur * self.term_sizes)
+            noise = np.maximum(
+                self.sigma, QUIETEST * self.noise_level * self.term_sizes
+            )
             attempts = 1 if self.ev.problem.step else STEP_ATTEMPTS
-            self._jacobians[key] = slopes.central(
+            self._jacobians[key] = finite_differences.central(
                 self, design, self.step, noise, attempts
             )
         return self._jacobians[key]
 
     def at_with_steps(self, u: Array) -> Designs:
         """The design at u, run with its finite differences if there is no noise."""
-        if self.blur:
+        if self.noise_level:
             return self.at(u)
         x = self.points(u)
-        steps = slopes.stepped(self, x[0], self.step)[self.smooth]
+        steps = finite_differences.stepped(self, x[0], self.step)[self.smooth]
         return self.ev(np.concatenate([x, steps]))[0]

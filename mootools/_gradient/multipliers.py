@@ -1,13 +1,13 @@
-"""The constraints that a design touches, and its KKT multipliers."""
+"""The active set of a design, and its KKT multipliers by non-negative least squares."""
 
 import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
 from .dominance import TOLERANCE
-from .landscape import CLEAR, REAL, Landscape
+from .landscape import Landscape
 
-# In noise a search stops inside a limit, by up to this many deviations of the noise.
+# In noise a search stops inside a constraint, by up to this many sigma.
 INSIDE = 8
 NNLS_ITERATIONS = 100  # For each unknown. SciPy's 3 fail on nearly parallel columns.
 NNLS_ACCURACY = 1e-8  # Far above rounding, and far below what a missed optimum leaves.
@@ -15,25 +15,25 @@ NNLS_ACCURACY = 1e-8  # Far above rounding, and far below what a missed optimum 
 
 def resolution(land: Landscape, design: Designs, tolerance: float) -> float:
     """The smallest gain in F that can be seen at this design."""
-    return max(tolerance, CLEAR * land.noise_near(design).max())
+    return max(tolerance, 4 * land.sigma_at(design).max())
 
 
-def touched(
-    land: Landscape, design: Designs, slopes: Array, tolerance: float = TOLERANCE
+def active_set(
+    land: Landscape, design: Designs, jacobian: Array, tolerance: float = TOLERANCE
 ) -> tuple[dict[str, Array], list[str]]:
-    """The gradients of the active limits and bounds by name, and the broken limits."""
-    texts = land.ev.limits.texts
+    """The gradients of the active constraints and bounds, and the violated ones."""
+    texts = land.ev.constraints.texts
     g = land.ev.g(design)[0]
-    gradients = slopes[land.constraints]
+    gradients = jacobian[land.constraints]
     steepness = np.linalg.norm(gradients, axis=1)
-    noise = land.noise[land.constraints]
+    sigma = land.sigma[land.constraints]
 
     excess = np.where(land.equal, np.abs(g), g)
-    allowed = np.maximum(tolerance * steepness, np.where(land.equal, REAL * noise, 0))
+    allowed = np.maximum(tolerance * steepness, np.where(land.equal, 3 * sigma, 0))
     violated = [texts[j] for j in np.flatnonzero(excess > allowed)]
 
     distance = resolution(land, design, tolerance)
-    touches = np.abs(g) <= distance * steepness + INSIDE * noise
+    touches = np.abs(g) <= distance * steepness + INSIDE * sigma
     active = {texts[j]: gradients[j] for j in np.flatnonzero(touches)}
     return active | _active_bounds(land, design, distance), violated
 
@@ -49,11 +49,13 @@ def _active_bounds(
         sides = [(">=", space.low[j], -1, u[i]), ("<=", space.high[j], 1, 1 - u[i])]
         for relation, bound, sign, gap in sides:
             if gap <= distance and land.smooth[i]:
-                slope = sign * land.span[i]
+                derivative = sign * land.span[i]
                 if space.log[j]:
-                    slope *= bound  # The slope of x with respect to log x is x.
+                    derivative *= (
+                        bound  # The derivative of x with respect to log x is x.
+                    )
                 name = f"{space.names[j]} {relation} {bound:g}"
-                active[name] = slope * np.eye(land.n)[i]
+                active[name] = derivative * np.eye(land.n)[i]
     return active
 
 
@@ -80,13 +82,14 @@ def balance(columns: Array, counted: Array) -> Array:
 
 
 def fit_multipliers(
-    land: Landscape, slopes: Array, active: dict[str, Array], tolerance: float
+    land: Landscape, jacobian: Array, active: dict[str, Array], tolerance: float
 ) -> tuple[float, dict[str, float]]:
     """The residual of equation 2 of Augusto et al., and its multipliers by name."""
     m = land.m
-    gradients = np.array([*slopes[:m], *active.values()])
+    gradients = np.array([*jacobian[:m], *active.values()])
     sizes = np.linalg.norm(gradients, axis=1)
-    # At an objective's own minimum its slope is only noise, and must not be blown up.
+    # At an objective's own minimum its derivative is only noise, and must not be blown
+    # up.
     sizes[:m] = np.maximum(sizes[:m], land.scale)
     sizes[sizes == 0] = 1
     columns = (gradients / sizes[:, None]).T

@@ -1,4 +1,8 @@
-"""Measuring a model's noise from a few calls on a line (after Moré and Wild 2011)."""
+"""Estimating a model's computational noise from a few calls on a line.
+
+It is after ECnoise (Moré and Wild 2011), with a least-squares cubic in place of their
+difference table. The treatment of rounded outputs is ours.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,20 +25,51 @@ VANISHES = 300
 
 
 class Reading(NamedTuple):
-    """The noise of each term near one design, and the size of each term there."""
+    """For each term near one design: its sigma, its size, and whether it is flat."""
 
-    noise: Array
+    sigma: Array
     size: Array
+    flat: Array
 
 
-def interpolated(readings: list[Reading], terms: slice, sizes: Array) -> Array:
-    """The noise of some terms where they have these sizes: rounding grows with size."""
-    noises = np.array([reading.noise[terms] for reading in readings]).T
+class Noise(NamedTuple):
+    """The readings so far, and the `sigma` of each term that follows from them."""
+
+    readings: list[Reading]
+    sigma: Array
+
+    @property
+    def is_present(self) -> bool:
+        return bool(self.sigma.any())
+
+    def updated(
+        self, readings: list[Reading], constraints: slice, bounds: Array
+    ) -> "Noise":
+        """The mean of these readings; for a constraint, the sigma at its bound.
+
+        The constraints count as exact until an objective or the control has noise.
+        """
+        sigma = np.mean([reading.sigma for reading in readings], axis=0)
+        sigma[constraints] = 0
+        if self.is_present:
+            sigma[constraints] = _interpolated(readings, constraints, bounds)
+        return Noise(readings, sigma)
+
+    def at(self, terms: slice, sizes: Array) -> Array:
+        """The sigma of some terms where they have these sizes."""
+        if not self.is_present:
+            return np.zeros(len(sizes))
+        return _interpolated(self.readings, terms, sizes)
+
+
+def _interpolated(readings: list[Reading], terms: slice, sizes: Array) -> Array:
+    """Sigma as a function of a term's size, since rounding grows with that."""
+    sigmas = np.array([reading.sigma[terms] for reading in readings]).T
     read_at = np.array([reading.size[terms] for reading in readings]).T
     found = []
-    for size, known_sizes, known_noises in zip(sizes, read_at, noises):
+    for size, known_sizes, known_sigmas in zip(sizes, read_at, sigmas):
         order = known_sizes.argsort()
-        found.append(np.interp(size, known_sizes[order], known_noises[order]))
+        found.append(np.interp(size, known_sizes[order], known_sigmas[order]))
     return np.array(found)
 
 

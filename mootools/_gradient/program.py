@@ -6,14 +6,14 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs
-from .landscape import SURE, Landscape
+from .landscape import Landscape
 from .subproblem import Subproblem
 
-# Constraints are scaled to a slope of 1 in the unit box. Aiming this far inside them,
-# or by their noise, gives designs that are feasible exactly.
+# Constraints are scaled to a gradient of 1 in the unit box. Aiming this far inside
+# them, or by their noise, gives designs that are feasible exactly.
 MARGIN = 1e-9
 # A constraint that is level at the start is scaled as if it had this share of its size
-# as its slope.
+# as its gradient.
 LEAST_STEEPNESS = 1e-3
 FAILED = 1e6  # The cost where the model fails: enough to make a line search step back.
 NOISE_TO_TOLERANCE = 100  # SLSQP's own test stops early, so it is set this much finer.
@@ -38,10 +38,10 @@ class Program:
 
     The unknowns are z = (u, t): the point of the unit box, and one upper bound t for
     each of the subproblem's maxima. The vector w is the scaled terms at u, followed by
-    z itself. Nothing here calls the model, except for the slopes at the start.
+    z itself. Nothing here calls the model, except for the Jacobian at the start.
 
-    Each row (a, b) of `walls` adds the constraint a·u <= b. The program aims `caution`
-    times the noise inside the limits.
+    Each row (a, b) of `cuts` adds the constraint a·u <= b. The program aims `caution`
+    times the noise inside the constraints.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Program:
         land: Landscape,
         subproblem: Subproblem,
         start: Designs,
-        walls: Array,
+        cuts: Array,
         caution: float,
     ) -> None:
         self.land = land
@@ -68,11 +68,11 @@ class Program:
         self.offset = np.concatenate([land.offset, land.control(start), zeros])
         self.scale = np.concatenate([land.scale, [land.control_scale], steepness])
 
-        self.noise = land.noise / self.scale
-        self.noise[:m] = land.noise_near(start)
+        self.noise = land.sigma / self.scale
+        self.noise[:m] = land.sigma_at(start)
         in_the_cost = self.noise[: m + 1] if subproblem.control else self.noise[:m]
-        self.blur = float(in_the_cost.max())
-        self.tolerance = self.blur / NOISE_TO_TOLERANCE
+        self.noise_level = float(in_the_cost.max())
+        self.tolerance = self.noise_level / NOISE_TO_TOLERANCE
 
         # Each of these has rows that pick one part of w.
         self._identity = np.eye(len(self.scale) + len(self.z0))
@@ -86,18 +86,18 @@ class Program:
 
         blocks = [
             (pick_g[~land.equal], -self._margins(caution)),
-            (walls[:, :-1] @ pick_u, walls[:, -1]),
+            (cuts[:, :-1] @ pick_u, cuts[:, -1]),
         ]
         for (a, b), t in zip(subproblem.maxima, pick_t):
             blocks.append((a @ pick_f - t, b))
-        if subproblem.limits is not None:
-            limited = np.isfinite(subproblem.limits)
-            ceilings = subproblem.limits - (caution - 1) * self.noise[:m]
-            blocks.append((pick_f[limited], ceilings[limited]))
+        if subproblem.ceilings is not None:
+            has_ceiling = np.isfinite(subproblem.ceilings)
+            ceilings = subproblem.ceilings - (caution - 1) * self.noise[:m]
+            blocks.append((pick_f[has_ceiling], ceilings[has_ceiling]))
         self.rows = np.vstack([rows for rows, _ in blocks])
         self.bounds = np.concatenate([bounds for _, bounds in blocks])
-        self._own_rows = slice(np.count_nonzero(~land.equal))  # The user's limits.
-        distinct = independent(gradients[land.equal], land.blur)
+        self._own_rows = slice(np.count_nonzero(~land.equal))  # The user's constraints.
+        distinct = independent(gradients[land.equal], land.noise_level)
         self.equalities = pick_g[land.equal][distinct]
 
     def _margins(self, caution: float) -> Array:
@@ -106,9 +106,9 @@ class Program:
         noise = self.noise[land.constraints][~land.equal]
         # SLSQP takes a constraint for met within its tolerance, even an exact one.
         margins = np.maximum(MARGIN, caution * np.maximum(noise, self.tolerance))
-        if self.subproblem.limits is None:
+        if self.subproblem.ceilings is None:
             return margins
-        # Limits on F may leave no room further inside than the start is.
+        # Ceilings on F may leave no room further inside than the start is.
         g = (land.ev.g(self.start)[0] / self.scale[land.constraints])[~land.equal]
         return np.where(g <= 0, np.minimum(margins, -g), margins)
 
@@ -129,23 +129,23 @@ class Program:
             cost += self.subproblem.smooth(w[: self.land.m])[0]
         return Point(design, cost, slack, self.equalities @ w)
 
-    def slopes(self, jacobian: Array) -> Array:
-        """dw/dz, given the slopes of the terms."""
+    def chain(self, jacobian: Array) -> Array:
+        """dw/dz, given the Jacobian of the terms."""
         terms = len(self.scale)
-        slopes = self._identity[:, terms:].copy()
-        slopes[:terms, : self.land.n] = jacobian / self.scale[:, None]
-        return slopes
+        dw_dz = self._identity[:, terms:].copy()
+        dw_dz[:terms, : self.land.n] = jacobian / self.scale[:, None]
+        return dw_dz
 
-    def gradient(self, design: Designs, slopes: Array) -> Array:
+    def gradient(self, design: Designs, dw_dz: Array) -> Array:
         """The gradient of the cost at this design, given dw/dz there."""
-        gradient = self.cost @ slopes
+        gradient = self.cost @ dw_dz
         if self.subproblem.smooth:
             _, by_objective = self.subproblem.smooth(self.land.scaled(design)[0])
-            gradient += by_objective @ slopes[: self.land.m]
+            gradient += by_objective @ dw_dz[: self.land.m]
         return gradient
 
 
-def independent(gradients: Array, blur: float) -> Array:
+def independent(gradients: Array, noise_level: float) -> Array:
     """The numbers of the rows that follow from no others, as SLSQP needs equalities."""
     from scipy.linalg import qr
 
@@ -154,7 +154,7 @@ def independent(gradients: Array, blur: float) -> Array:
     lengths = np.linalg.norm(gradients, axis=1, keepdims=True)
     directions = gradients / np.where(lengths > 0, lengths, 1)
     triangle, order = qr(directions.T, mode="r", pivoting=True)
-    # The error of a slope is about the square root of the noise.
-    least = max(PARALLEL, SURE * np.sqrt(blur))
+    # The error of a gradient is about the square root of the noise.
+    least = max(PARALLEL, 5 * np.sqrt(noise_level))
     rank = np.count_nonzero(np.abs(np.diag(triangle)) > least)
     return np.sort(order[:rank])

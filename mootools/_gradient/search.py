@@ -1,4 +1,4 @@
-"""Local searches: SLSQP, kept clear of failures, made feasible, and repeated."""
+"""SLSQP with hidden constraints, feasibility restoration and multistart."""
 
 from dataclasses import replace
 
@@ -6,18 +6,19 @@ import numpy as np
 
 from .._core.designs import Designs, join
 from .._core.fronts import spread_evenly
-from .landscape import BEYOND_DOUBT, Landscape
+from .hidden_constraints import find_cut, with_cut
+from .landscape import Landscape
 from .slsqp import descend
 from .subproblem import Subproblem
-from .walls import find_wall, with_wall
 
 ITERATIONS = 100  # SciPy's default for SLSQP.
 FEW_ITERATIONS = 20  # For a search that starts near its end.
 ROUGH = 1e-6  # The accuracy of a search that only has to confirm another.
 AGREE = 1e-3  # Two searches that end this close in value have found the same minimum.
 MOST_STARTS = 8  # If this many searches have not agreed, more seldom will.
-MOST_WALLS = 6  # Each costs about twenty batches of calls.
-# In noise, a repair aims so many times the noise inside the limits, and then further.
+MOST_CUTS = 6  # Each costs about twenty batches of calls.
+# In noise, a repair aims so many times the noise inside the constraints, and then
+# further.
 CAUTIONS = (2, 6)
 
 
@@ -39,7 +40,7 @@ def roughly(subproblem: Subproblem) -> Subproblem:
 
 def agreement(land: Landscape) -> float:
     """How close in value two searches end if they have found the same minimum."""
-    return max(AGREE, BEYOND_DOUBT * land.blur)
+    return max(AGREE, 10 * land.noise_level)
 
 
 def path(
@@ -51,29 +52,31 @@ def path(
     """Every design that a search visits, and whether it ended without breaking down."""
     if start.failed[0] or land.ev.spent or not land.smooth.any():
         return start, True
-    walls = np.empty((0, land.n + 1))
-    leg, sound = descend(land, subproblem, start, walls, iterations)
+    cuts = np.empty((0, land.n + 1))
+    leg, sound = descend(land, subproblem, start, cuts, iterations)
     visited = leg
 
     # Where the search ran into failed calls, fence those off and go on.
-    for _ in range(min(land.n + 1, MOST_WALLS)):
-        found = find_wall(land, leg)
+    for _ in range(min(land.n + 1, MOST_CUTS)):
+        found = find_cut(land, leg)
         if found is None:
             break
-        wall, inside = found
-        walls = with_wall(walls, wall)
-        leg, sound = descend(land, subproblem, inside, walls, iterations)
+        cut, inside = found
+        cuts = with_cut(cuts, cut)
+        leg, sound = descend(land, subproblem, inside, cuts, iterations)
         visited += leg
 
-    # SLSQP can stop just outside the limits. Then go to the nearest design inside.
-    repair = Subproblem(np.zeros(land.m), limits=subproblem.limits)
-    for caution in CAUTIONS if land.blur else [1]:
+    # SLSQP can stop just outside a constraint. Then go to the nearest design inside.
+    repair = Subproblem(np.zeros(land.m), ceilings=subproblem.ceilings)
+    for caution in CAUTIONS if land.noise_level else [1]:
         end = leg.sound()[-1]
         outside = not land.feasible(end)[0]
-        if land.blur:  # Noise can also carry it beyond the subproblem's own limits.
+        if (
+            land.noise_level
+        ):  # Noise can also carry it beyond the subproblem's ceilings.
             outside = np.isinf(land.merit(repair, end)[0])
         if outside:
-            leg, _ = descend(land, repair, end, walls, FEW_ITERATIONS, caution)
+            leg, _ = descend(land, repair, end, cuts, FEW_ITERATIONS, caution)
             visited += leg
     return visited, sound
 
@@ -167,7 +170,7 @@ def _search_again(
         return land.best(subproblem, visited), sound
     visited, sound = path(land, roughly(subproblem), start)
     end = land.best(subproblem, visited)
-    to_beat = land.merit(subproblem, earlier_ends).min() - land.blur
+    to_beat = land.merit(subproblem, earlier_ends).min() - land.noise_level
     if land.merit(subproblem, end) < to_beat:
         end = solve(land, subproblem, end)
     return end, sound

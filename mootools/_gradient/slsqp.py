@@ -1,8 +1,7 @@
-"""One run of SciPy's SLSQP, with guards against the ways in which it wastes calls.
+"""One run of SciPy's SLSQP (Kraft 1988), with a watchdog on its line search.
 
-SLSQP works in steps. In each it tries points along a line, the full step first, and
-asks for the cost of each. When it has accepted one, it asks for the gradient there.
-So a request for a cost is a trial, and a request for a gradient ends a step.
+In each iteration SLSQP tries points along a line, the full step first. It asks for a
+gradient only at the point that it accepts.
 """
 
 import warnings
@@ -11,17 +10,21 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs, join
-from .landscape import LIKELY, REAL, Landscape
+from .landscape import Landscape
 from .program import Point, Program
 from .subproblem import Subproblem
 
-STILL = 1e-7  # After two steps this small, SLSQP follows only the rounding in slopes.
+STILL = (
+    1e-7  # After two steps this small, SLSQP follows only the rounding in gradients.
+)
 STEP_TO_STILL = 100  # In noise, it stands still this much below the finite difference.
 IDLE = 2  # In noise, it stops after this many steps that gain no more than the noise.
 # SLSQP's statuses for a singular subproblem, and for running out of iterations.
 BROKE_DOWN = {2, 3, 5, 6, 7, 9}
 HARMLESS = 0.02  # A step that looks no more than this much worse may be let through.
-FREE_PASSES = 8  # No more are, on an exact model, so that the run still has to descend.
+MOST_RELAXED = (
+    8  # No more are, on an exact model, so that the run still has to descend.
+)
 # A full step between these lengths is nearly always accepted and is not the last. Its
 # finite differences go out with it, which halves the waiting for parallel calls.
 SHORTEST_SURE_STEP = 1e-5
@@ -36,24 +39,26 @@ def descend(
     land: Landscape,
     subproblem: Subproblem,
     start: Designs,
-    walls: Array,
+    cuts: Array,
     iterations: int,
     caution: float = 1,
 ) -> tuple[Designs, bool]:
     """The designs that SLSQP visits, and whether it ended without breaking down.
 
-    `walls` and `caution` are as for `Program`.
+    `cuts` and `caution` are as for `Program`.
     """
     from scipy.optimize import minimize
 
-    program = Program(land, subproblem, start, walls, caution)
+    program = Program(land, subproblem, start, cuts, caution)
     run = _Run(program)
     constraints = []
     if len(program.rows):
-        constraints.append({"type": "ineq", "fun": run.slack, "jac": run.slack_slopes})
+        constraints.append(
+            {"type": "ineq", "fun": run.slack, "jac": run.slack_jacobian}
+        )
     if len(program.equalities):
         constraints.append(
-            {"type": "eq", "fun": run.residual, "jac": run.residual_slopes}
+            {"type": "eq", "fun": run.residual, "jac": run.residual_jacobian}
         )
     tolerance = max(subproblem.accuracy, program.tolerance)
     with warnings.catch_warnings():
@@ -74,45 +79,49 @@ def descend(
     return join(list(run.visited.values())), sound
 
 
-class _Steps:
-    """Follows SLSQP's trials and steps, to overrule its line search and to stop it.
+class _Watchdog:
+    """Lets some full steps through that the line search would reject.
 
     Along a curved constraint the line search rejects good full steps and crawls (the
-    Maratos effect), and in noise it rejects them by chance. SciPy has no switch for
-    that. So to let a step pass, the `discount` is raised by 1, and is taken off every
-    cost from then on: this step looks like a gain, and later ones compare as before.
+    Maratos effect), and in noise it rejects them by chance. The watchdog technique
+    (Chamberlain, Powell, Lemaréchal and Pedersen 1982) relaxes the test for such steps.
+    SciPy has no switch for that, so each relaxed step lowers all costs from then on by
+    1: this step looks like a gain, and later ones compare as before.
     """
 
-    def __init__(self, start: Point, blur: float) -> None:
+    def __init__(self, start: Point, noise_level: float) -> None:
         self.accepted = start
-        self.blur = blur
-        self.trials = 0  # In the present step.
+        self.noise_level = noise_level
+        self.trials = 0  # In the present iteration.
         self.last_was_cut = False
-        self.discount = 0
+        self.relaxed_steps = 0
         self.idle_steps = 0
 
-    def going_well(self) -> bool:
+    def expects_full_step(self) -> bool:
         """Whether the next trial is a full step, and the last one was accepted."""
         return self.trials == 0 and not self.last_was_cut
 
-    def try_(self, point: Point, is_start: bool) -> None:
-        """Count a trial, and let it pass if it is a full step that does little harm."""
+    def trial(self, point: Point) -> Point:
+        """A point that the line search tries, with the cost that it is to be told."""
         self.trials += 1
-        if self.trials > 1 or is_start:
-            return
-        harm = max(point.cost - self.accepted.cost, point.violation)
-        within_noise = self.blur > 0 and harm < REAL * self.blur
-        crawling = self.last_was_cut and self.discount < FREE_PASSES
-        if within_noise or (crawling and harm < HARMLESS):
-            self.discount += 1
+        if self.trials == 1 and self._may_relax(point):
+            self.relaxed_steps += 1
             self.last_was_cut = False
+        return point._replace(cost=point.cost - self.relaxed_steps)
+
+    def _may_relax(self, point: Point) -> bool:
+        harm = max(point.cost - self.accepted.cost, point.violation)
+        within_noise = self.noise_level > 0 and harm < 3 * self.noise_level
+        crawling = self.last_was_cut and self.relaxed_steps < MOST_RELAXED
+        return within_noise or (crawling and harm < HARMLESS)
 
     def accept(self, point: Point) -> None:
-        """End a step at this point. Stop if the last few have gained only noise."""
+        """End an iteration here. Stop if the last few have gained only noise."""
         last = self.accepted
-        if self.blur and point is not last:
+        if self.noise_level and point is not last:
             change = abs(last.cost - point.cost) + abs(last.violation - point.violation)
-            self.idle_steps = self.idle_steps + 1 if change < LIKELY * self.blur else 0
+            is_idle = change < 2 * self.noise_level
+            self.idle_steps = self.idle_steps + 1 if is_idle else 0
         if self.idle_steps >= IDLE:
             raise _Stop
         self.accepted = point
@@ -121,43 +130,49 @@ class _Steps:
 
 
 class _Run:
-    """SLSQP's callbacks. It asks for each z several times, so all is remembered."""
+    """SLSQP's callbacks. A new z is a trial, whichever of them meets it first."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
         self.land = program.land
         u0 = program.z0[: self.land.n]
         first = program.point(program.z0, program.start)
-        self.steps = _Steps(first, program.blur)
+        self.watchdog = _Watchdog(first, program.noise_level)
         self.visited = {u0.tobytes(): program.start}
         self._points = {program.z0.tobytes(): first}
-        self._slopes = {u0.tobytes(): program.slopes(program.first_jacobian)}
+        self._chains = {u0.tobytes(): program.chain(program.first_jacobian)}
+        self._z = program.z0.copy()  # Of the present trial.
+        self._trial = first
         self._trail = [u0]  # Each u so far.
         self._still = STILL
-        if self.land.blur:
+        if self.land.noise_level:
             self._still = max(STILL, self.land.step / STEP_TO_STILL)
 
     def cost(self, z: Array) -> float:
-        point = self._point(z)
-        self.steps.try_(point, is_start=z.tobytes() == self.program.z0.tobytes())
-        return point.cost - self.steps.discount
+        return self._trial_at(z).cost
+
+    def slack(self, z: Array) -> Array:
+        return self._trial_at(z).slack.copy()
+
+    def residual(self, z: Array) -> Array:
+        return self._trial_at(z).residual.copy()
 
     def gradient(self, z: Array) -> Array:
         point = self._point(z)
-        self.steps.accept(point)
-        return self.program.gradient(point.design, self._slopes_at(z))
+        self.watchdog.accept(point)
+        return self.program.gradient(point.design, self._chain_at(z))
 
-    def slack(self, z: Array) -> Array:
-        return self._point(z).slack.copy()
+    def slack_jacobian(self, z: Array) -> Array:
+        return -self.program.rows @ self._chain_at(z)
 
-    def slack_slopes(self, z: Array) -> Array:
-        return -self.program.rows @ self._slopes_at(z)
+    def residual_jacobian(self, z: Array) -> Array:
+        return self.program.equalities @ self._chain_at(z)
 
-    def residual(self, z: Array) -> Array:
-        return self._point(z).residual.copy()
-
-    def residual_slopes(self, z: Array) -> Array:
-        return self.program.equalities @ self._slopes_at(z)
+    def _trial_at(self, z: Array) -> Point:
+        if not np.array_equal(z, self._z):
+            self._trial = self.watchdog.trial(self._point(z))
+            self._z = z.copy()
+        return self._trial
 
     def _point(self, z: Array) -> Point:
         key = z.tobytes()
@@ -173,7 +188,10 @@ class _Run:
         if not np.isfinite(u).all() or self.land.ev.spent:
             raise _Stop
         length = np.abs(u - self._trail[-1]).max()
-        if self.steps.going_well() and SHORTEST_SURE_STEP < length < LONGEST_SURE_STEP:
+        if (
+            self.watchdog.expects_full_step()
+            and SHORTEST_SURE_STEP < length < LONGEST_SURE_STEP
+        ):
             self.visited[u.tobytes()] = self.land.at_with_steps(u)
         else:
             self.visited[u.tobytes()] = self.land.at(u)
@@ -182,11 +200,11 @@ class _Run:
         if len(last_two) == 2 and np.abs(np.array(last_two) - u).max() < self._still:
             raise _Stop
 
-    def _slopes_at(self, z: Array) -> Array:
+    def _chain_at(self, z: Array) -> Array:
         design = self._point(z).design
         if design.failed[0]:
             raise _Stop
         key = z[: self.land.n].tobytes()
-        if key not in self._slopes:
-            self._slopes[key] = self.program.slopes(self.land.jacobian(design))
-        return self._slopes[key]
+        if key not in self._chains:
+            self._chains[key] = self.program.chain(self.land.jacobian(design))
+        return self._chains[key]

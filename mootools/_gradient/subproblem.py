@@ -12,10 +12,10 @@ ACCURACY = 1e-10
 
 @dataclass(frozen=True)
 class Subproblem:
-    """Minimise  weights·F + Σ max(A F - b) + smooth(F) + control·c,  with F <= limits.
+    """Minimise  weights·F + Σ max(A F - b) + smooth(F) + control·c  for F <= ceilings.
 
     F is the scaled objectives and c the scaled control. Each (A, b) in `maxima` gets a
-    variable of its own that bounds its rows from above, which keeps the problem smooth.
+    variable of its own that bounds its rows from above: the smooth epigraph form.
     `smooth` returns a value and its gradient.
     """
 
@@ -23,7 +23,7 @@ class Subproblem:
     maxima: Sequence[tuple[Array, Array]] = ()
     smooth: Callable[[Array], tuple[float, Array]] | None = None
     control: float = 0.0
-    limits: Array | None = None
+    ceilings: Array | None = None
     accuracy: float = ACCURACY
 
     def value(self, scaled: Array) -> Array:

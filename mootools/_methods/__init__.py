@@ -1,5 +1,6 @@
-"""The methods, one to a module, each written to read like its paper.
+"""The methods as users call them, and all that we add to the papers.
 
-Read `nsga2.py` first: it is the shortest, and shows the shape that all share. A
-method checks its arguments, opens an `Evaluator`, searches, and returns a `Result`.
+Read `anchors.py` first: it shows the shape that all share. A method checks its
+arguments, opens an `Evaluator`, searches, and returns a `Result`. What a paper itself
+describes is in `_papers/`, and each module here says where.
 """

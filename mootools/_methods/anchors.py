@@ -7,13 +7,13 @@ from .._calls.journal import JournalPath
 from .._core.checks import one_of
 from .._core.problem import Problem
 from .._core.result import Result
-from .._gradient.anchors import find_anchors, survey
+from .._gradient.anchors import find_anchors, initial_sample
 from .._gradient.landscape import Landscape
 from .._population.anchors import evolve_anchors
-from .._surrogate.needs import Gives, Needs, on_stand_in
+from .._surrogate.needs import Gives, Needs, on_surrogate
 
 
-@on_stand_in(Needs(Gives.DESIGNS))
+@on_surrogate(Needs(Gives.DESIGNS))
 def anchors(
     problem: Problem,
     *,
@@ -28,7 +28,7 @@ def anchors(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     solver : {"sqp", "ga"}, optional
         Local searches for a smooth model, or a genetic algorithm for whole numbers,
         choices and many local optima.
@@ -54,5 +54,5 @@ def anchors(
             found, _ = evolve_anchors(ev)
             return ev.result(found)
         land = Landscape(ev, "solver='sqp'")
-        found = find_anchors(land, survey(land))
+        found = find_anchors(land, initial_sample(land))
         return ev.result(found, info={"noise": land.noise_by_name()})

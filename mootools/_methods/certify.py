@@ -12,12 +12,12 @@ from .._core.result import Certificate
 from .._gradient.certificate import certificate
 from .._gradient.dominance import POLL, TOLERANCE, examine, poll
 from .._gradient.landscape import Landscape
-from .._surrogate.needs import Gives, Needs, on_stand_in
+from .._surrogate.needs import Gives, Needs, on_surrogate
 
 WIDE_POLL = 10 * POLL  # Far enough to get past noise and the steps of a rounded output.
 
 
-@on_stand_in(Needs(Gives.NOTHING))
+@on_surrogate(Needs(Gives.NOTHING))
 def certify(
     problem: Problem,
     x: Given,
@@ -33,7 +33,7 @@ def certify(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     x : array_like, dict, DataFrame or Result
         One design.
     tolerance : float, optional
@@ -74,7 +74,9 @@ def _learn_scales(land: Landscape, design: Designs) -> None:
         land.calibrate(design + poll(land, design, POLL), reach=2 * POLL)
     else:
         land.calibrate(design + land.ev(land.ev.space.neighbours(design.x[0])))
-    land.listen(design, everything=True)
-    if land.blur or not land.varies[: land.m].all():
+    varying = land.varies.copy()
+    varying[: land.m] = True  # An objective that is flat so near may have wide steps.
+    land.estimate_noise(design, varying)
+    if land.noise_level or not land.varies[: land.m].all():
         land.calibrate(design + poll(land, design, WIDE_POLL), reach=2 * WIDE_POLL)
     land.steepen(design)

@@ -1,4 +1,8 @@
-"""The control function of Augusto, Bennis and Caro (2012), section 4."""
+"""The control function as users call it, in its two forms.
+
+The published one is in `_papers/augusto2012/control_function.py`, and ours in
+`robust_control/`.
+"""
 
 from concurrent.futures import Executor
 
@@ -10,14 +14,14 @@ from .._core.designs import Designs, join
 from .._core.fronts import nondominated
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import SMALLEST_SURVEY, survey
+from .._gradient.anchors import SMALLEST_SAMPLE, initial_sample
 from .._gradient.certificate import certificate
 from .._gradient.dominance import examine
-from .._gradient.kkt import minimize_over_kkt_points
 from .._gradient.landscape import Landscape
-from .._population.evolution import Breeder
-from .._surrogate.needs import Gives, Needs, Options, on_stand_in
-from .control_robust import search
+from .._papers.augusto2012.control_function import minimize_over_kkt_points
+from .._population.nsga2 import Breeder
+from .._surrogate.needs import Gives, Needs, Options, on_surrogate
+from .robust_control.search import search
 
 # NSGA-II finds a first front over whole numbers and choices. It can be a short run,
 # since local searches refine it.
@@ -39,7 +43,7 @@ def _needs(problem: Problem, options: Options) -> Needs:
     )
 
 
-@on_stand_in(_needs)
+@on_surrogate(_needs)
 def control_function(
     problem: Problem,
     *,
@@ -59,7 +63,7 @@ def control_function(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     minimize, maximize : str
         The control. Give one of the two.
     form : {"robust", "published"}, optional
@@ -109,7 +113,7 @@ def control_function(
         )
         given, known = _beginnings(land, start, front)
         if form == "robust":
-            design = search(land, survey(land, given), known, probes)
+            design = search(land, initial_sample(land, given), known, probes)
         else:
             design = _published(land, given)
         if design is None:
@@ -144,7 +148,8 @@ def _beginnings(
     if front is not None:
         earlier = adopt(ev, "front", front)
     elif not land.smooth.all():
-        earlier = Breeder(ev, POP_SIZE).evolve(GENERATIONS)
+        breeder = Breeder(ev, POP_SIZE)
+        earlier = breeder.evolve(breeder.first(), GENERATIONS - 1)
 
     given = [] if start is None else [first_design(ev, "start", start)]
     known = None
@@ -157,11 +162,11 @@ def _beginnings(
 def _published(land: Landscape, given: Designs | None) -> Designs | None:
     """The end of the paper's NLP; None if the calls ran out or nothing is feasible."""
     ev = land.ev
-    sample = ev.sample(SMALLEST_SURVEY, sobol=True)  # To scale the problem.
+    sample = ev.sample(SMALLEST_SAMPLE, sobol=True)  # To scale the problem.
     land.calibrate(ev.seen() if sample.failed.all() else sample)
     start = sample[sample.failed.argmin()] if given is None else given[0]
     if not start.failed[0]:
-        land.listen(start)
+        land.estimate_noise(start)
         design = minimize_over_kkt_points(land, start)
         if design is not None:
             return design

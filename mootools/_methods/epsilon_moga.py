@@ -1,7 +1,11 @@
-"""ε-MOGA (Martínez-Iranzo et al. 2009, Appendix B)."""
+"""ε-MOGA as users call it, with our mutation.
+
+Its loop and its archive are in `_papers/martinez2009/`.
+"""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,22 +16,19 @@ from .._calls.journal import JournalPath
 from .._core.checks import Array, between, count, per_objective
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
-from .._core.ranking import no_worse
 from .._core.result import Result
-from .._population.archive import Archive
-from .._population.variation import gaussian_mutation, shrinking
-from .._population.watch import START_FROM_ENDS, Watch
-from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
+from .._papers.martinez2009.epsilon_moga import Pair, Settings, archives
+from .._population.variation import gaussian_mutation
+from .._surrogate.needs import Gives, Needs, from_start, on_surrogate
+from .watch import START_FROM_ENDS, Watch
 
-# The paper gives no sizes for its operators. These are from its authors' ev-MOGA.
-FIRST_EXTENSION = 0.25
-LAST_EXTENSION = 0.1
+# The widths of a mutation are those of the authors' ev-MOGA.
 WIDEST_MUTATION = 0.2
 NARROWEST_MUTATION = 0.001
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.
 
 
-@on_stand_in(Needs(Gives.SET, {"generations": 100, "offspring": 20}, from_start))
+@on_surrogate(Needs(Gives.SET, {"generations": 100, "offspring": 20}, from_start))
 def epsilon_moga(
     problem: Problem,
     *,
@@ -50,7 +51,7 @@ def epsilon_moga(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     n_box : int or list of int, optional
         Into how many boxes the front's range is cut, in all objectives or in each.
     generations : int, optional
@@ -95,24 +96,14 @@ def epsilon_moga(
 
     total = pop_size + offspring * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        population = first_population(ev, pop_size, start)  # Steps 3 and 4
-        archive = _store(None, population, boxes)  # Step 5
+        population = first_population(ev, pop_size, start)
+        settings = Settings(boxes, generations, offspring, mutation_rate)
+        mutate = partial(_mutated, ev, generations)
         watch = Watch(ev, start)
-        for t in range(generations):
-            if ev.spent:
-                break
-            if archive:
-                elite = archive.designs
-            else:  # Nothing is feasible yet.
-                elite = population[population.violation.argmin()]
-            watch.follow(elite, t / generations)
-            points = _create(  # Step 7
-                ev, population.x, elite, offspring // 2, mutation_rate, t, generations
-            )
-            children = ev(points)  # Step 8
-            archive = _store(archive, children, boxes)  # Step 9
-            _update(population, children, ev.rng)  # Step 10
-        front = ev.pareto_front(archive.designs if archive else population)
+        for t, archive in enumerate(archives(ev, population, settings, mutate)):
+            if t < generations and not ev.spent:
+                watch.follow(archive, t / generations)
+        front = ev.pareto_front(archive)
         return ev.result(front, info=watch.tell(front, START_FROM_ENDS))
 
 
@@ -124,62 +115,15 @@ def _boxes(n_box: Any, objectives: list[str]) -> Array:
     return np.array([count("n_box", number) for number in numbers.tolist()])
 
 
-def _create(
-    ev: Evaluator,
-    main: Array,
-    elite: Designs,
-    pairs: int,
-    mutation_rate: float,
-    t: int,
-    t_max: int,
-) -> Array:
-    """New points, from pairs of a design of the population and one of the archive."""
-    d = shrinking(FIRST_EXTENSION, LAST_EXTENSION, t, t_max)
-    firsts = []
-    seconds = []
-    for first_draw, second_draw, u, size_draw in ev.rng.random((pairs, 4)).tolist():
-        second = elite.x[int(second_draw * len(elite))]
-        if u > mutation_rate:  # Extended linear recombination.
-            first = main[int(first_draw * len(main))]
-            alpha = (1 + 2 * d) * size_draw - d
-            shift = alpha * (second - first)
-            firsts.append(first + shift)
-            seconds.append(second - shift)
-        else:
-            # We mutate an extreme of the archive in place of the population's design.
-            # Left to chance, the extremes get too few mutations to reach the ends.
-            objective = int(first_draw * elite.m)
-            extreme = elite.x[elite.f[:, objective].argmin()]
-            # ev-MOGA narrows every mutation so early that a run can stall far from the
-            # front. Here only the narrowest one shrinks, so wide steps stay in the mix.
-            narrowing = (NARROWEST_MUTATION / WIDEST_MUTATION) ** (
-                size_draw * t / t_max
-            )
-            x = np.array([extreme, second])
-            chosen = ev.rng.random(x.shape) < MUTATED_SHARE
-            gaussian_mutation(x, chosen, WIDEST_MUTATION * narrowing, ev.space, ev.rng)
-            firsts.append(x[0])
-            seconds.append(x[1])
-    return np.array(firsts + seconds)
-
-
-def _store(archive: Archive | None, designs: Designs, n_box: Array) -> Archive | None:
-    """The archive, once offered these designs. There is none until one is feasible."""
-    if archive is not None:
-        archive.store(designs)
-        return archive
-    feasible = designs.feasible()
-    return Archive(feasible, n_box) if len(feasible) else None
-
-
-def _update(population: Designs, children: Designs, rng: np.random.Generator) -> None:
-    """Let each child replace, at random, one of the designs that it dominates."""
-    beats = no_worse(children.f, population.f)  # Replacing an equal does no harm.
-    beats[children.violation > 0] = False
-    beats |= children.violation[:, None] < population.violation
-    for child, row in zip(children.data, beats):
-        beaten = row.nonzero()[0]
-        if len(beaten):
-            loser = beaten[int(rng.random() * len(beaten))]
-            population.data[loser] = child
-            beats[:, loser] = False
+def _mutated(ev: Evaluator, t_max: int, pair: Pair, elite: Designs, t: int) -> Array:
+    """Gaussian mutations of two of the archive's designs."""
+    # The paper takes the first from the population. We take an extreme of the archive:
+    # left to chance, the extremes get too few mutations to reach the front's ends.
+    objective = int(pair.from_population * elite.m)
+    extreme = elite.x[elite.f[:, objective].argmin()]
+    x = np.array([extreme, elite.x[int(pair.from_archive * len(elite))]])
+    # ev-MOGA narrows every mutation so early that a run can stall far from the front.
+    # Here only the narrowest one shrinks, so wide steps stay in the mix.
+    narrowing = (NARROWEST_MUTATION / WIDEST_MUTATION) ** (pair.size * t / t_max)
+    chosen = ev.rng.random(x.shape) < MUTATED_SHARE
+    return gaussian_mutation(x, chosen, WIDEST_MUTATION * narrowing, ev.space, ev.rng)

@@ -8,10 +8,10 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
 from .._core.problem import Problem
-from .._surrogate.needs import Gives, Needs, on_stand_in
+from .._surrogate.needs import Gives, Needs, on_surrogate
 
 
-@on_stand_in(Needs(Gives.NOTHING))
+@on_surrogate(Needs(Gives.NOTHING))
 def evaluate(
     problem: Problem,
     x: Given,
@@ -24,7 +24,7 @@ def evaluate(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     x : array_like, dict, DataFrame or Result
         One design, or a row for each of several. They must lie within the bounds.
     executor, journal : optional

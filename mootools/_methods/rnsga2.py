@@ -1,15 +1,14 @@
-"""R-NSGA-II (Deb and Sundar 2006), which Ferreira et al. (2007) call RP-EMO."""
+"""R-NSGA-II as users call it. Ferreira et al. (2007) call it RP-EMO.
+
+Its survival is in `_papers/ferreira2007/reference_point.py`. The first phase is ours.
+"""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
-
-import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import (
-    Array,
     PerObjective,
     between,
     count,
@@ -19,16 +18,17 @@ from .._core.checks import (
 from .._core.designs import Designs
 from .._core.fronts import extent, ranges
 from .._core.problem import Problem, require_problem
-from .._core.ranking import by_crowding, ranks
 from .._core.result import Result
-from .._population.evolution import Breeder
-from .._population.watch import START_FROM_ENDS, Watch
-from .._surrogate.needs import Gives, Needs, from_start, on_stand_in
+from .._papers.ferreira2007.reference_point import Preference
+from .._population.nsga2 import Breeder
+from .._surrogate.needs import Gives, Needs, from_start, on_surrogate
+from .front_search import FrontSearch
+from .watch import START_FROM_ENDS
 
-SURVEY = 1 / 3  # The share of the generations spent on the whole front, for its ranges.
+FIRST_PHASE = 1 / 3  # Of the generations, spent on the whole front for its ranges.
 
 
-@on_stand_in(Needs(Gives.REGION, {"generations": 60}, from_start))
+@on_surrogate(Needs(Gives.REGION, {"generations": 60}, from_start))
 def rnsga2(
     problem: Problem,
     reference_points: PerObjective,
@@ -53,7 +53,7 @@ def rnsga2(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     reference_points : array_like or dict
         The objectives that you would like, in your units: one point or several.
     weights : array_like or dict, optional
@@ -91,69 +91,23 @@ def rnsga2(
     total = size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         breeder = Breeder(ev, size, eta_crossover, eta_mutation)
-        population = breeder.first(start)
-        watch = Watch(ev, start)
-        done = 1
-        while done < generations:
-            if done >= SURVEY * generations and not population.violation.any():
-                break
-            watch.follow(population, done / (SURVEY * generations))
-            population = breeder.next(population, by_crowding)
-            done += 1
+        search = FrontSearch(breeder, start, total)
+        first_phase = FIRST_PHASE * generations
 
+        def knows_the_ranges(population: Designs) -> bool:
+            return search.generation >= first_phase and not population.violation.any()
+
+        population = search.run(
+            breeder.first(start),
+            generations,
+            stop=knows_the_ranges,
+            settles_in=first_phase,
+        )
         whole = ev.pareto_front(population)
-        doubt = watch.tell(whole, START_FROM_ENDS)
-        scale = ranges(*extent(whole.f))
-        preference = _Preference(points, w, scale, epsilon)
-        for _ in range(generations - done):
-            population = breeder.next(population, preference.order)
+        doubt = search.watch.tell(whole, START_FROM_ENDS)
+
+        preference = Preference(points, w, ranges(*extent(whole.f)), epsilon)
+        left = generations - search.generation
+        population = breeder.evolve(population, left, preference.order)
         front = ev.pareto_front(population)
         return ev.result(front[preference.nearest_first(front.f)], info=doubt)
-
-
-@dataclass(frozen=True)
-class _Preference:
-    """The order of survival once the search is steered to the reference points."""
-
-    points: Array
-    weights: Array
-    scale: Array
-    epsilon: float
-
-    def nearest_first(self, f: Array) -> Array:
-        """The designs' order by their best place in the queues for the points."""
-        offsets = (f[:, None] - self.points) / self.scale
-        squared_distances = offsets**2 @ self.weights  # (1)
-        places = squared_distances.argsort(axis=0, kind="stable").argsort(axis=0)
-        return places.min(axis=1).argsort(kind="stable")
-
-    def order(self, designs: Designs, size: int) -> Array:
-        """The survivors: by rank, then those not cleared, then the nearest first."""
-        rank = ranks(designs)
-        order: list[int] = []
-        for level in np.unique(rank):
-            front = np.flatnonzero(rank == level)
-            if designs.violation[front[0]] == 0:
-                front = front[self.nearest_first(designs.f[front])]
-                cleared = _cleared(designs.f[front] / self.scale, self.epsilon)
-                front = front[cleared.argsort(kind="stable")]
-            order.extend(front)
-            if len(order) >= size:
-                break
-        return np.array(order[:size])
-
-
-def _cleared(scaled: Array, epsilon: float) -> Array:
-    """ε-clearing: which designs lie within epsilon of an earlier one that is kept."""
-    distances = np.zeros((len(scaled), len(scaled)))
-    for column in scaled.T.copy():
-        distances += np.abs(column[:, None] - column)
-    close = distances <= epsilon
-
-    cleared = np.ones(len(scaled), dtype=bool)
-    covered = np.zeros(len(scaled), dtype=bool)
-    for i in range(len(scaled)):
-        if not covered[i]:
-            cleared[i] = False
-            covered |= close[i]
-    return cleared

@@ -1,11 +1,11 @@
-"""The classical methods that make one objective of many.
+"""The scalarisations, as users call them.
 
-They are in sections 3.1 to 3.4 of Augusto, Bennis and Caro (2012).
+Their equations are in `_papers/augusto2012/scalarizations.py`, and the searches that
+solve them in `scalarized.py`.
 """
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,15 +22,14 @@ from .._core.checks import (
 )
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._gradient.scalarized import ZERO, Scalarized
-from .._gradient.subproblem import Subproblem
-from .._surrogate.needs import Gives, Needs, Options, on_stand_in
+from .._papers.augusto2012 import scalarizations
+from .._surrogate.needs import Gives, Needs, Options, on_surrogate
+from .scalarized import ZERO, Scalarized
 
-TINY = 1e-100  # A distance is kept above this, so that the norm has a gradient.
 HAIR = 2e-9  # Aiming this far inside a limit on F makes the design meet it exactly.
 
 
-@on_stand_in(Needs(Gives.DESIGNS))
+@on_surrogate(Needs(Gives.DESIGNS))
 def weighted_sum(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -49,7 +48,7 @@ def weighted_sum(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     weights : array_like or dict, optional
         One set of weights or several. They are equal by default.
     normalization : {"nadir", "range", "ideal", "none"}, optional
@@ -58,7 +57,7 @@ def weighted_sum(
         the size of its best value (equation 3); or nothing.
     starts : int, optional
         The number of local searches for each design. By default they stop when two
-        agree, and the winner is scanned for a lower valley beyond a hump.
+        agree, and the winner is scanned for a lower basin.
     max_calls, seed, executor, journal : optional
         A cap on the model calls, the random seed, a pool that runs calls in parallel,
         and a file that records them. "Using your own model" describes each.
@@ -78,10 +77,10 @@ def weighted_sum(
     rows = weight_rows(weights, require_problem(problem).objectives)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, "weighted_sum", normalization, starts)
-        return run.solve([Subproblem(run.on_scaled(w)) for w in rows])
+        return run.solve([scalarizations.weighted_sum(run.on_scaled(w)) for w in rows])
 
 
-@on_stand_in(Needs(Gives.DESIGNS))
+@on_surrogate(Needs(Gives.DESIGNS))
 def weighted_metric(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -124,28 +123,12 @@ def weighted_metric(
     name = "min_max" if np.isinf(p) else "weighted_metric"
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, name, normalization, starts)
-        return run.solve([_distance(run.on_scaled(w), p) for w in rows])
+        return run.solve(
+            [scalarizations.weighted_metric(run.on_scaled(w), p) for w in rows]
+        )
 
 
-def _distance(weights: Array, p: float) -> Subproblem:
-    """The subproblem of the least p-norm of the weighted F."""
-    zeros = np.zeros(len(weights))
-    if np.isinf(p):
-        return Subproblem(zeros, maxima=[(np.diag(weights), zeros)])
-    return Subproblem(zeros, smooth=partial(_norm, weights, p))
-
-
-def _norm(weights: Array, p: float, scaled: Array) -> tuple[float, Array]:
-    """The p-norm of the weighted F, and its gradient with respect to F."""
-    if p == 1:
-        return float(weights @ scaled), weights
-    distances = np.maximum(weights * scaled, TINY)
-    largest = distances.max()  # Dividing by it first keeps a large p from overflowing.
-    norm = largest * np.linalg.norm(distances / largest, p)
-    return float(norm), weights * (distances / norm) ** (p - 1)
-
-
-@on_stand_in(Needs(Gives.DESIGNS))
+@on_surrogate(Needs(Gives.DESIGNS))
 def min_max(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -192,7 +175,7 @@ def min_max(
     )
 
 
-@on_stand_in(Needs(Gives.DESIGNS))
+@on_surrogate(Needs(Gives.DESIGNS))
 def goal_programming(
     problem: Problem,
     goals: PerObjective,
@@ -244,17 +227,10 @@ def goal_programming(
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, "goal_programming", normalization, starts)
         subproblems = [
-            _deviation(goal, run.on_scaled(w), two_sided)
+            scalarizations.goal_programming(goal, run.on_scaled(w), two_sided)
             for goal, w in zip(*np.broadcast_arrays(run.scaled(targets), rows))
         ]
         return run.solve(subproblems, pareto=not two_sided)
-
-
-def _deviation(goal: Array, weights: Array, two_sided: bool) -> Subproblem:
-    """The subproblem of the least Σ max(d, 0), or Σ |d|, for d = w (F - goal)."""
-    sides = np.array([1.0, -1.0 if two_sided else 0.0])
-    maxima = [(np.outer(sides, row), sides * (row @ goal)) for row in np.diag(weights)]
-    return Subproblem(np.zeros(len(goal)), maxima)
 
 
 def _needs_of_limits(problem: Problem, options: Options) -> Needs:
@@ -264,7 +240,7 @@ def _needs_of_limits(problem: Problem, options: Options) -> Needs:
     )
 
 
-@on_stand_in(_needs_of_limits)
+@on_surrogate(_needs_of_limits)
 def epsilon_constraint(
     problem: Problem,
     limits: Mapping[str, Any],
@@ -307,8 +283,7 @@ def epsilon_constraint(
         # A limit at an objective's very best has no inside to aim at.
         at_best = np.abs(ceilings) < ZERO
         ceilings[at_best] = np.maximum(ceilings[at_best], 0)
-        weights = left_out.astype(float)
-        subproblems = [Subproblem(weights, limits=row) for row in ceilings]
+        subproblems = [scalarizations.epsilon_constraint(row) for row in ceilings]
         return run.solve(subproblems, limits_in_words=in_words)
 
 

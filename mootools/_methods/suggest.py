@@ -22,9 +22,9 @@ from .._surrogate.known import known_records
 from .._surrogate.report import best_so_far
 from .._surrogate.step import Planner, Step
 from .._surrogate.task import Task
-from .nsga2 import follow_front
+from .surrogate_front import follow_front
 
-MOST_SUGGESTIONS = 500  # As many as a stand-in is fitted to.
+MOST_SUGGESTIONS = 500  # As many as a surrogate is fitted to.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +78,8 @@ def suggest(
     method : callable
         A search such as `control_function`, `wsfm` or `nsga2`.
     problem : Problem
-        The variables, objectives and limits. Its model may be None, and is not called.
+        The variables, objectives and constraints. Its model may be None, and is not
+        called.
     known : DataFrame or Result, optional
         The runs so far, with a column for each variable and each output that is used.
         A row whose outputs are all empty is under way. One with text such as "failed"

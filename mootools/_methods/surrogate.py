@@ -1,4 +1,4 @@
-"""A loop that runs a method on a fitted stand-in, and calls the model where it matters.
+"""A loop that runs a method on a surrogate, and calls the model where it matters.
 
 It is ours, and in none of the papers. No round depends on the budget, so a longer run
 repeats a shorter one.
@@ -26,7 +26,7 @@ from .._surrogate.report import History, best_so_far
 from .._surrogate.step import MOST_DESIGNS, Planner
 from .._surrogate.task import Task
 from .._surrogate.trust import Forecasts
-from .nsga2 import follow_front
+from .surrogate_front import follow_front
 
 
 def with_surrogate(
@@ -44,14 +44,14 @@ def with_surrogate(
 ) -> Result:
     """Find what ``method(problem, **options)`` would, with few calls of the model.
 
-    The method runs on a fitted stand-in, and the real calls go where they matter.
+    The method runs on a surrogate, and the real calls go where they matter.
 
     Parameters
     ----------
     method : callable
         A search such as `control_function` or `nsga2`.
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     max_calls : int, optional
         The real calls to spend.
     known : DataFrame or Result, optional

@@ -1,8 +1,13 @@
-"""The weighted stress function method (Ferreira, Fonseca and Gaspar-Cunha 2007)."""
+"""WSFM as users call it, in its two forms.
+
+The first phase is in `front_search.py`, and the decision generations as published are
+in `_papers/ferreira2007/wsfm.py`.
+"""
 
 import secrets
+from collections.abc import Callable
 from concurrent.futures import Executor
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,28 +17,23 @@ from .._calls.identity import MARK_BYTES, OLD
 from .._calls.journal import JournalPath
 from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
 from .._core.designs import Designs
-from .._core.fronts import extent, nondominated, ranges, spread_evenly
+from .._core.fronts import almost_dominated, extent, nondominated, ranges
 from .._core.problem import Problem, require_problem
-from .._core.ranking import by_crowding, ranks
+from .._core.ranking import ranks
 from .._core.result import Result
-from .._core.stress import stress_imbalance
-from .._gradient.ends import allowance, find_ends, is_time_for_ends
-from .._population.evolution import Breeder
-from .._population.watch import MOVED, Watch, advice_on_ends
-from .._surrogate.needs import Gives, Needs, Options, on_stand_in
+from .._papers.ferreira2007.wsfm import Decision
+from .._surrogate.needs import Gives, Needs, Options, on_surrogate
+from .front_search import BREEDERS, FrontSearch
+from .watch import MOVED, advice_on_ends
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
 POP_SIZE_FOR_MORE = 200  # and for three.
 
-ONE_POINT = 0.005  # The least dispersion in section 3.2, where the region is smallest.
-WHOLE_FRONT = 0.6  # The dispersion at which it sees the whole front.
-GROWTH = 1.5  # The power that keeps the region small at 0.2, as the paper describes.
-
 FILLING = 0.2  # The share of a first phase that fills in what a given front lacks.
 DECISION_SHARE = 0.25  # Of a max_calls that is too small, so much is kept for deciding.
 
-# A design is poor if another is worse by HARDLY of a range at most, in any objective,
-# and better by MUCH in their weighted sum.
+# The user is warned if a design is worse by HARDLY of a range at most in any
+# objective, and better by MUCH in their weighted sum.
 HARDLY = 0.05
 MUCH = 0.15
 
@@ -45,14 +45,14 @@ def _needs(problem: Problem, options: Options) -> Needs:
     return Needs(
         Gives.REGION,
         defaults,
-        # The stand-in's front has its ends by then, without those that only the fit's
+        # The surrogate's front has its ends by then, without those that only the fit's
         # errors make. The robust form would search for those again.
         warm=lambda front: {"form": "published", "front": front, "start": None},
         scales_by_ends=True,
     )
 
 
-@on_stand_in(_needs)
+@on_surrogate(_needs)
 def wsfm(
     problem: Problem,
     weights: PerObjective,
@@ -80,12 +80,12 @@ def wsfm(
     Parameters
     ----------
     problem : Problem
-        The model, with its variables, objectives and limits.
+        The model, with its variables, objectives and constraints.
     weights : array_like or dict
         How much each objective matters.
     form : {"robust", "published"}, optional
         The stresses are scaled by the front's ends, which the paper's NSGA-II often
-        misses where limits bind. The robust form finds them, as that of `nsga2` does.
+        misses where constraints are active. The robust form finds them, as in `nsga2`.
         It also fills in what a given `front` lacks, and keeps part of a tight
         `max_calls` for the second phase.
     dispersion : float, optional
@@ -140,33 +140,40 @@ def wsfm(
     with Evaluator(
         problem, seed, executor, journal, max_calls, total=total, run=run
     ) as ev:
-        breeder = Breeder(ev, size, eta_crossover, eta_mutation, form == "robust")
-        if breeder.robust:
+        breeder = BREEDERS[form](ev, size, eta_crossover, eta_mutation)
+        earlier = start if front is None else front
+        search = FrontSearch(breeder, earlier, planned=size * (n1 + n2))
+        if search.is_robust:
             _tell_of_published_runs(ev)
-        search = _FirstPhase(
-            breeder, start if front is None else front, size * (n1 + n2)
-        )
-        if front is None:
-            population = search.evolve(n1, start, reserve=size * n2)
-        else:
-            population = search.complete(
-                adopt(ev, "front", front), n1, reserve=size * n2
-            )
+        kept = _calls_kept_for_decision(ev, size, n2)
 
+        def is_time_to_decide(population: Designs) -> bool:
+            return search.is_robust and ev.calls + size + kept > ev.dispatcher.cap
+
+        # The search generations find the whole front.
+        if front is None:
+            population = search.run(breeder.first(start), n1, stop=is_time_to_decide)
+        else:
+            population = adopt(ev, "front", front)
+            if search.is_robust:
+                population = _completed(search, population, n1, is_time_to_decide)
+
+        # The decision generations close in on the preferred region.
         whole = ev.pareto_front(population)
-        decision = _Decision(whole, search.anchors, w, dispersion, remember_front)
+        ideal, nadir = _ideal_and_nadir(whole, search.anchors)
+        decision = Decision(whole, ideal, nadir, w, dispersion, remember_front)
         population = population[decision.order(population, size)]
-        for _ in range(n2):
-            population = breeder.next(population, decision.order)
+        population = breeder.evolve(population, n2, decision.order)
 
         info: dict[str, Any] = {
             "ideal": decision.ideal * problem.signs,
             "nadir": decision.nadir * problem.signs,
         }
         seen = nondominated(whole + population.feasible())
-        info |= search.watch.tell(seen, advice_on_ends(breeder.robust))
+        info |= search.watch.tell(seen, advice_on_ends(search.is_robust))
         region = decision.region(population, size)
-        if decision.is_poor(region[0]):
+        scale = ranges(decision.ideal, decision.nadir)
+        if almost_dominated(region.f[:1] / scale, whole.f / scale, HARDLY, MUCH, w)[0]:
             ev.notice(
                 "balance",
                 "The preferred design is all but dominated: another is hardly worse "
@@ -192,146 +199,31 @@ def _tell_of_published_runs(ev: Evaluator) -> None:
         )
 
 
-class _FirstPhase:
-    """Finds the whole front, and in the robust form its `anchors`.
-
-    `planned` is the calls of a whole run, of which the anchors may cost a share. The
-    robust form stops short of max_calls, by up to the `reserve` for the second phase.
-    """
-
-    def __init__(self, breeder: Breeder, earlier: object, planned: int) -> None:
-        self.breeder = breeder
-        self.ev = breeder.ev
-        self.planned = planned
-        self.watch = Watch(self.ev, earlier)
-        self.anchors: Designs
-
-    def evolve(self, generations: int, start: Given | None, reserve: int) -> Designs:
-        """The last population of NSGA-II."""
-        population = self.breeder.first(start)
-        self.anchors = population.none()
-        lacks_ends = self.breeder.robust
-        for generation in range(1, generations):
-            if lacks_ends and is_time_for_ends(self.ev, generation, generations):
-                population = self.breeder.joined(population, self._ends(population))
-                lacks_ends = False
-            if self._must_stop(reserve):
-                break
-            self.watch.follow(population, generation / generations)
-            population = self.breeder.next(population, by_crowding)
-        return population
-
-    def complete(self, front: Designs, generations: int, reserve: int) -> Designs:
-        """A given front, and in the robust form what it lacks towards its ends."""
-        self.anchors = front.none()
-        if not self.breeder.robust:
-            return front
-        anchors = self._ends(front)
-        reached = front.feasible().f.min(axis=0, initial=np.inf)
-        whole = self.ev.pareto_front(anchors + front)
-        best = whole.f.min(axis=0)
-        if (reached - best <= MOVED * ranges(best, whole.f.max(axis=0))).all():
-            return anchors + front
-        population = self.breeder.joined(front, anchors)
-        for _ in range(int(FILLING * generations)):
-            if self._must_stop(reserve):
-                break
-            population = self.breeder.next(population, by_crowding)
-        return population + front
-
-    def _ends(self, population: Designs) -> Designs:
-        ends = find_ends(self.ev, population, allowance(self.ev, self.planned))
-        self.watch.know(ends.designs, ends.doubt)
-        self.anchors = ends.designs
-        return ends.designs
-
-    def _must_stop(self, reserve: int) -> bool:
-        """Whether one more generation would leave too little for the second phase."""
-        cap = self.ev.dispatcher.cap
-        # A generation less than it needs, so that a short run ends at the cap.
-        kept = min(reserve - self.breeder.size, DECISION_SHARE * cap)
-        too_late = self.ev.calls + self.breeder.size + kept > cap
-        return self.ev.spent or (self.breeder.robust and too_late)
+def _calls_kept_for_decision(ev: Evaluator, size: int, n2: int) -> float:
+    """The part of max_calls that the robust form's first phase must leave unspent."""
+    # A generation less than they need, so that a short run ends exactly at the cap.
+    return min(size * (n2 - 1), DECISION_SHARE * ev.dispatcher.cap)
 
 
-def radius_share(dispersion: float) -> float:
-    """The region's radius, as a share of the way to the front's farthest design.
-
-    This is a reconstruction: the paper gives only the behaviour.
-    """
-    share = (dispersion - ONE_POINT) / (WHOLE_FRONT - ONE_POINT)
-    return float(np.clip(share, 0, 1) ** GROWTH)
-
-
-class _Standing(NamedTuple):
-    """What decides the survival of each design."""
-
-    rank: Array
-    imbalance: Array  # T of equation 9.
-    offset: Array  # From the preferred design, in scaled objectives.
-    inside: Array  # Whether it is in the preferred region.
+def _completed(
+    search: FrontSearch, front: Designs, n1: int, stop: Callable[[Designs], bool]
+) -> Designs:
+    """A given front with its anchors, and with what it lacks on the way to them."""
+    anchors = search.find_anchors(front)
+    reached = front.feasible().f.min(axis=0, initial=np.inf)
+    whole = search.ev.pareto_front(anchors + front)
+    best = whole.f.min(axis=0)
+    if (reached - best <= MOVED * ranges(best, whole.f.max(axis=0))).all():
+        return anchors + front
+    population = search.breeder.joined(front, anchors)
+    generations = 1 + int(FILLING * n1)
+    return search.run(population, generations, stop=stop, settles_in=np.inf) + front
 
 
-class _Decision:
-    """The order of survival in the decision generations, given the first front."""
-
-    def __init__(
-        self,
-        front: Designs,
-        anchors: Designs,
-        weights: Array,
-        dispersion: float,
-        remember: bool,
-    ) -> None:
-        self.front = front
-        self.weights = weights
-        self.remember = remember
-        self.share = radius_share(dispersion)
-        self.ideal, self.nadir = extent(front.f)
-        # An anchor is no straggler, however steeply the front falls away from it.
-        standing = anchors[ranks(anchors + front)[: len(anchors)] == 0]
-        self.nadir = np.vstack([self.nadir, standing.f]).max(axis=0)
-
-    def _standing(self, designs: Designs) -> _Standing:
-        rivals = designs + self.front if self.remember else designs
-        rank = ranks(rivals)[: len(designs)]
-        f = np.where(designs.failed[:, None], self.nadir, designs.f)
-        self.ideal = np.minimum(self.ideal, designs.feasible().f.min(axis=0))
-        imbalance = stress_imbalance(f, self.ideal, self.nadir, self.weights)
-        preferred = f[np.lexsort((imbalance, rank))[0]]  # (10): least rank + T/(T+1)
-
-        scale = ranges(self.ideal, self.nadir)
-        offset = (f - preferred) / scale
-        inside = rank == rank.min()
-        if self.share < 1:
-            farthest = np.linalg.norm((self.front.f - preferred) / scale, axis=1).max()
-            inside &= np.linalg.norm(offset, axis=1) <= self.share * farthest
-        return _Standing(rank, imbalance, offset, inside)
-
-    def order(self, designs: Designs, size: int) -> Array:
-        """The survivors: the region, evenly spread, and then the designs nearest it."""
-        rank, imbalance, offset, inside = self._standing(designs)
-        by_fitness = np.lexsort((imbalance, rank))
-        if self.share == 0:
-            return by_fitness[:size]
-        region = by_fitness[inside[by_fitness]]
-        region = region[spread_evenly(offset[region], size)]
-        by_distance = np.lexsort((np.linalg.norm(offset, axis=1), rank))
-        others = by_distance[~np.isin(by_distance, region)]
-        return np.concatenate([region, others])[:size]
-
-    def region(self, population: Designs, size: int) -> Designs:
-        """Up to `size` designs of the preferred region, the least imbalance first."""
-        designs = population + self.front if self.remember else population
-        designs = nondominated(designs.feasible())
-        designs = designs[self.order(designs, size)]
-        standing = self._standing(designs)
-        imbalance = standing.imbalance[standing.inside]
-        return designs[standing.inside][imbalance.argsort(kind="stable")]
-
-    def is_poor(self, design: Designs) -> bool:
-        """Whether some design of the front is hardly worse, yet much better."""
-        change = (self.front.f - design.f) / ranges(self.ideal, self.nadir)
-        hardly_worse = change.max(axis=1) <= HARDLY
-        much_better = change @ self.weights < -MUCH
-        return bool((hardly_worse & much_better).any())
+def _ideal_and_nadir(front: Designs, anchors: Designs | None) -> tuple[Array, Array]:
+    ideal, nadir = extent(front.f)
+    if anchors is None:
+        return ideal, nadir
+    # An anchor counts, however steeply the front falls away from it.
+    undominated = anchors[ranks(anchors + front)[: len(anchors)] == 0]
+    return ideal, np.vstack([nadir, undominated.f]).max(axis=0)

@@ -97,8 +97,8 @@ class Menu:
             point = move_inside(
                 self.space,
                 point,
-                lambda points: formulas.limits.g(formulas.limited(points)),
-                formulas.limits.equal,
+                lambda points: formulas.constraints.g(formulas.constrained(points)),
+                formulas.constraints.equal,
                 self.slack(point) + SAME * self.space.width,
                 FAR_PASSES,
             )

@@ -68,7 +68,7 @@ class Needs:
 Declaration = Needs | Callable[[Problem, Options], Needs]
 
 
-def on_stand_in(declaration: Declaration) -> Callable[[Method], Method]:
+def on_surrogate(declaration: Declaration) -> Callable[[Method], Method]:
     """Declare a method's needs, or a function of its arguments that gives them."""
 
     def declare(method: Method) -> Method:

@@ -38,7 +38,7 @@ def _allowed(menu: Menu, seed: int) -> Iterator[Array]:
     Moved to the nearest allowed design, the others would all lie on a limit. So that is
     done only where chance does not serve, as for an equality.
     """
-    has_equality = menu.formulas is not None and menu.formulas.limits.equal.any()
+    has_equality = menu.formulas is not None and menu.formulas.constraints.equal.any()
     refused = 0
     for point in hypercubes(menu.space, seed):
         refused += 1

@@ -171,7 +171,9 @@ class Batch:
             return False
         f, g = self._expected(points)
         f_spread, g_spread = self._spreads(points)
-        meets = ndtr(-g / g_spread.clip(TINY))[:, ~self.problem.limits.equal]
+        meets = ndtr(-g / g_spread.clip(TINY))[
+            :, ~self.problem.parsed_constraints.equal
+        ]
         chance = np.nan_to_num(meets.prod(axis=1))
         # Hope alone does not make a design better than the best so far.
         hoped = np.maximum(
@@ -239,7 +241,9 @@ class Batch:
         if ceiling is None:
             ceiling = np.full(len(self.ideal), np.inf)
         capped = np.isfinite(ceiling)
-        equal = np.append(self.problem.limits.equal, np.zeros(capped.sum(), dtype=bool))
+        equal = np.append(
+            self.problem.parsed_constraints.equal, np.zeros(capped.sum(), dtype=bool)
+        )
         # With noise, it is the mean that must meet a limit, and not each run.
         is_noisy = bool(self.view.scatter.sizes)
         f_spread, g_spread = self._spreads(point[None], with_noise=not is_noisy)
@@ -257,7 +261,7 @@ class Batch:
         """The minimised objectives, and the constraints as g <= 0."""
         objectives, limited = self._split(self.stand_in.predict(points))
         f = np.where(np.isnan(objectives), np.inf, objectives * self.problem.signs)
-        return f, self.problem.limits.g(limited)
+        return f, self.problem.parsed_constraints.g(limited)
 
     def _spreads(self, points: Array, with_noise: bool = True) -> tuple[Array, Array]:
         return self._split(self.stand_in.spread(points, with_noise))
@@ -265,7 +269,7 @@ class Batch:
     def _split(self, outputs: dict[str, Array]) -> tuple[Array, Array]:
         """A column for each objective, and one for each limit."""
         objectives = self.problem.objectives
-        names = [*objectives, *self.problem.limits.outputs]
+        names = [*objectives, *self.problem.parsed_constraints.outputs]
         table = np.column_stack([outputs[name] for name in names])
         return table[:, : len(objectives)], table[:, len(objectives) :]
 

@@ -68,7 +68,7 @@ def _verdict(trust: Trust, is_exact: bool) -> str:
     if trust.doubt:
         return f"Do not rely on this answer: {trust.doubt}. More runs may settle it."
     return (
-        f"The answer rests on a stand-in: {trust.quality}. "
+        f"The answer rests on a surrogate: {trust.quality}. "
         f"It has settled: {trust.evidence}."
     )
 
@@ -133,7 +133,7 @@ def _certificate(view: View, trust: Trust, is_exact: bool) -> Certificate:
     else:
         evidence = (
             f"None of the other {len(view.designs) - 1} runs dominates it. The search "
-            "around it and the multipliers rest on a stand-in."
+            "around it and the multipliers rest on a surrogate."
         )
     return replace(
         fitted,

@@ -71,9 +71,11 @@ def as_believed(stand_in: StandIn, designs: Designs, scatter: Scatter) -> Design
     sound = ~designs.failed
     objectives = ev.named(believed.outputs, ev.problem.objectives)
     believed.f[sound] = objectives[sound] * ev.problem.signs
-    limited = ev.named(believed.outputs, ev.limits.outputs)
-    limited = limited + SURE * ev.limits.signs * _doubts(stand_in, designs.x, scatter)
-    believed.violation[sound] += ev.limits.excess(limited[sound]).sum(axis=1)
+    limited = ev.named(believed.outputs, ev.constraints.outputs)
+    limited = limited + SURE * ev.constraints.signs * _doubts(
+        stand_in, designs.x, scatter
+    )
+    believed.violation[sound] += ev.constraints.excess(limited[sound]).sum(axis=1)
     if len(designs.feasible()) and not len(believed.feasible()):
         believed.violation[:] = designs.violation  # An unsure design beats none.
     return believed
@@ -81,7 +83,7 @@ def as_believed(stand_in: StandIn, designs: Designs, scatter: Scatter) -> Design
 
 def _doubts(stand_in: StandIn, points: Array, scatter: Scatter) -> Array:
     """For each point and limit, the fit's own error if the output scatters, else 0."""
-    limits = stand_in.ev.limits
+    limits = stand_in.ev.constraints
     spread = stand_in.spread(points, with_noise=False)
     doubts = np.zeros((len(points), len(limits.outputs)))
     for j, name in enumerate(limits.outputs):

@@ -67,7 +67,7 @@ class Planner:
         variables = int(ev.space.free.sum())
         if not 0 < variables <= MOST_VARIABLES:
             raise ValueError(
-                f"A stand-in takes 1 to {MOST_VARIABLES} variables, but got "
+                f"A surrogate takes 1 to {MOST_VARIABLES} variables, but got "
                 f"{variables}. Beyond that, use the method itself with max_calls."
             )
         self.ev = ev

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .._calls.evaluator import Evaluator
 from .._core.checks import Array
-from .._core.fronts import ranges
+from .._core.fronts import almost_dominated, ranges
 from .._core.result import Result
 from .stand_in import StandIn
 from .task import Task
@@ -45,6 +43,4 @@ def beaten_but_for_errors(f: Array) -> Array:
     along that, far beyond its true end.
     """
     scaled = f / ranges(f.min(axis=0), f.max(axis=0))
-    change = scaled - scaled[:, None]
-    beats = (change.max(axis=2) <= HAIR) & (change.min(axis=2) < -MUCH)
-    return np.asarray(beats.any(axis=1))
+    return almost_dominated(scaled, scaled, HAIR, MUCH)

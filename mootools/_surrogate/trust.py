@@ -128,7 +128,7 @@ def _unlearnt(view: View, errors: pd.DataFrame) -> str:
     variables = int(view.stand_in.space.free.sum())
     if runs < RUNS_PER_VARIABLE * variables:
         return (
-            f"the stand-in could not learn the model from {counted(runs, 'run')} that "
+            f"the surrogate could not learn the model from {counted(runs, 'run')} that "
             f"worked, which is too few for {counted(variables, 'variable')}"
         )
     poor = []
@@ -139,7 +139,7 @@ def _unlearnt(view: View, errors: pd.DataFrame) -> str:
             poor.append(f"{name} ({share:.0%} of its spread)")
     if poor:
         return (
-            f"the stand-in could not learn the model: it mispredicts {', '.join(poor)}"
+            f"the surrogate could not learn the model: it mispredicts {', '.join(poor)}"
         )
     return ""
 
@@ -152,7 +152,7 @@ def _stands_still(view: View, chosen: Designs, seed: int) -> tuple[bool, str]:
     gap = _farthest(view.aims, chosen.f, view.scale())
     if gap > allowed:
         return False, (
-            f"the stand-in's own answer is {gap:.1%} of the front's range from the "
+            f"the surrogate's own answer is {gap:.1%} of the front's range from the "
             "nearest run"
         )
 
@@ -166,7 +166,7 @@ def _stands_still(view: View, chosen: Designs, seed: int) -> tuple[bool, str]:
         if gap > allowed:
             break
     return bool(gap <= allowed), (
-        "the stand-in's answer, with all runs and with a quarter left out, is up to "
+        "the surrogate's answer, with all runs and with a quarter left out, is up to "
         f"{gap:.1%} of the front's range from the best run"
     )
 
@@ -199,7 +199,7 @@ def _has_little_to_add(view: View, chosen: Designs) -> tuple[bool, str]:
     now, then = volumes([chosen.f, both[rows]], view.scale())
     gain = then / now - 1 if now else np.inf
     return bool(gain <= SETTLED), (
-        f"the stand-in expects {NEXT_RUNS} more runs to add {gain:.1%} to the front's "
+        f"the surrogate expects {NEXT_RUNS} more runs to add {gain:.1%} to the front's "
         "hypervolume"
     )
 

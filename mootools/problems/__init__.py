@@ -1,7 +1,7 @@
 """The three papers' models. Each function returns a `Problem`.
 
 There is a module for each paper. Read `_augusto.py` first: its cantilever is the
-shortest example of a model with limits.
+shortest example of a model with constraints.
 """
 
 from ._augusto import bulk_carrier, cantilever, quadratics

@@ -133,8 +133,8 @@ def bulk_carrier(variant: str = "augusto") -> Problem:
     Parameters
     ----------
     variant : str, optional
-        The limits: "augusto" (Table A5), "parsons_scott" (A2), "panamax" (A3) or
-        "hart_vlahopoulos" (A4). Where the paper's text gives no limit for a variant,
+        The bounds: "augusto" (Table A5), "parsons_scott" (A2), "panamax" (A3) or
+        "hart_vlahopoulos" (A4). Where the paper's text gives no bound for a variant,
         that of A5 holds.
 
     Examples

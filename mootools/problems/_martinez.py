@@ -103,7 +103,7 @@ def _gearbox(
 def gearbox(whole_teeth: bool = False) -> Problem:
     """The gearbox of section 4.2: minimise its volume (cm³) and two shaft stresses.
 
-    The paper's g10 and g11 are the limits on those stresses.
+    The paper's g10 and g11 are the constraints on those stresses.
 
     Parameters
     ----------
@@ -124,13 +124,13 @@ def gearbox(whole_teeth: bool = False) -> Problem:
         "x6": (2.9, 3.9),
         "x7": (5.0, 5.5),
     }
-    limits = {f"g{j}": (None, 0) for j in range(1, 10)}
-    limits |= {"stress1": (None, 1300), "stress2": (None, 850)}
+    constraints = {f"g{j}": (None, 0) for j in range(1, 10)}
+    constraints |= {"stress1": (None, 1300), "stress2": (None, 850)}
     return Problem(
         _gearbox,
         variables=variables,
         minimize=["volume", "stress1", "stress2"],
-        constraints=limits,
+        constraints=constraints,
         vectorized=True,
         integers=["x3"] if whole_teeth else [],
     )

@@ -71,7 +71,7 @@ METHODS: dict[str, tuple[str, str]] = {
     "ε-constraint": ("#AA4499", "P"),
     "paper": ("black", "x"),
     "exact": ("black", "+"),
-    "stand-in": ("#117733", "X"),
+    "surrogate": ("#117733", "X"),
     # For designs that no method stands behind.
     "background": (GREY, "."),
     "plain": (DARK, "o"),

@@ -1,6 +1,6 @@
 // Ranking by weights. This repeats scores.py, and a test in a browser holds the two together.
 
-const TRADE = 0.25;
+const ALPHA = 0.25;
 const DENSE = 20;
 const FEWEST_DENSE = 100;
 
@@ -47,7 +47,7 @@ class Scores {
     this.d = values.map((row) => this.shortfalls(row));
     this.point = this.shortfalls(rule.reference ?? this.low);
     const dense = Math.max(FEWEST_DENSE, DENSE ** (this.varying.length - 1));
-    this.trade = values.length / rule.frontShare >= dense ? 0 : TRADE;
+    this.alpha = values.length / rule.frontShare >= dense ? 0 : ALPHA;
   }
 
   // The objectives that vary, each from 0 at its best to 1 at its worst.
@@ -57,24 +57,24 @@ class Scores {
 
   // The first `count` designs as {place, score}, where `place` is the position in `values`.
   rank(weights, count) {
-    const { score, total, isPoor } = this.rate(weights);
+    const { score, total, isAlphaDominated } = this.rate(weights);
     const order = indices(score.length);
     order.sort((a, b) => score[a] - score[b] || total[a] - total[b] || a - b);
     const fair = [];
-    const poor = [];
+    const alphaDominated = [];
     for (const place of order) {
-      if (fair.length === count) break; // Poor trades are slow to find.
-      if (isPoor(place)) poor.push({ place, score: score[place] + 1 });
+      if (fair.length === count) break; // α-dominance is slow to test.
+      if (isAlphaDominated(place)) alphaDominated.push({ place, score: score[place] + 1 });
       else fair.push({ place, score: score[place] });
     }
-    return [...fair, ...poor].slice(0, count);
+    return [...fair, ...alphaDominated].slice(0, count);
   }
 
-  // Each design's score, the weighted sum that breaks ties, and a test for a poor trade.
+  // Each design's score, the weighted sum that breaks ties, and a test for α-dominance.
   rate(weights) {
     const own = this.varying.map((k) => weights[k]);
     const zeros = this.d.map(() => 0);
-    const rating = { score: zeros, total: zeros, isPoor: () => false };
+    const rating = { score: zeros, total: zeros, isAlphaDominated: () => false };
     if (this.rule.method === "control") return { ...rating, score: this.rule.control };
     if (!sum(own)) return rating;
 
@@ -82,9 +82,9 @@ class Scores {
     rating.score = this.d.map(this.scorer(w));
     if (this.rule.method !== "balanced") return rating;
     rating.total = this.d.map((d) => sum(d.map((value, k) => value * w[k])));
-    if (this.trade) {
-      const charged = this.d.map((d, i) => d.map((v) => v + this.trade * rating.total[i]));
-      rating.isPoor = (place) => charged.some((other) => dominates(other, charged[place]));
+    if (this.alpha) {
+      const charged = this.d.map((d, i) => d.map((v) => v + this.alpha * rating.total[i]));
+      rating.isAlphaDominated = (place) => charged.some((other) => dominates(other, charged[place]));
     }
     return rating;
   }

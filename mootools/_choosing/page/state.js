@@ -24,7 +24,7 @@ const derived = {
   front: [], // The rows within the limits that no other such row dominates.
   isOnFront: new Set(),
   scores: null, // Null if the front is empty.
-  belief: null,
+  posterior: null,
   question: null, // Two rows.
   best: [], // The start of the ranking.
   pick: null,
@@ -66,27 +66,27 @@ function findFront() {
 
 function findQuestion() {
   const { scores, front } = derived;
-  derived.belief = null;
+  derived.posterior = null;
   derived.question = null;
   if (!scores?.varying.length) return;
   // As in pairwise.py, the objectives are taken in the table's order.
   const inOrder = [...scores.varying].sort((j, k) => data.objectives[j] - data.objectives[k]);
   const shortfalls = (row) => scores.shortfalls(minimised[row], inOrder);
-  derived.belief = new Belief(front.map(shortfalls), answers().map((pair) => pair.map(shortfalls)));
+  derived.posterior = new Posterior(front.map(shortfalls), answers().map((pair) => pair.map(shortfalls)));
 
   const key = (pair) => pair.map((row) => String(minimised[row])).sort().join(" ");
   const asked = new Set(state.replies.map((reply) => key(reply.pair)));
-  const places = derived.belief.nextPair((a, b) => asked.has(key([front[a], front[b]])));
+  const places = derived.posterior.nextPair((a, b) => asked.has(key([front[a], front[b]])));
   derived.question = places?.map((place) => front[place]) ?? null;
 }
 
 // The first `count` designs as {row, score}, by the answers or by the weights.
 function ranking(count) {
-  const { scores, belief, front } = derived;
+  const { scores, posterior, front } = derived;
   if (!scores) return [];
   let ranked;
   if (state.byAnswers) {
-    ranked = front.map((_, place) => ({ place, score: belief?.expected[place] ?? 0 }));
+    ranked = front.map((_, place) => ({ place, score: posterior?.expected[place] ?? 0 }));
     ranked.sort((a, b) => a.score - b.score || a.place - b.place);
   } else {
     ranked = scores.rank(state.weights, count);
@@ -97,11 +97,11 @@ function ranking(count) {
 function rerank() {
   derived.best = ranking(state.listed);
   derived.pick = derived.best[0]?.row ?? null;
-  if (state.byAnswers && derived.belief) {
-    // The pick and the question's designs count, however thinly the belief is spread.
+  if (state.byAnswers && derived.posterior) {
+    // The pick and the question's designs count, however thinly the posterior is spread.
     const named = [derived.pick, ...(derived.question ?? [])];
     derived.running = derived.front.filter(
-      (row, place) => derived.belief.isInTheRunning(place) || named.includes(row),
+      (row, place) => derived.posterior.isInTheRunning(place) || named.includes(row),
     );
   } else {
     derived.running = derived.best.slice(0, RUNNERS_UP + 1).map(({ row }) => row);

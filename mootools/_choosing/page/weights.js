@@ -61,8 +61,8 @@ function weightsFor(scores, place) {
     const weights = inFull(own);
     const [first] = scores.rank(weights, 1);
     if (first.place === place) return Infinity;
-    const { score, isPoor } = scores.rate(weights);
-    return first.score - score[place] - Number(isPoor(place));
+    const { score, isAlphaDominated } = scores.rate(weights);
+    return first.score - score[place] - Number(isAlphaDominated(place));
   }
 
   if (!scores.varying.length) return null;

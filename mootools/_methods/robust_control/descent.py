@@ -1,0 +1,182 @@
+"""The upper level: moving along the Pareto front to where a control is least.
+
+It uses the paper's NLP where that applies, and otherwise the derivative-free
+trust-region method COBYQA (Ragonneau and Zhang). In noise, a quadratic response surface
+has the last word.
+"""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.designs import Designs
+from ..._gradient.dominance import examine
+from ..._gradient.landscape import FAINT
+from ..._gradient.multipliers import active_set
+from ..._papers.augusto2012.control_function import minimize_over_kkt_points
+from .frontier import TIE, Frontier
+
+GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
+NUDGE = 1e-3  # A step away from a corner of the front, in F.
+
+# The paper's NLP costs n² calls a step. With more variables than this for each
+# objective, a descent over positions is cheaper.
+NLP_VARIABLES = 6
+NLP_ITERATIONS = 30  # From the front it needs few; more mean that it has lost its way.
+
+# The descent over positions. Beyond the front's edge the control is flat and the
+# descent can stall there, so it is restarted with a smaller radius.
+FINEST = 2e-4  # Its last radius, in F.
+CALLS_PER_DIMENSION = 60  # The most positions that one start may try.
+RESTARTS = 6
+RESTART_SHRINKS = 4  # By this factor each time,
+SMALLEST_RESTART = 10 * FINEST  # but it leaves room to narrow down again.
+
+# Averaging in noise, which moves the best position by about its own square root.
+QUIET = 2.3e-5  # Less noise moves it by under half a per cent, and needs no averaging.
+WINDOW = 6  # The positions that are averaged lie within so many such roots,
+WIDEST_WINDOW = 0.12  # but no further than a parabola fits the control.
+WINDOW_SLACK = 1.1  # Noise can put a design just outside the window it was aimed into.
+SAMPLES = 8  # Designs in the window, for each of its dimensions.
+BLENDS = 2000  # The places at which the parabola is searched. They cost no calls.
+
+
+def least_gain(front: Frontier) -> float:
+    """The least gain in the scaled control that is real and worth having."""
+    return max(GAIN, 3 * front.land.noise_level)
+
+
+def downhill(front: Frontier, design: Designs) -> None:
+    """Add the bottom of this design's basin to the front.
+
+    The paper's NLP is cheap and exact once it starts on the front. Where it does not
+    apply, or stops on a corner that is no bottom, a descent over positions takes over.
+    """
+    start = _off_corner(front, design)
+    if start is None:
+        return
+    end = _slide(front, start)
+    if end is None:
+        descend(front, start, front.spacing / 2)
+        return
+    onwards = _off_corner(front, end)
+    if onwards is not None and onwards is not end:
+        descend(front, end, front.spacing / 2)
+
+
+def _off_corner(front: Frontier, design: Designs) -> Designs | None:
+    """The design; but at a corner of the front a better neighbour, or None if none is.
+
+    At a corner more constraints meet than the multipliers need. To leave it, the NLP
+    would first have to change them for no gain, so it stops there.
+    """
+    land = front.land
+    if land.m == 1 or not land.smooth.all():
+        return design
+    active, _ = active_set(land, design, land.jacobian(design))
+    if len(active) + land.m <= land.n + 1:
+        return design
+    nudge = max(NUDGE, 2 * np.sqrt(land.noise_level))
+    for position in front.position_of(land.scaled(design)[0] - nudge * np.eye(land.m)):
+        neighbour = front.at(position)
+        if front.control(neighbour) < front.control(design) - GAIN:
+            return neighbour
+    return None
+
+
+def _slide(front: Frontier, design: Designs) -> Designs | None:
+    """The end of the paper's NLP, if that is on the front too and no higher."""
+    land = front.land
+    # It needs second derivatives, which any noise drowns.
+    if (
+        land.noise_level > FAINT
+        or not land.smooth.all()
+        or land.n > NLP_VARIABLES * land.m
+    ):
+        return None
+    end = minimize_over_kkt_points(land, design, NLP_ITERATIONS)
+    if end is None:
+        return None
+    better = examine(land, end)
+    if better is not None:
+        front.below(better)
+        return None
+    end = front.keep(end)
+    return end if front.control(end) <= front.control(design) + TIE else None
+
+
+def descend(front: Frontier, design: Designs, radius: float) -> None:
+    """Descend over positions without derivatives, afresh for as long as that pays."""
+    from cobyqa import minimize
+
+    land = front.land
+    if land.m == 1 or land.ev.spent:
+        return
+    finest = min(max(FINEST, np.sqrt(land.noise_level) / 2), radius / 2)
+    reached = [design]
+
+    def rise_from(position: Array, start: Designs) -> float:
+        reached.append(front.at(position))
+        return float(front.control(reached[-1])[0] - front.control(start)[0])
+
+    for _ in range(RESTARTS):
+        options = {
+            "radius_init": radius,
+            "radius_final": finest,
+            "maxfev": CALLS_PER_DIMENSION * (land.m - 1),
+        }
+        position = front.position(design)[0]
+        minimize(rise_from, position, (design,), options=options)
+        best = min(reached, key=lambda one: front.control(one)[0])
+        gain = front.control(design) - front.control(best)
+        if land.m == 2 or gain <= least_gain(front):  # Along a line it does not stall.
+            return
+        design = best
+        radius = max(radius / RESTART_SHRINKS, SMALLEST_RESTART, 2 * finest)
+
+
+def averaged_best(front: Frontier) -> Designs:
+    """The best design, judged in noise by a parabola through its neighbours.
+
+    The best design seen is then only the luckiest.
+    """
+    land = front.land
+    best = front.best()
+    if land.m == 1 or land.noise_level < QUIET or not land.smooth.all():
+        return best
+    if _off_corner(front, best) is None:  # A corner stands out from the noise.
+        return best
+
+    rng = land.ev.rng
+    k = land.m - 1
+    centre = front.position(best)[0]
+    window = min(WIDEST_WINDOW, WINDOW * np.sqrt(land.noise_level))
+    coordinates = rng.permutation(np.linspace(-1, 1, SAMPLES * k * k))
+    for offset in coordinates.reshape(-1, k):
+        front.at(centre + window * offset)
+
+    offsets = (front.position(front.designs) - centre) / window
+    near = np.abs(offsets).max(axis=1) < WINDOW_SLACK
+    offsets = offsets[near]
+    control = front.control(front.designs[near])
+    parabola = np.linalg.lstsq(_quadratic_terms(offsets), control)[0]
+    scatter = np.std(control - _quadratic_terms(offsets) @ parabola)
+
+    # Blends of two designs stay within the front's edge, where the parabola has data.
+    first, second = rng.integers(len(offsets), size=(2, BLENDS))
+    shares = rng.random((BLENDS, 1))
+    blends = offsets[first] * shares + offsets[second] * (1 - shares)
+    places = np.vstack([offsets, blends])
+    lowest = places[(_quadratic_terms(places) @ parabola).argmin()]
+    found = front.at(centre + window * lowest)
+    if front.control(found) < front.control(best) + 5 * scatter + 3 * land.noise_level:
+        return found
+    return best
+
+
+def _quadratic_terms(points: Array) -> Array:
+    """For each point: 1, its coordinates, and the products of each two of them."""
+    pairs = combinations_with_replacement(range(points.shape[1]), 2)
+    products = [points[:, i] * points[:, j] for i, j in pairs]
+    return np.column_stack([np.ones(len(points)), points, *products])
