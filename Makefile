@@ -10,7 +10,7 @@ NEWEST ?= python3.14
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
 
-# make run NB=05_quadratics P="-p pop_size 80"
+# P has any options of the command: make run NB=05_quadratics P="--sweep seed 1 2 --latex"
 run: $(VENV)/.base
 	$(BIN)/mootools reproduce . --only $(NB) $(P)
 

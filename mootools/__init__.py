@@ -14,6 +14,7 @@ from ._core.from_pymoo import from_pymoo
 from ._core.problem import Problem
 from ._core.result import Certificate, InfeasibleError, Result
 from ._core.stress import stress
+from ._core.version import __version__ as __version__
 from ._files.read import read_table
 from ._methods.anchors import anchors
 from ._methods.certify import certify
@@ -34,8 +35,6 @@ from ._methods.scalarization import (
 from ._methods.suggest import suggest
 from ._methods.surrogate import with_surrogate
 from ._methods.wsfm import wsfm
-
-__version__ = "0.2.0"
 
 __all__ = [
     "Certificate",

@@ -15,6 +15,7 @@ ROOT = HERE.parents[1]
 SOURCE = ROOT / "build/source"
 SITE = ROOT / "build/book"
 MANUAL = [
+    "in-an-article",
     "your-model",
     "your-rig",
     "your-table",

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .. import __version__
+from .._core.version import __version__
 from . import choose, reproduce, suggest
 
 SUBCOMMANDS = {"choose": choose, "suggest": suggest, "reproduce": reproduce}

@@ -17,14 +17,18 @@ from .._files.workbook import filled_sheets, is_workbook
 SAME_NUMBER = 1e-12  # A spreadsheet keeps 15 digits of what is pasted into it.
 
 
+def files_under(folder: Path) -> list[Path]:
+    """The files at any depth of the folder, relative to it."""
+    paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
+    return sorted(paths, key=Path.as_posix)
+
+
 def move_into_place(stage: Path, directory: Path, keep: bool) -> None:
     """Move the files under `stage` to the same places under `directory`.
 
     If we must `keep` what is there, each file that would change is first moved aside.
     """
-    made = sorted(
-        path.relative_to(stage) for path in stage.rglob("*") if path.is_file()
-    )
+    made = files_under(stage)
     if keep:
         changed = [
             file

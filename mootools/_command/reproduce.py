@@ -12,13 +12,18 @@ Run the notebooks, and write them with their figures and tables into DIR.
 
 Nothing in DIR changes unless every notebook succeeds. A file that the run would
 change, such as a notebook that you have edited, is first moved to DIR/replaced. With
--p, a DIR that already holds the collection is left as it is, and the results go to a
-folder of their own under DIR/reruns.
+any option but --only and --jobs, a DIR that already holds the collection is left as it
+is, and the results go to a folder of their own under DIR/reruns.
+
+A sweep puts each run in a folder under DIR/runs, and stacks their tables in
+DIR/collected. It keeps the runs that succeed, and when repeated makes only the others.
 
 examples:
   mootools reproduce book
   mootools reproduce --list
-  mootools reproduce mine --only wsfm/02_dispersion -p weights "[0.3, 0.7]" -p seeds 3
+  mootools reproduce study --only 02_dispersion -p dispersions "[0.05, 0.25]" \\
+      --sweep seed 1 2 3 --sweep decision_generations 10 30
+  mootools reproduce paper --only 03_i_beam --width 90mm --latex
 """
 
 
@@ -52,6 +57,17 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="set one",
     )
     add(
+        "--sweep",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="one run for each value; if repeated, for each combination",
+    )
+    add("--width", default="", help="lay every figure out at this width, as in 90mm")
+    add("--style", type=flags.path, metavar="FILE", help="a matplotlib style over ours")
+    add("--latex", action="store_true", help="save every table for booktabs too")
+    add(
         "--jobs",
         type=int,
         help="how many notebooks to run at once (default: one per core)",
@@ -61,7 +77,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     # These are slow to import, and the other subcommands do not need them.
     from ..report.collection import parameters_of
-    from .runner import reproduce, select
+    from ..report.options import Options
+    from .planning import select
+    from .results import reproduce
+    from .sweep import sweep
 
     notebooks = select(options.only)
     if options.list:
@@ -76,5 +95,25 @@ def run(options: argparse.Namespace) -> None:
             "as in: mootools reproduce DIR --only wsfm"
         )
     jobs = None if options.jobs is None else count("--jobs", options.jobs)
-    written = reproduce(options.directory, notebooks, dict(options.parameter), jobs)
+    given = dict(options.parameter)
+    latex = "yes" if options.latex else ""
+    saving = Options(options.width, str(options.style or ""), latex)
+    saving.check()
+    if options.sweep:
+        swept = _swept(options.sweep, given)
+        written = sweep(options.directory, notebooks, given, swept, jobs, saving)
+    else:
+        written = reproduce(options.directory, notebooks, given, jobs, saving)
     print(f"Written to {written}")
+
+
+def _swept(sweeps: list[list[str]], given: dict[str, str]) -> dict[str, list[str]]:
+    """The values of each parameter that is swept."""
+    swept: dict[str, list[str]] = {}
+    for name, *values in sweeps:
+        if not values:
+            raise ValueError(f"--sweep {name} needs values, as in --sweep seed 1 2 3.")
+        if name in swept or name in given:
+            raise ValueError(f"{name!r} is given twice, in --sweep or -p.")
+        swept[name] = values
+    return swept

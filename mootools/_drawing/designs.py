@@ -65,7 +65,7 @@ def ranked(
         figure = _ranked_lines(front, names, best)
     else:
         figure = _ranked_pairs(every, front, names, best, pairs)
-    figure.suptitle(f"The pick: {best[0][:50]}", fontsize=9, parse_math=False)
+    figure.suptitle(f"The pick: {best[0][:50]}", fontsize="medium", parse_math=False)
     legend(figure, 3)
     return figure
 
@@ -125,7 +125,7 @@ def _name_best(ax: Axes, at: NDArray[Any], names: Sequence[str]) -> None:
             (x - LABEL_ASIDE if to_the_left else x + LABEL_ASIDE, height),
             textcoords="axes fraction",
             ha="right" if to_the_left else "left",
-            fontsize=7,
+            fontsize="small",
             arrowprops={"arrowstyle": "-", "color": DARK, "lw": 0.5},
             parse_math=False,
         )

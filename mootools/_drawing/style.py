@@ -29,8 +29,8 @@ FEW_DECADES = 2.5  # A shorter logarithmic axis has too few powers of ten for ti
 
 STYLE: dict[str, Any] = {
     "font.size": 8.5,
-    "axes.titlesize": 8.5,
-    "legend.fontsize": 7.5,
+    "axes.titlesize": "medium",
+    "legend.fontsize": "small",
     "legend.frameon": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -82,10 +82,10 @@ def panels(
 def _style_solid(ax: Any) -> None:
     ax.view_init(*VIEW)
     ax.set_box_aspect(None, zoom=0.92)
-    ax.tick_params(pad=-2, labelsize=7)
+    ax.tick_params(pad=-2, labelsize="small")
     ax.locator_params(nbins=3)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
-        axis.labelpad = -2
+        axis.labelpad = 0
     ax.zaxis.set_rotate_label(False)
     ax.zaxis.label.set_rotation(90)
 
@@ -114,7 +114,7 @@ def note(
         offset,
         textcoords="offset points",
         ha="left" if offset[0] >= 0 else "right",
-        fontsize=7.5,
+        fontsize="small",
         arrowprops={"arrowstyle": "-", "color": DARK, "lw": 0.6},
         parse_math=False,
     )
@@ -142,9 +142,19 @@ def legend(figure: Figure, columns: int = 5) -> None:
     for ax in figure.axes:
         handles, texts = ax.get_legend_handles_labels()
         entries.update(zip(texts, handles))
-    box = figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns
-    )
+    legend_below(figure, list(entries.values()), list(entries), columns)
+
+
+def legend_below(
+    figure: Figure, handles: list[Any], texts: list[str], columns: int
+) -> None:
+    """Put this legend below all panels, in as many of the columns as fit."""
+    room = 0.96 * figure.bbox.width
+    for tried in range(columns, 0, -1):
+        box = figure.legend(handles, texts, loc="outside lower center", ncols=tried)
+        if tried == 1 or box.get_window_extent().width <= room:
+            break
+        box.remove()
     for handle in box.legend_handles:
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([32])  # type: ignore[union-attr]

@@ -66,13 +66,13 @@ def as_delimited(table: pd.DataFrame, delimiter: str, decimal: str = ".") -> str
     """The table as text in which a spreadsheet finds nothing to run."""
 
     def inert_column(column: pd.Series) -> pd.Series:
-        return column if column.dtype.kind in "fiub" else column.map(_inert)
+        return column if column.dtype.kind in "fiub" else column.map(inert)
 
-    safe = table.apply(inert_column).rename(columns=_inert)
+    safe = table.apply(inert_column).rename(columns=inert)
     return safe.to_csv(index=False, sep=delimiter, decimal=decimal, lineterminator="\n")
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     """The cell, behind an apostrophe if it looks like a formula. Reading removes it."""
     if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{cell}"

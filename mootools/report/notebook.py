@@ -13,10 +13,15 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from .._drawing.style import STYLE
+from .._core.notices import first_few
+from .._drawing.layout import crowded_texts, fit_to_width
+from .._drawing.style import STYLE, plain_log_ticks
 from .._files.write import write_table
-from . import figures
+from . import figure_data, figures
 from .collection import ROOT, parameters_of, parse_parameter
+from .latex import write_latex
+from .options import Options
+from .record import RERUN_NOTICE, entry_for, write_record
 from .text import cell, escaped, markdown_table, trimmed, unmark
 from .tolerances import Tolerances
 
@@ -25,6 +30,7 @@ PREFIXES = {
     "wsfm": "ferreira2007",
     "wnnc": "martinez2009",
 }
+SEED_COUNTS = {"seeds", "trials"}  # Parameters that say how many seeds are run.
 SAVED_DIGITS = 7  # More would differ between processors.
 PIXELS_PER_INCH = 115  # A figure two columns wide then fills a notebook's page.
 DIGITS = 4
@@ -54,14 +60,23 @@ class Report:
         self.claims: dict[str, dict[str, str]] = {}
         self.tolerances = Tolerances(name)
 
+        self.options = Options.from_environment()
+        self.options.check()
+
+        self.defaults = defaults or _defaults(name, namespace)
         self.changed = {}
-        for key, default in (defaults or _defaults(name, namespace)).items():
+        for key, default in self.defaults.items():
             namespace[key] = parse_parameter(key, namespace[key], default)
             if namespace[key] != default:
                 self.changed[key] = namespace[key]
-        self.folder = _output_folder(name, self.changed)
+        self.verdicts_apply = all(map(self._only_adds_evidence, self.changed))
+        self.folder = _output_folder(name, self.changed | self.options.given())
+        parameters = {key: namespace[key] for key in self.defaults}
+        write_record(self.folder, {name: entry_for(name, parameters, self.options)})
+        if self.changed:
+            self._tell_of_rerun()
 
-        plt.style.use(["default", STYLE])
+        plt.style.use(["default", STYLE, self.options.style or {}])
         level = logging.ERROR if quiet else logging.WARNING
         logging.getLogger("mootools").setLevel(level)
         if quiet:
@@ -72,6 +87,25 @@ class Report:
             formatter = shell.display_formatter.ipython_display_formatter
             formatter.for_type(pd.DataFrame, self._show_result)
             formatter.for_type(pd.Series, self._show_result)
+
+    def _only_adds_evidence(self, parameter: str) -> bool:
+        """Whether the change in this parameter is to other seeds, or to more."""
+        if parameter in SEED_COUNTS:
+            return self.changed[parameter] > self.defaults[parameter]
+        return parameter == "seed"
+
+    def _tell_of_rerun(self) -> None:
+        changes = [
+            f"{key} = {value!r} (by default {self.defaults[key]!r})"
+            for key, value in self.changed.items()
+        ]
+        text = (
+            "> **This is a rerun with other parameters:** "
+            f"{escaped('; '.join(changes))}. The outputs are this run's. "
+            "The prose describes the defaults, and may not fit them."
+        )
+        content = {"text/markdown": text, "text/plain": text}
+        display(content, raw=True, metadata={RERUN_NOTICE: True})
 
     def require(self, parameter: str, holds: Any, expected: str) -> None:
         """Refuse a parameter by name unless this holds, and say what was `expected`."""
@@ -90,15 +124,21 @@ class Report:
     ) -> None:
         """Show a table whole, and save it."""
         _show(f"{caption}\n\n{self._as_markdown(table, name, digits)}")
-        saved = table.map(_rounded, digits=max(digits, SAVED_DIGITS))
-        saved.insert(0, table.index.name or "", table.index, allow_duplicates=True)
-        self._save(saved, name)
+        labels = pd.DataFrame({table.index.name or "": table.index})
+        saved = pd.concat([labels, table.reset_index(drop=True)], axis=1)
+        self._save(saved, name, digits)
 
     def figure(self, figure: Figure, name: str, caption: str) -> None:
-        """Show a figure, and save it as PNG and PDF."""
+        """Show a figure, and save it as PNG and PDF, with the numbers that it draws."""
+        plain_log_ticks(figure)
+        data_file = self.folder / "data/figures" / f"{self.prefix}_{name}.csv"
+        write_table(figure_data.as_table(figure), data_file)
+        width = self.options.inches()
+        if width:
+            fit_to_width(figure, width)
         metadata = {
             "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
-            "plotted": figures.summary(figure),
+            "plotted": figure_data.summary(figure),
             "tolerance": self.tolerances.of_figure(name),
         }
         path = self.folder / "figures" / f"{self.prefix}_{name}.png"
@@ -109,6 +149,9 @@ class Report:
         }
         display(content, raw=True, metadata=metadata)
         self.say(caption)
+        faults = crowded_texts(figure) if width else []
+        if faults:
+            self.say(f"**At this width, {escaped(first_few(faults, 3))}.**")
 
     def claim(
         self,
@@ -126,7 +169,7 @@ class Report:
         names a part that we supplied. A test that rests on one neither confirms nor
         refutes the paper, whichever way it falls.
         """
-        if self.changed:
+        if not self.verdicts_apply:
             verdict = "does not apply"
             note = "The parameters are not the paper's."
         elif rebuilt:
@@ -178,8 +221,13 @@ class Report:
         cells = pd.DataFrame(zip(*columns), index, [escaped(c) for c in table])
         return markdown_table(cells)
 
-    def _save(self, table: pd.DataFrame, name: str) -> None:
-        write_table(table, self.folder / "data/results" / f"{self.prefix}_{name}.csv")
+    def _save(self, table: pd.DataFrame, name: str, digits: int = DIGITS) -> None:
+        path = self.folder / "data/results" / f"{self.prefix}_{name}.csv"
+        write_table(table.map(_rounded, digits=max(digits, SAVED_DIGITS)), path)
+        if self.options.latex:
+            labelled = table.copy()  # Its first column is labels, shown as they are.
+            labelled.isetitem(0, table.iloc[:, 0].map(str))
+            write_latex(labelled, path.with_suffix(".tex"), digits)
 
 
 def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:

@@ -61,9 +61,9 @@ METHODS: dict[str, tuple[str, str]] = {
     "RP-EMO": (PURPLE, "v"),
     "WMM": ("#332288", "^"),
     "WNNC": (ORANGE, "s"),
-    "ENNC": (SKY, "^"),
+    "ENNC": (BLUE, "^"),
     "NNC": (DARK, "o"),
-    "ε-MOGA": ("#882255", "o"),
+    "ε-MOGA": ("#882255", "<"),
     "weighted sum": (SKY, "s"),
     "weighted metric": ("#332288", "^"),
     "min-max": ("#44AA99", "v"),
@@ -106,6 +106,7 @@ def points(
         "linewidths": 1.1 if is_stroke else 0,
         "s": size,
         "label": method if label is None else label,
+        "gid": method,  # Its name in the figure's data, if it has no label.
     }
     if ax.name == "3d":
         look["depthshade"] = False

@@ -13,7 +13,8 @@ import nbformat
 import pytest
 
 from mootools._command import main
-from mootools._command.runner import reproduce, select
+from mootools._command.planning import select
+from mootools._command.results import reproduce
 from mootools.report.collection import parse_parameter
 
 QUICK = "wsfm/01_stress_function"

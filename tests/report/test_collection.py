@@ -9,9 +9,10 @@ import tomllib
 import pytest
 
 import mootools as mt
-from mootools._command.runner import select
+from mootools._command.planning import select
 from mootools.report.claims import all_claims, claims_page, tally
 from mootools.report.collection import ROOT, parameters_of
+from mootools.report.record import read_record
 
 NUMBERED = {
     "augusto2012": [
@@ -79,6 +80,16 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
     assert parameters_of(path) and f"({name}.ipynb)" in (
         ROOT / "notebooks/README.md"
     ).read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_has_its_record_and_no_seed_that_a_reader_cannot_set(name):
+    defaults = {key: one.default for key, one in parameters_of(NOTEBOOKS[name]).items()}
+    assert read_record(ROOT)[name]["parameters"] == defaults
+    code = [cell for cell in cells(NOTEBOOKS[name]) if cell["cell_type"] == "code"]
+    source = "".join("".join(cell["source"]) for cell in code)
+    assert not re.search(r"seed=\d|default_rng\(\d*\)", source)
+    assert "seed" in defaults or "seed" not in source
 
 
 def code_cells(path, tags):
@@ -163,7 +174,12 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if "```python" in p.read_text("utf-8")],
+    # tests/command/test_sweep.py runs the way to an article, with its commands.
+    [
+        p
+        for p in PAGES
+        if "```python" in p.read_text("utf-8") and "article" not in p.name
+    ],
     ids=lambda page: page.name,
 )
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
