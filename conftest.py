@@ -44,13 +44,16 @@ def pytest_collection_modifyitems(config, items):
 
 
 def move_last_bit(pattern, root, folder):
-    """Have every kernel begin by moving the last bit of the models' outputs."""
+    """Have every kernel, and every worker of its pools, move the last bit."""
     script = str(root / "tests" / "last_bit.py")
-    startup = folder / "startup.py"
-    startup.write_text(
-        f"import runpy; runpy.run_path({script!r})['install']({pattern})", "utf-8"
-    )
-    os.environ["PYTHONSTARTUP"] = str(startup)
+    install = f"import runpy; runpy.run_path({script!r})['install']({pattern})"
+    (folder / "startup.py").write_text(install, "utf-8")
+    os.environ["PYTHONSTARTUP"] = str(folder / "startup.py")
+
+    in_workers = f"import sys\nif '--multiprocessing-fork' in sys.orig_argv: {install}"
+    (folder / "sitecustomize.py").write_text(in_workers, "utf-8")
+    paths = [os.environ.get("PYTHONPATH"), str(folder)]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def with_tolerances(cell):

@@ -10,7 +10,6 @@ import numpy as np
 from common import against, as_table, in_parallel
 from peers import operators
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from standard import PROBLEMS
 
@@ -35,7 +34,6 @@ WEIGHTS = {
 }
 DOUBT = "doubt about the ends"
 NEIGHBOURHOOD = 0.04  # Around a coarse pick, the front is searched again within this.
-FAILED = 1e12  # pymoo cannot rank NaN, so it gets a value worse than any real one.
 
 
 @dataclass
@@ -180,40 +178,14 @@ def wsfm_surrogate(seeds: int = 10) -> str:
     return f"{as_table(rows)}\n\nIn all {share:.1%}; {against('80 %', share >= 0.8)}."
 
 
-class ForPymoo(Problem):
-    """One of our problems, with each limit scaled by its value as ours are."""
-
-    def __init__(self, problem: mt.Problem) -> None:
-        self.problem = problem
-        super().__init__(
-            n_var=len(problem.names),
-            n_obj=len(problem.objectives),
-            n_ieq_constr=len(problem.parsed_constraints.outputs),
-            xl=problem.lower,
-            xu=problem.upper,
-        )
-
-    def _evaluate(
-        self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any
-    ) -> None:
-        problem = self.problem
-        with np.errstate(all="ignore"):
-            y = problem.model(**problem.space.arguments(x, vectorized=True))
-        f = np.column_stack([y[name] for name in problem.objectives]) * problem.signs
-        limited = np.column_stack(
-            [y[name] for name in problem.parsed_constraints.outputs]
-        )
-        out["F"] = np.nan_to_num(f, nan=FAILED, posinf=FAILED)
-        g = problem.parsed_constraints.g(limited) / problem.parsed_constraints.sizes
-        out["G"] = np.nan_to_num(g, nan=FAILED, posinf=FAILED)
-
-
 def _beside_pymoo(name: str, seed: int) -> dict[str, Any]:
     known = truth(name)
     problem = known.problem
     ours = mt.nsga2(problem, form="robust", seed=seed)
     algorithm = NSGA2(100, **operators(len(problem.names)))
-    theirs = minimize(ForPymoo(problem), algorithm, ("n_eval", ours.calls), seed=seed).F
+    theirs = minimize(
+        mt.to_pymoo(problem), algorithm, ("n_eval", ours.calls), seed=seed
+    ).F
     theirs = theirs * problem.signs
     return {
         "problem": name,

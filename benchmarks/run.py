@@ -18,11 +18,13 @@ def main(words: list[str]) -> None:
     from heuristics import heuristics
     from peers import peers, ship
     from people import pairwise
+    from rivals import overhead, rivals
     from simulators import calls, noise
     from suggestions import fresh_noise, spreadsheet
     from surrogates import optuna, standard, surrogate
 
-    every = [peers, ship, calls, noise, heuristics, surrogate, standard, optuna]
+    every = [peers, ship, rivals, overhead]
+    every += [calls, noise, heuristics, surrogate, standard, optuna]
     every += [spreadsheet, fresh_noise]
     every += [wsfm, wsfm_surrogate, ends, other_ends]
     every += [growth, wnnc, parallel, table, pairwise]

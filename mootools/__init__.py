@@ -18,6 +18,8 @@ from ._core.version import __version__ as __version__
 from ._files.read import read_table
 from ._methods.anchors import anchors
 from ._methods.certify import certify
+from ._methods.comparing.compare import compare
+from ._methods.comparing.to_pymoo import to_pymoo
 from ._methods.control import control_function
 from ._methods.epsilon_moga import epsilon_moga
 from ._methods.evaluate import evaluate
@@ -45,6 +47,7 @@ __all__ = [
     "anchors",
     "certify",
     "choose",
+    "compare",
     "control_function",
     "epsilon_constraint",
     "epsilon_moga",
@@ -64,6 +67,7 @@ __all__ = [
     "stress",
     "suggest",
     "sweep_weights",
+    "to_pymoo",
     "weighted_metric",
     "weighted_sum",
     "with_surrogate",

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import (
     BrokenExecutor,
@@ -37,11 +38,23 @@ def call_elsewhere(problem: Problem, settings: Settings, x: Array) -> Outcome:
     return call(problem, x)
 
 
+class Relay(ABC):
+    """A model that only passes calls on. It is the model of the problem `outer`."""
+
+    outer: Problem
+
+    @abstractmethod
+    def outcome(self, x: Array) -> Outcome:
+        """What `call` gives for `outer`, without the way through arguments and back."""
+
+
 class Workers:
     """Runs the model on batches of designs, of which `width` can run at once."""
 
     def __init__(self, problem: Problem, executor: Any, identity: Identity) -> None:
         self._task: Callable[[Array], Outcome] = partial(call, problem)
+        if isinstance(problem.model, Relay) and problem is problem.model.outer:
+            self._task = problem.model.outcome
         leaves_process = not (
             executor is None or isinstance(executor, ThreadPoolExecutor)
         )
@@ -54,7 +67,7 @@ class Workers:
         self._executor = None
         self.width = 1
         if executor is not None:
-            self._executor, self.width = _prepare(executor)
+            self._executor, self.width = prepare(executor)
         self._has_worked = False
         self._under_way: dict[Future[Outcome], int] = {}
 
@@ -145,7 +158,7 @@ def _pickle(task: Callable[[Array], Outcome]) -> bytes:
         ) from None
 
 
-def _prepare(executor: Any) -> tuple[Any, int]:
+def prepare(executor: Any) -> tuple[Any, int]:
     """The executor to submit calls to, and how many it can run at once."""
     if not hasattr(executor, "submit"):
         raise TypeError(

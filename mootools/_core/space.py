@@ -206,6 +206,14 @@ class Space:
             columns.append(values)
         return np.vstack(columns).T.astype(float)
 
+    def one_row(self, arguments: Mapping[str, Any]) -> Array:
+        """The one row of `x` that has these values of the variables."""
+        x = np.empty((1, len(self.names)))
+        for name, where in self.slots.items():
+            choice = self._choice_at(where)
+            x[0, where] = choice.number(arguments[name]) if choice else arguments[name]
+        return x
+
     def _choice_at(self, where: int | slice) -> OneOf | None:
         return self.choices.get(where) if isinstance(where, int) else None
 

@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -94,7 +94,8 @@ def plain_log_ticks(figure: Figure) -> None:
     """Give short logarithmic axes ticks at 1, 3, 10, ..., and no crowded minor ones."""
     for ax in figure.axes:
         for axis in (ax.xaxis, ax.yaxis):
-            if axis.get_scale() != "log":
+            has_own_ticks = isinstance(axis.get_major_locator(), FixedLocator)
+            if axis.get_scale() != "log" or has_own_ticks:
                 continue
             axis.set_minor_formatter(NullFormatter())
             decades = np.ptp(np.log10(axis.get_view_interval()))

@@ -64,11 +64,11 @@ def certify(
         design = ev(points)
         if design.failed[0]:
             raise ev.judge.broken()
-        _learn_scales(land, design)
+        learn_scales(land, design)
         return certificate(land, design, examine(land, design, tolerance), tolerance)
 
 
-def _learn_scales(land: Landscape, design: Designs) -> None:
+def learn_scales(land: Landscape, design: Designs) -> None:
     """Set the scales and the noise from the design's neighbours."""
     if land.smooth.any():
         land.calibrate(design + poll(land, design, POLL), reach=2 * POLL)

@@ -24,6 +24,7 @@ from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
 from .._surrogate.needs import Gives, Needs, Options, on_surrogate
 from .front_search import BREEDERS, FrontSearch
+from .polish import with_first_polished
 from .watch import MOVED, advice_on_ends
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
@@ -86,8 +87,9 @@ def wsfm(
     form : {"robust", "published"}, optional
         The stresses are scaled by the front's ends, which the paper's NSGA-II often
         misses where constraints are active. The robust form finds them, as in `nsga2`.
-        It also fills in what a given `front` lacks, and keeps part of a tight
-        `max_calls` for the second phase.
+        It also fills in what a given `front` lacks, keeps part of a tight `max_calls`
+        for the second phase, and with any calls that are left moves the preferred
+        design onto the front by a local search.
     dispersion : float, optional
         The size of the region: one design at 0.005, and the whole front from 0.6.
     pop_size : int, optional
@@ -173,6 +175,8 @@ def wsfm(
         info |= search.watch.tell(seen, advice_on_ends(search.is_robust))
         region = decision.region(population, size)
         scale = ranges(decision.ideal, decision.nadir)
+        if search.is_robust:
+            region = with_first_polished(ev, region, scale, total)
         if almost_dominated(region.f[:1] / scale, whole.f / scale, HARDLY, MUCH, w)[0]:
             ev.notice(
                 "balance",

@@ -48,24 +48,39 @@ def example(name: str) -> Path:
     return ROOT / "notebooks" / "your_own" / name
 
 
-def load_problem(path: str | Path) -> Problem:
-    """Run a Python file, and return its `problem`, or else its only `Problem`."""
+def _names_in(path: str | Path, what: str) -> dict[str, Any]:
+    """Run a user's Python file, and return what it defines."""
     file = Path(path).expanduser().resolve()
     if not file.is_file():
-        raise FileNotFoundError(f"There is no model file {path}.")
+        raise FileNotFoundError(f"There is no {what} file {path}.")
     sys.path.insert(0, str(file.parent))  # It may import the files beside it.
     try:
-        names = runpy.run_path(str(file))
+        return runpy.run_path(str(file))
     except SystemExit:
         raise RuntimeError(
             f"{file.name} calls sys.exit as it loads. Put that under a __main__ guard."
         ) from None
+
+
+def load_method(path: str | Path) -> Any:
+    """Run a Python file, and return its function `method`."""
+    method = _names_in(path, "method").get("method")
+    if not callable(method):
+        raise ValueError(
+            f"{Path(path).name} needs a function method(problem, *, max_calls, seed)."
+        )
+    return method
+
+
+def load_problem(path: str | Path) -> Problem:
+    """Run a Python file, and return its `problem`, or else its only `Problem`."""
+    names = _names_in(path, "model")
     if isinstance(names.get("problem"), Problem):
         return names["problem"]
     problems = [value for value in names.values() if isinstance(value, Problem)]
     if len(problems) != 1:
         raise ValueError(
-            f"{file.name} defines {len(problems)} Problems. "
+            f"{Path(path).name} defines {len(problems)} Problems. "
             "It needs one, as in problem = mt.Problem(...)."
         )
     return problems[0]

@@ -115,6 +115,11 @@ class Report:
                 f"but must be {expected}."
             )
 
+    def check(self, words: str, holds: Any) -> None:
+        """Test the sentence of the prose with these words, and speak if it fails."""
+        if not holds:
+            self.say(f"**This run does not bear out the words “{escaped(words)}”.**")
+
     def say(self, text: str) -> None:
         """Show Markdown. Computed numbers in it come from `about`."""
         _show(self.tolerances.loosen(text, known_by=text))

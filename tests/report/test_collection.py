@@ -76,7 +76,9 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
     kinds = {output["output_type"] for output in outputs(path)}
     assert kinds <= {"display_data", "execute_result"}  # No warnings or progress bars.
     text = "".join("".join(output["data"]["text/plain"]) for output in outputs(path))
-    assert not re.search(r"/(home|Users|tmp|work|root)/|does not apply", text)
+    assert not re.search(
+        r"/(home|Users|tmp|work|root)/|does not (apply|bear out)", text
+    )
     assert parameters_of(path) and f"({name}.ipynb)" in (
         ROOT / "notebooks/README.md"
     ).read_text("utf-8")
@@ -136,6 +138,15 @@ def test_a_notebook_shows_its_work(name):
             else:
                 assert not hidden & (read - defined)
                 hidden -= defined
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_check_is_of_words_in_the_prose(name):
+    sources = {"markdown": "", "code": ""}
+    for cell in cells(NOTEBOOKS[name]):
+        sources[cell["cell_type"]] += "".join(cell["source"]) + "\n"
+    checked = re.findall(r'report\.check\(\s*"(.*?)",', sources["code"])
+    assert [words for words in checked if words not in sources["markdown"]] == []
 
 
 def test_every_tolerance_belongs_to_an_output():

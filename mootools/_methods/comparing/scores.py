@@ -1,0 +1,100 @@
+"""The truth, and the scores of a run against it."""
+
+from typing import Any
+
+import moocore
+import numpy as np
+import pandas as pd
+
+from ..._core.checks import Array, must_name
+from ..._core.fronts import ranges
+from ..._core.problem import Problem
+from ..._core.result import Result
+from ..._core.stress import stress_imbalance
+from ..._files.columns import as_numbers
+from .trial import Control, Trial
+
+REFERENCE = 1.1  # The hypervolume's reference point, in the scaled objectives.
+SCORES = ["hypervolume", "igd_plus", "error"]
+
+
+def as_rows(what: str, given: Any, problem: Problem, control: Control | None) -> Array:
+    """A `Result` or a table of outputs, in the layout of a trial's rows."""
+    names = [*problem.objectives, *(control[:1] if control else [])]
+    signs = [*problem.signs, *(control[1:] if control else [])]
+    if isinstance(given, Result):
+        given = given.table
+    if isinstance(given, pd.Series | dict):
+        given = pd.DataFrame([given])
+    if not isinstance(given, pd.DataFrame):  # Objectives alone, as in Result.f.
+        values = np.array(given, dtype=float, ndmin=2)
+        if values.shape[1:] != (len(problem.objectives),):
+            raise ValueError(
+                f"{what} must be a Result, or a table with the columns "
+                f"{', '.join(names)}."
+            )
+        given = pd.DataFrame(values, columns=problem.objectives)
+    relabelled = given.attrs.get("outputs", {})
+    columns = [relabelled.get(name, name) for name in names]
+    must_name("the comparison", columns, list(given.columns), f"{what} has")
+    rows = np.column_stack([as_numbers(given[column]) for column in columns])
+    if not len(rows) or not np.isfinite(rows).all():
+        raise ValueError(f"{what} needs a number for {', '.join(names)} in every row.")
+    return rows * signs
+
+
+class Truth:
+    """A true front, which sets the scales, and the true pick on it if one is asked for.
+
+    The pick is by `weights`, or else by the control if `has_control`. It is `best` if
+    that is given.
+    """
+
+    def __init__(
+        self,
+        front: Array,
+        m: int,
+        has_control: bool,
+        weights: Array | None,
+        best: Array | None,
+    ) -> None:
+        self.m = m
+        self.weights = weights
+        front = front[moocore.is_nondominated(front[:, :m])]
+        self.ideal = front[:, :m].min(axis=0)
+        self.nadir = front[:, :m].max(axis=0)
+        self.front = self.scaled(front)
+        self.volume = moocore.hypervolume(self.front, ref=REFERENCE)
+        self.best = None
+        if has_control or weights is not None:
+            self.best = self.scaled(self.pick(front) if best is None else best[:1])
+
+    def scaled(self, rows: Array) -> Array:
+        return (rows[:, : self.m] - self.ideal) / ranges(self.ideal, self.nadir)
+
+    def pick(self, rows: Array) -> Array:
+        """The row with the least control, or with WSFM's least imbalance of stress."""
+        if self.weights is None:
+            return rows[[rows[:, self.m].argmin()]]
+        imbalance = stress_imbalance(rows, self.ideal, self.nadir, self.weights)
+        return rows[[imbalance.argmin()]]
+
+    def scores(self, trial: Trial) -> list[float]:
+        """The trial's SCORES. They are NaN if it was lost."""
+        if trial.fault:
+            return [np.nan] * len(SCORES)
+        volume = 0.0
+        distance = np.inf
+        if len(trial.front):
+            found = self.scaled(trial.front)
+            volume = moocore.hypervolume(found, ref=REFERENCE) / self.volume
+            distance = moocore.igd_plus(found, self.front)
+        return [volume, distance, self._error(trial)]
+
+    def _error(self, trial: Trial) -> float:
+        if self.best is None:
+            return np.nan
+        offered = trial.front if trial.answer is None else trial.answer
+        if not len(offered):
+            return np.inf
+        return float(np.abs(self.scaled(self.pick(offered)) - self.best).max())
