@@ -35,6 +35,37 @@ def measured(work: str, code: str, limit: float) -> dict[str, str]:
     }
 
 
+def augusto() -> str:
+    """The times that the first paper gives for its own computer."""
+    ship = mt.problems.bulk_carrier()
+    rng = np.random.default_rng(0)
+
+    def random_ships() -> None:
+        for _ in range(120):
+            mt.evaluate(ship, rng.uniform(ship.lower, ship.upper, (100_000, 6)))
+
+    bowls = mt.problems.quadratics()
+    weights = rng.dirichlet([1, 1], 50)
+    works = {
+        "12 million random ships": random_ships,
+        "quadratics, the control function as published": lambda: mt.control_function(
+            bowls, minimize="f3", form="published"
+        ),
+        "quadratics, 50 weighted sums": lambda: mt.weighted_sum(
+            bowls, weights, starts=1
+        ),
+        "quadratics, NSGA-II, 50 × 177": lambda: mt.nsga2(
+            bowls, pop_size=50, generations=177
+        ),
+    }
+    seconds = {
+        name: min(timed(work)[0] for _ in range(2)) for name, work in works.items()
+    }
+    return as_table(
+        [{"work": name, "seconds": f"{s:.3g}"} for name, s in seconds.items()]
+    )
+
+
 def wnnc() -> str:
     """The third paper's methods on its largest example."""
     gearbox = "mt.problems.gearbox()"

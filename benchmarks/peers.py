@@ -8,7 +8,6 @@ import pygmo
 from common import against, as_table, timed
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.rnsga2 import RNSGA2
-from pymoo.core.problem import Problem
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
@@ -26,13 +25,6 @@ CASES = [
 ]
 EXACT_POINTS = 5000  # Of a true front, so that its gaps add nothing to IGD+.
 REGION_POINTS = 200  # Those nearest the reference point, about as wide as its region.
-
-# pymoo adds the violations up as they are, so each is scaled by its limit.
-SHIP_LIMIT_SIZES = [6, 15, 19, 10, 10, 1, 5e5, 3e3, 0.32]
-FAILED_OBJECTIVE = 1e12  # pymoo cannot rank NaN, so it gets values worse than any real.
-FAILED_LIMIT = 1e6
-SHIP_ERROR = 1e-3  # The share by which a ship's cost may miss the true one.
-MOST_CALLS = 400_000  # Twice what the paper's NSGA-II took.
 
 
 def operators(n: int) -> dict[str, Any]:
@@ -152,63 +144,3 @@ def peers(seeds: int = 5) -> str:
     runners = {"mootools": near_by_mootools, "pymoo": near_by_pymoo}
     rows += compare("R-NSGA-II, ZDT1, 100 × 330", runners, {"pymoo": 10}, region, seeds)
     return as_table(rows)
-
-
-class Ship(Problem):
-    """The bulk carrier as a pymoo problem."""
-
-    def __init__(self) -> None:
-        self.ship = mt.problems.bulk_carrier()
-        super().__init__(
-            n_var=6, n_obj=3, n_ieq_constr=9, xl=self.ship.lower, xu=self.ship.upper
-        )
-
-    def _evaluate(
-        self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any
-    ) -> None:
-        with np.errstate(all="ignore"):
-            y = self.ship.model(*x.T)
-        f = np.column_stack([y["ship_cost"], y["transport_cost"], -y["annual_cargo"]])
-        g = np.column_stack([y[f"g{j}"] for j in range(1, 10)]) / SHIP_LIMIT_SIZES
-        out["F"] = np.nan_to_num(f, nan=FAILED_OBJECTIVE)
-        out["G"] = np.nan_to_num(g, nan=FAILED_LIMIT)
-        out["voyage"] = y["voyage_cost"]
-
-
-def ship_by_pymoo(truth: float, seed: int) -> tuple[int, float]:
-    """The calls until pymoo's ship of least voyage cost is right, and its error."""
-    search = NSGA2(100, **operators(6))
-    search.setup(Ship(), termination=("n_eval", MOST_CALLS), seed=seed)
-    error = np.inf
-    while search.has_next() and error > SHIP_ERROR:
-        search.next()
-        if search.opt[0].feas:
-            pick = search.opt[search.opt.get("voyage").argmin()]
-            error = abs(pick.F[0] / truth - 1)
-    return search.evaluator.n_eval, error
-
-
-def ship(seeds: int = 5) -> str:
-    """The calls to find the ship, by the control function and by pymoo's NSGA-II."""
-    problem = mt.problems.bulk_carrier()
-    truth = mt.anchors(problem).f[0, 0]
-    rows = []
-    ratios = []
-    for seed in range(seeds):
-        ours = mt.control_function(problem, minimize="voyage_cost", seed=seed)
-        calls, error = ship_by_pymoo(truth, seed)
-        over = "over " if error > SHIP_ERROR else ""
-        ratios.append(calls / ours.calls)
-        rows.append(
-            {
-                "seed": str(seed),
-                "our calls": f"{ours.calls:,}",
-                "our error": f"{abs(ours.f[0, 0] / truth - 1):.0e}",
-                "pymoo's calls": f"{over}{calls:,}",
-                "pymoo's error": f"{error:.1e}",
-                "ratio": f"{over}{ratios[-1]:.0f}",
-            }
-        )
-    median = np.median(ratios)
-    verdict = against("100×", median >= 100)
-    return f"{as_table(rows)}\n\nMedian ratio {median:.0f}; {verdict}."

@@ -13,21 +13,21 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRE
 
 
 def main(words: list[str]) -> None:
-    from budgets import growth, parallel, table, wnnc
+    from budgets import augusto, growth, parallel, table, wnnc
     from ends import ends, other_ends, wsfm, wsfm_surrogate
     from heuristics import heuristics
-    from peers import peers, ship
+    from peers import peers
     from people import pairwise
     from rivals import overhead, rivals
     from simulators import calls, noise
     from suggestions import fresh_noise, spreadsheet
     from surrogates import optuna, standard, surrogate
 
-    every = [peers, ship, rivals, overhead]
+    every = [peers, rivals, overhead]
     every += [calls, noise, heuristics, surrogate, standard, optuna]
     every += [spreadsheet, fresh_noise]
     every += [wsfm, wsfm_surrogate, ends, other_ends]
-    every += [growth, wnnc, parallel, table, pairwise]
+    every += [growth, augusto, wnnc, parallel, table, pairwise]
     by_name = {benchmark.__name__: benchmark for benchmark in every}
     chosen = [word.partition("=") for word in words or by_name]
     for name, _, _ in chosen:

@@ -7,12 +7,15 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
-from matplotlib.text import Annotation, Text
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
 
 from .style import legend_below
 
 SMALLEST_TEXT = 7  # Points, as journals ask. A style may set a smaller font.
 NARROWEST_PANEL = 0.68  # Of the width that it was drawn for. Then the panels wrap.
+NARROWEST_SOLID = 2.2  # Inches. A narrower 3-D panel has no room for its ticks.
 MOST_ROWS = 4  # Of wrapped panels, if a narrower panel avoids more.
 TALLEST = 9  # Inches: the text height of a page.
 ROW_GROWTH = (0.85, 1.3)  # A row's height follows its panels' width within these.
@@ -29,6 +32,9 @@ def fit_to_width(figure: Figure, width: float) -> None:
     if fitting < columns:
         _wrap_panels(figure, rows, columns, fitting)
         rows = ceil(len(figure.axes) / fitting)
+    has_solid = any(ax.name == "3d" for ax in figure.axes)
+    if has_solid and fitting > 1 and width / fitting < NARROWEST_SOLID:
+        rows = _give_solids_a_row(figure, fitting)
 
     growth = min(max(width / fitting / panel_width, ROW_GROWTH[0]), ROW_GROWTH[1])
     if not figure.axes[0].axison and figure.axes[0].name != "3d":
@@ -79,6 +85,20 @@ def _wrap_panels(figure: Figure, rows: int, columns: int, fitting: int) -> None:
             _label_edge(ax, "x", new.get((row + 1, column)))
 
 
+def _give_solids_a_row(figure: Figure, columns: int) -> int:
+    """Put each 3-D panel in a row of its own above the others, and return the rows."""
+    axes = sorted(figure.axes, key=lambda ax: ax.get_subplotspec().num1)  # type: ignore[union-attr]
+    solids = [ax for ax in axes if ax.name == "3d"]
+    flats = [ax for ax in axes if ax.name != "3d"]
+    rows = len(solids) + ceil(len(flats) / columns)
+    grid = figure.add_gridspec(rows, columns)
+    for row, ax in enumerate(solids):
+        ax.set_subplotspec(grid[row, :])
+    for place, ax in enumerate(flats, start=len(solids) * columns):
+        ax.set_subplotspec(grid[place])
+    return rows
+
+
 def _label_edge(ax: Any, letter: str, neighbour: Any) -> None:
     """Show the ticks and label of an axis, unless this neighbour shows the same."""
     axis = getattr(ax, f"{letter}axis")
@@ -118,23 +138,35 @@ def _wrap_text(text: Text, pixels: float) -> None:
 def crowded_texts(figure: Figure) -> list[str]:
     """A phrase for each text of the figure that is cut off, or overlaps another."""
     figure.draw_without_rendering()
-    slack = TOUCH * figure.dpi / 72
-    boxes = [(text.get_text(), _box(text).padded(-slack)) for text in _shown(figure)]
+    outlines = [(text.get_text(), _outline(text)) for text in _shown(figure)]
     faults = [
         f"{words!r} is cut off"
-        for words, box in boxes
-        if not all(figure.bbox.contains(*corner) for corner in box.corners())
+        for words, outline in outlines
+        if not all(figure.bbox.contains(*corner) for corner in outline.vertices)
     ]
-    for (first, one), (second, other) in combinations(boxes, 2):
-        if one.overlaps(other):
+    for (first, one), (second, other) in combinations(outlines, 2):
+        # intersects_path alone takes two edges on one line for crossing.
+        is_near = one.get_extents().overlaps(other.get_extents())
+        if is_near and one.intersects_path(other):
             faults.append(f"{first!r} overlaps {second!r}")
     return faults
 
 
+def _outline(text: Text) -> Any:
+    """The rectangle around a text, which turns with it."""
+    centre = _box(text).get_points().mean(axis=0)
+    angle = text.get_rotation()
+    text.set_rotation(0)
+    size = _box(text).size - 2 * TOUCH * text.figure.dpi / 72
+    text.set_rotation(angle)
+    centred = Affine2D().translate(-0.5, -0.5).scale(*size)
+    return Path.unit_rectangle().transformed(
+        centred.rotate_deg(angle).translate(*centre)
+    )
+
+
 def _box(text: Text) -> Any:
-    if isinstance(text, Annotation):
-        return Text.get_window_extent(text)  # Without its arrow.
-    return text.get_window_extent()
+    return Text.get_window_extent(text)  # That of an annotation would have its arrow.
 
 
 def _shown(figure: Figure) -> list[Text]:

@@ -85,7 +85,7 @@ def _style_solid(ax: Any) -> None:
     ax.tick_params(pad=-2, labelsize="small")
     ax.locator_params(nbins=3)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
-        axis.labelpad = 0
+        axis.labelpad = 2
     ax.zaxis.set_rotate_label(False)
     ax.zaxis.label.set_rotation(90)
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .._calls.calling import call
 from .._core.problem import Problem
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -84,6 +85,24 @@ def load_problem(path: str | Path) -> Problem:
             "It needs one, as in problem = mt.Problem(...)."
         )
     return problems[0]
+
+
+def with_plain_outputs(problem: Problem) -> Problem:
+    """The problem with a model that returns a dict, with an array g as g[0], g[1], ...
+
+    A notebook can then add outputs to it, whatever the user's model returns.
+    """
+    space = problem.space
+    read = space.from_arguments if problem.vectorized else space.one_row
+
+    def model(**arguments: Any) -> dict[str, Any]:
+        outcome = call(problem, read(arguments))
+        if outcome.values is None:
+            raise outcome.exception or RuntimeError(outcome.error)
+        columns = outcome.values.T if problem.vectorized else outcome.values[0]
+        return dict(zip(outcome.names, columns))
+
+    return problem.replace(model=model)
 
 
 def parameters_of(path: Path) -> dict[str, Parameter]:

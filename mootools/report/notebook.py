@@ -18,6 +18,14 @@ from .._drawing.layout import crowded_texts, fit_to_width
 from .._drawing.style import STYLE, plain_log_ticks
 from .._files.write import write_table
 from . import figure_data, figures
+from .claims import (
+    COMPLETED,
+    NOT_APPLICABLE,
+    PAPERS_OWN,
+    in_words,
+    outcome_of,
+    verdict_of,
+)
 from .collection import ROOT, parameters_of, parse_parameter
 from .latex import write_latex
 from .options import Options
@@ -167,25 +175,23 @@ class Report:
         *,
         why: str = "",
         rebuilt: str = "",
+        by_construction: bool = False,
     ) -> None:
-        """Judge one of the paper's claims, and show and save the verdict.
+        """Judge one of the paper's claims, and show and save the outcome.
 
-        `holds` is the outcome of the test, and `why` explains a difference. `rebuilt`
-        names a part that we supplied. A test that rests on one neither confirms nor
-        refutes the paper, whichever way it falls.
+        `holds` is the result of the test, or None if no test can tell. `why` explains
+        any outcome but agreement. `rebuilt` names a part that we had to supply. If that
+        part was made to fit the claim, the claim holds `by_construction`.
         """
+        outcome = outcome_of(holds, by_construction)
+        basis = COMPLETED if rebuilt else PAPERS_OWN
+        note = rebuilt if holds else f"{rebuilt} {why}"
         if not self.verdicts_apply:
-            verdict = "does not apply"
+            outcome = NOT_APPLICABLE
             note = "The parameters are not the paper's."
-        elif rebuilt:
-            verdict = "reconstructed"
-            note = f"Agrees. {rebuilt}" if holds else f"Does not agree. {rebuilt} {why}"
-        else:
-            verdict = "reproduced" if holds else "differs"
-            note = "" if holds else why
         ours = self.tolerances.loosen(ours, known_by=claim)
         lines = [
-            f"> **{claim}: {verdict}.** {note}".strip(),
+            f"> **{claim}: {in_words(outcome, basis)}.** {note.strip()}".strip(),
             ">",
             f"> - In the paper: {paper}.",
             f"> - This run: {ours}.",
@@ -196,15 +202,18 @@ class Report:
             "claim": claim,
             "paper": paper,
             "ours": unmark(ours)[0],
-            "verdict": verdict,
+            "verdict": verdict_of(outcome, basis),
             "note": unmark(note.strip())[0],
+            "notebook": self.name,
+            "outcome": outcome,
+            "basis": basis,
         }
-        saved = pd.DataFrame(self.claims.values()).assign(notebook=self.name)
+        saved = pd.DataFrame(self.claims.values())
         self._save(saved, f"{Path(self.name).name}_claims")
 
     def verdicts(self) -> None:
-        """List the claims judged so far, each with its verdict alone."""
-        claims = pd.DataFrame(self.claims.values())[["claim", "verdict"]]
+        """List the claims judged so far, each with its outcome and basis."""
+        claims = pd.DataFrame(self.claims.values())[["claim", "outcome", "basis"]]
         _show(markdown_table(claims, index=False))
 
     def _show_result(self, result: pd.DataFrame | pd.Series) -> None:

@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
-from scipy.linalg import null_space
-from scipy.spatial import Delaunay
+from numpy.typing import ArrayLike
 
 from .._core.fronts import spread_evenly
 from .._drawing.designs import objectives, ranked
@@ -86,8 +83,7 @@ METHODS: dict[str, tuple[str, str]] = {
     "pick": (RED, "*"),
 }
 SOLID_POINTS = 450  # More points would be a blob in a 3-D view.
-MESHED = ("ENNC", "WNNC")  # Their fronts are even enough to be drawn as a mesh instead.
-HOLE = 2.7  # A triangle this many times the usual size spans a hole in the front.
+PROJECTIONS = ([0, 1], [0, 2], [1, 2])
 APART = 1.17  # Curves are shifted by up to this factor, so that none hides another.
 NAMED = 5  # The best designs of a ranking that get a label.
 
@@ -142,50 +138,29 @@ def solid_and_projections(
     layers: Sequence[tuple[ArrayLike, str, str | None, float]],
     names: Sequence[str],
     view: tuple[float, float] = VIEW,
+    rows: int = 2,
 ) -> Any:
-    """A figure of three objectives in 3-D and along each axis, and its four axes.
+    """A figure of three objectives in 3-D and along each axis, and its axes.
 
-    Each layer has the arguments of `points`: rows, method, label and size.
+    Each layer has the arguments of `points`: designs, method, label and size. The
+    panels of any further `rows` are left empty.
     """
-    figure, axes = panels(2, 2, height=3.1, solid=[0])
+    figure, axes = panels(2, rows, height=3.1 if rows == 2 else 2.8, solid=[0])
     axes[0].view_init(*view)
-    for ax, shown in zip(axes, ([0, 1, 2], [0, 1], [0, 2], [1, 2])):
-        for values, method, text, size in layers:
-            rows = np.atleast_2d(np.asarray(values, dtype=float))
-            crowded = ax.name == "3d" and len(rows) > SOLID_POINTS
-            if crowded and method == "background":
-                continue
-            if crowded and method in MESHED:
-                colour, _ = METHODS[method]
-                _mesh(ax, rows, colour)
-            else:
-                points(ax, rows[:, shown], method, text, size)
-        label(ax, *(names[k] for k in shown))
-    legend(figure, 3 if len(layers) > 4 else 4)
+    for values, method, text, size in layers:
+        f = np.atleast_2d(np.asarray(values, dtype=float))
+        if len(f) <= SOLID_POINTS:
+            points(axes[0], f, method, text, size)
+        elif method != "background":
+            spans = np.ptp(f, axis=0)
+            even = spread_evenly(f / np.where(spans > 0, spans, 1), SOLID_POINTS)
+            points(axes[0], f[even], method, text, size)
+        for ax, shown in zip(axes[1:], PROJECTIONS):
+            points(ax, f[:, shown], method, text, size)
+    label(axes[0], *names)
+    for ax, (i, j) in zip(axes[1:], PROJECTIONS):
+        label(ax, names[i], names[j])
     return figure, axes
-
-
-def _mesh(ax: Any, front: NDArray[np.float64], colour: str) -> None:
-    """Draw a front as a lit mesh.
-
-    Seen along the diagonal a front never folds, so it is triangulated in that view.
-    """
-    spans = np.ptp(front, axis=0)
-    scaled = front / np.where(spans > 0, spans, 1)
-    kept = spread_evenly(scaled, SOLID_POINTS)
-    along_diagonal = scaled[kept] @ null_space(np.ones((1, 3)))
-    triangles = Delaunay(along_diagonal, qhull_options="QJ").simplices
-    corners = scaled[kept][triangles]
-    edges = corners - np.roll(corners, 1, axis=1)
-    longest = np.linalg.norm(edges, axis=2).max(axis=1)
-    ax.plot_trisurf(
-        *front[kept].T,
-        triangles=triangles[longest < HOLE * np.median(longest)],
-        color=colour,
-        ec="white",
-        lw=0.15,
-        lightsource=LightSource(azdeg=ax.azim + 40, altdeg=35),
-    )
 
 
 def ranked_table(

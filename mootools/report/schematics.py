@@ -80,9 +80,9 @@ def i_beam() -> Figure:
     _arrow(ax, (15.2, -1.6), (15.2, 1.6), "$x_1$", (15.7, 0))
     _arrow(ax, (11.5, -1.9), (14.5, -1.9), "$x_2$", (13, -2.3))
     _arrow(ax, (12.7, -0.6), (13.3, -0.6), "$x_3$", (13.75, -0.6))
-    _arrow(ax, (11.2, 1.1), (11.2, 1.6), "$x_4$", (10.75, 1.35))
+    _arrow(ax, (11.2, 1.1), (11.2, 1.6), "$x_4$", (10.7, 1.35))
     _arrow(ax, (13, 2.8), (13, 1.6), "$P$", (13, 3.1), load=True)
-    _arrow(ax, (11.2, 0), (12.7, 0), "$Q$ = 50 kN", (10, 0), load=True)
+    _arrow(ax, (11.2, 0), (12.7, 0), "$Q$ = 50 kN", (10.5, -0.6), load=True)
     return figure
 
 
@@ -99,21 +99,21 @@ def _shaft(
 
 def gearbox() -> Figure:
     """The two shafts and their gears in the housing, from above."""
-    figure, ax = _sheet(-2.5, 13, -4, 5.4, 4.8)
+    figure, ax = _sheet(-2.5, 13.4, -4.3, 5.6, 4.8)
     ax.add_patch(Rectangle((0, -2.9), 8, 7, fill=False, edgecolor=DARK, lw=1.5))
     _shaft(ax, y=2.4, radius=0.25, start=-1.5, end=8.4, gear=1.0)
     _arrow(ax, (-1.75, 2.15), (-1.75, 2.65), "$x_6$", (-2.2, 2.4))
     _shaft(ax, y=-0.6, radius=0.4, start=-0.4, end=9.5, gear=2.0)
     _arrow(ax, (9.75, -1.0), (9.75, -0.2), "$x_7$", (10.2, -0.6))
     _arrow(ax, (3, 3.62), (5, 3.62), "$x_1$", (5.4, 3.62))
-    _arrow(ax, (0, 4.5), (8, 4.5), "$x_4$: between the bearings of shaft 1", (4, 4.95))
+    _arrow(ax, (0, 4.5), (8, 4.5), "$x_4$: between the bearings of shaft 1", (4, 5.1))
     _arrow(
-        ax, (0, -3.25), (8, -3.25), "$x_5$: between the bearings of shaft 2", (4, -3.7)
+        ax, (0, -3.25), (8, -3.25), "$x_5$: between the bearings of shaft 2", (4, -3.85)
     )
     ax.annotate(
         "pinion: $x_3$ teeth\nof module $x_2$",
         (5, 1.7),
-        (8.8, 0.9),
+        (8.6, 0.7),
         arrowprops={"arrowstyle": "-", "lw": 0.6},
     )
     return figure

@@ -10,6 +10,7 @@ import venv
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 
 from mootools._command import main
@@ -280,3 +281,42 @@ def test_a_wheel_reproduces_outside_the_checkout_whatever_other_kernels_exist(
     assert {"figures/martinez2009_fig01.png", "notebooks/your_own/drones.csv"} <= set(
         files(tmp_path / "out")
     )
+
+
+def test_the_tolerances_of_a_users_model_are_those_of_the_closed_form(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import collections, mootools as mt\n"
+        "Outputs = collections.namedtuple('Outputs', 'mass fit')\n"
+        "def model(x, n, metal): return Outputs(2 * sum(x) + n + len(metal), sum(x))\n"
+        "variables = {'x': ([0, 0], [9, 9]), 'n': (1, 2)}\n"
+        "variables['metal'] = mt.OneOf('a', 'bb')\n"
+        "problem = mt.Problem(model, variables, ['mass'], [], {'fit': (5, None)}, "
+        "integers=['n'])\n"
+    )
+    given = {
+        "model_file": str(tmp_path / "mine.py"),
+        "deviations": "{'x': 0.05}",
+        "samples": "2000",
+    }
+    results = reproduce(tmp_path, select(["tolerances"]), given, 1) / "data/results"
+    price = pd.read_csv(results / "beyond_tolerances_price.csv")
+    assert list(price["yield (%)"]) == pytest.approx([50, 84.1, 97.7, 99.9], abs=3)
+    extra = pd.read_csv(results / "beyond_tolerances_predicted.csv").set_index("k")
+    assert list(extra.loc[3]) == pytest.approx([3 * 2 * 0.05 * 2**0.5] * 2, rel=1e-3)
+
+
+def test_a_users_method_and_problem_join_the_comparison(root, tmp_path):
+    (tmp_path / "mine.py").write_text("from mootools import nsga2 as method\n")
+    given = {
+        "method_file": str(tmp_path / "mine.py"),
+        "problem_file": str(root / "notebooks/your_own/pipe.py"),
+        "control": "cost",
+        "budgets": "[400]",
+        "stand_in_calls": "12",
+        "seeds": "2",
+        "surrogate_seeds": "1",
+        "workers": "1",
+    }
+    results = reproduce(tmp_path, select(["which_method"]), given, 1) / "data/results"
+    table = pd.read_csv(results / "comparison_calls_by_control.csv", index_col="method")
+    assert "yours" in table.index and table["yours: never"]["control function"] == 0

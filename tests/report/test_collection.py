@@ -162,7 +162,18 @@ def test_the_claims_page_and_the_readme_are_up_to_date():
     claims = all_claims(ROOT)
     assert (ROOT / "docs/claims.md").read_text("utf-8") == claims_page(ROOT)
     assert tally(claims) in (ROOT / "README.md").read_text("utf-8")
-    assert claims.query("verdict != 'reproduced'")["note"].all()
+    assert claims.query("outcome != 'agrees' or basis != 'paper'")["note"].all()
+
+
+@pytest.mark.parametrize("name", select(["control_function", "wsfm", "wnnc"]))
+def test_a_papers_notebook_ends_in_an_exercise_with_a_folded_answer(name):
+    *_, question, answer, _ = cells(NOTEBOOKS[name])
+    assert "## Exercise" in "".join(question["source"])
+    assert answer["metadata"] == {
+        "jupyter": {"outputs_hidden": True, "source_hidden": True},
+        "tags": ["hide-cell"],
+    }
+    assert answer["outputs"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,69 @@
+"""Outcomes and bases, and the released column that has both in one word."""
+
+import pandas as pd
+import pytest
+
+from mootools.report.claims import all_claims, claims_page
+from mootools.report.notebook import Report
+
+# The test's result, its options, and then the outcome, the basis and the verdict.
+CASES = [
+    (True, {}, "agrees", "paper", "reproduced"),
+    (False, {}, "differs", "paper", "differs"),
+    (None, {}, "cannot tell", "paper", "does not apply"),
+    (True, {"rebuilt": "Ours."}, "agrees", "completed", "reconstructed"),
+    (False, {"rebuilt": "Ours."}, "differs", "completed", "reconstructed"),
+    (
+        True,
+        {"rebuilt": "Fitted.", "by_construction": True},
+        "by construction",
+        "completed",
+        "reconstructed",
+    ),
+    (
+        False,
+        {"rebuilt": "Fitted.", "by_construction": True},
+        "differs",
+        "completed",
+        "reconstructed",
+    ),
+]
+
+
+@pytest.fixture
+def report(tmp_path, monkeypatch):
+    monkeypatch.setenv("MOOTOOLS_OUTPUT", str(tmp_path))
+    monkeypatch.setattr("matplotlib.pyplot.style.use", lambda styles: None)
+    return Report("wsfm/mine", {}, quiet=False)
+
+
+def test_the_page_counts_outcomes_by_basis_and_lists_those_that_differ_first(report):
+    for number, (holds, options, *_) in enumerate(CASES):
+        report.claim(f"claim {number}", "so", "thus", holds, **options)
+    saved = all_claims(report.folder)[["outcome", "basis", "verdict"]]
+    assert list(saved.itertuples(index=False, name=None)) == [
+        case[2:] for case in CASES
+    ]
+    page = claims_page(report.folder)
+    assert (
+        "| agrees | 1 | 1 |\n| differs | 1 | 2 |\n| by construction | 0 | 1 |" in page
+    )
+    assert page.index("claim 1") < page.index("claim 6") < page.index("claim 0")
+
+
+def test_the_claims_that_an_earlier_release_saved_keep_their_outcomes(tmp_path):
+    verdicts = ["reproduced", "differs", "reconstructed", "reconstructed"]
+    notes = ["", "It is not.", "Agrees. Ours.", "Does not agree. Ours."]
+    old = {"claim": "c", "paper": "p", "ours": "o", "verdict": verdicts, "note": notes}
+    (tmp_path / "data/results").mkdir(parents=True)
+    table = pd.DataFrame(old).assign(notebook="wsfm/old")
+    table.to_csv(tmp_path / "data/results/old_claims.csv", index=False)
+    assert "4 claims: 2 agree, 2 differ" in claims_page(tmp_path)
+    assert list(all_claims(tmp_path)["basis"]) == ["paper"] * 2 + ["completed"] * 2
+
+
+def test_a_check_of_the_prose_speaks_only_if_it_fails(report, capsys):
+    report.check("always falls", True)
+    assert not capsys.readouterr().out
+    report.check("always falls", False)
+    assert "does not bear out the words “always falls”" in capsys.readouterr().out
