@@ -123,7 +123,7 @@ def _three_ways(name: str, k: int, seed: int) -> dict[str, Any]:
     }
 
 
-def wsfm(seeds: int = 10) -> str:
+def wsfm(seeds: int = 3) -> str:
     """How far WSFM's pick is from the right design, in its worst objective."""
     runs = in_parallel(_three_ways, _jobs(range(3), range(seeds)))
     rows = []

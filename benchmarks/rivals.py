@@ -111,7 +111,7 @@ def _row(one: Any, task: str, seeds: int, pool: Executor) -> dict[str, float]:
     return row | {name: needed(run, budgets=BUDGETS) for name, run in methods.items()}
 
 
-def rivals(seeds: int = 5) -> str:
+def rivals(seeds: int = 3) -> str:
     """The calls until the pick is within 1 % of the true one."""
     cases = PAGE["built_in_cases"]() | {name: _standard(name) for name in OF_PYMOO}
     parts = []
