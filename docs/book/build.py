@@ -5,7 +5,6 @@ import logging
 import re
 import shutil
 import sys
-from itertools import pairwise
 from pathlib import Path
 
 from sphinx.cmd.build import build_main
@@ -96,17 +95,13 @@ def explorer() -> str:
     return EXPLORER % page._repr_html_().replace("\n", "&#10;")  # noqa: SLF001
 
 
-def describe_figures_and_answers() -> None:
-    """Make each figure's caption its alternative text, and name each folded answer."""
+def name_answers() -> None:
+    """Give each folded answer a button that says what it is."""
     for page in SOURCE.rglob("*.ipynb"):
         notebook = json.loads(page.read_bytes())
         for cell in notebook["cells"]:
             if "hide-cell" in cell["metadata"].get("tags", []):
                 cell["metadata"]["mystnb"] = {"code_prompt_show": "Show the answer"}
-            for figure, caption in pairwise(cell.get("outputs", [])):
-                if "image/png" in figure["data"]:
-                    words = "".join(caption["data"]["text/plain"])
-                    figure["metadata"]["image/png"]["alt"] = re.sub(r"[*$]", "", words)
         page.write_text(json.dumps(notebook, ensure_ascii=False), "utf-8")
 
 
@@ -143,7 +138,7 @@ if __name__ == "__main__":
     (SOURCE / "explore.md").write_text(explorer(), "utf-8")
     with (SOURCE / "docs/api.md").open("a", encoding="utf-8") as api:
         api.write(reference())
-    describe_figures_and_answers()
+    name_answers()
     add_code_pages()
     options = [
         "--quiet",

@@ -1,5 +1,8 @@
 """Sphinx's settings for the book."""
 
+from docutils import nodes
+from sphinx.application import Sphinx
+
 project = "mootools"
 html_title = project
 # MathJax comes from a package, so that the site needs no network.
@@ -24,3 +27,15 @@ html_static_path = ["static"]
 html_css_files = ["book.css"]
 html_show_copyright = False
 html_copy_source = False
+
+
+def describe_figures(app: Sphinx, page: nodes.document, name: str) -> None:
+    """Make the caption that follows a notebook's figure its alternative text."""
+    for image in page.findall(nodes.image):
+        if "alt" not in image:
+            caption = image.next_node(nodes.paragraph, siblings=True, ascend=True)
+            image["alt"] = caption.astext()
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("doctree-resolved", describe_figures)
