@@ -9,6 +9,7 @@ import os
 
 import matplotlib
 import numpy as np
+import pandas as pd
 import pytest
 
 from mootools.report.text import NUMBER
@@ -125,3 +126,15 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture
+def clean():
+    """A small table of designs, as it should be read from any file."""
+    return pd.DataFrame(
+        {
+            "name": ["Écrin", "Bolt", "Ciel", "Dart"],
+            "cost": [1200.5, 2750, 3000, 8800],
+            "range": [14, 39.25, 20, 61],
+        }
+    )

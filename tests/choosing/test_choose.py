@@ -14,17 +14,6 @@ CLEAN = (
 WEIGHTS = {"cost": 0.6, "range": 0.4}
 
 
-@pytest.fixture
-def clean():
-    return pd.DataFrame(
-        {
-            "name": ["Écrin", "Bolt", "Ciel", "Dart"],
-            "cost": [1200.5, 2750, 3000, 8800],
-            "range": [14, 39.25, 20, 61],
-        }
-    )
-
-
 @pytest.mark.parametrize(
     "method, f1",
     [

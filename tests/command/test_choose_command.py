@@ -3,7 +3,6 @@
 import re
 
 import openpyxl
-import pandas as pd
 import pytest
 
 import mootools as mt
@@ -12,17 +11,6 @@ from mootools._command import main
 CLEAN = (
     "name,cost,range\nÉcrin,1200.5,14\nBolt,2750,39.25\nCiel,3000,20\nDart,8800,61\n"
 )
-
-
-@pytest.fixture
-def clean():
-    return pd.DataFrame(
-        {
-            "name": ["Écrin", "Bolt", "Ciel", "Dart"],
-            "cost": [1200.5, 2750, 3000, 8800],
-            "range": [14, 39.25, 20, 61],
-        }
-    )
 
 
 @pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx"])

@@ -49,17 +49,6 @@ VARIANTS = {
 }
 
 
-@pytest.fixture
-def clean():
-    return pd.DataFrame(
-        {
-            "name": ["Écrin", "Bolt", "Ciel", "Dart"],
-            "cost": [1200.5, 2750, 3000, 8800],
-            "range": [14, 39.25, 20, 61],
-        }
-    )
-
-
 @pytest.mark.parametrize(
     "content", [CLEAN, *VARIANTS.values()], ids=["clean", *VARIANTS]
 )

@@ -12,7 +12,7 @@ from ..._core.problem import Problem
 from ..._core.result import Result
 from ..._core.stress import stress_imbalance
 from ..._files.columns import as_numbers
-from .trial import Control, Trial
+from .trial import Control, Trial, row_layout
 
 REFERENCE = 1.1  # The hypervolume's reference point, in the scaled objectives.
 SCORES = ["hypervolume", "igd_plus", "error"]
@@ -20,8 +20,7 @@ SCORES = ["hypervolume", "igd_plus", "error"]
 
 def as_rows(what: str, given: Any, problem: Problem, control: Control | None) -> Array:
     """A `Result` or a table of outputs, in the layout of a trial's rows."""
-    names = [*problem.objectives, *(control[:1] if control else [])]
-    signs = [*problem.signs, *(control[1:] if control else [])]
+    names, signs = row_layout(problem, control)
     if isinstance(given, Result):
         given = given.table
     if isinstance(given, pd.Series | dict):

@@ -35,6 +35,14 @@ class Trial(NamedTuple):
     fault: str
 
 
+def row_layout(problem: Problem, control: Control | None) -> tuple[list[str], Array]:
+    """The outputs in a trial's rows, and the signs that make less of each better."""
+    if control is None:
+        return problem.objectives, problem.signs
+    name, sign = control
+    return [*problem.objectives, name], np.append(problem.signs, sign)
+
+
 def run_trial(
     method: Method, problem: Problem, control: Control | None, seed: int, budget: int
 ) -> Trial:
@@ -62,8 +70,7 @@ def run_trial(
 def _feasible_rows(
     problem: Problem, control: Control | None, outcomes: list[Outcome]
 ) -> Array:
-    names = [*problem.objectives, *(control[:1] if control else [])]
-    signs = [*problem.signs, *(control[1:] if control else [])]
+    names, signs = row_layout(problem, control)
     constraints = problem.parsed_constraints
     needed = [*names, *constraints.outputs]
 
