@@ -54,9 +54,11 @@ browser:
 lab: $(VENV)/.lab
 	PATH="$(abspath $(BIN)):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --allow-root
 
-# Only the comparison with Optuna needs PyTorch.
-bench: $(VENV)/.bench $(if $(ONLY),$(if $(findstring optuna,$(ONLY)),$(VENV)/.optuna),$(VENV)/.optuna)
-	$(BIN)/python benchmarks/run.py $(ONLY)
+# Only the comparisons with Optuna and BayBE need PyTorch. TABLES is the folder of the
+# measured tables, without which that with BayBE is skipped.
+runs = $(if $(ONLY),$(findstring $(1),$(ONLY)),yes)
+bench: $(VENV)/.bench $(if $(call runs,optuna),$(VENV)/.optuna) $(if $(and $(TABLES),$(call runs,measured)),$(VENV)/.baybe)
+	TABLES="$(TABLES)" $(BIN)/python benchmarks/run.py $(ONLY)
 
 $(VENV)/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -64,6 +66,6 @@ $(VENV)/.base: pyproject.toml constraints.txt
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lab $(VENV)/.bench $(VENV)/.optuna $(VENV)/.book: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lab $(VENV)/.bench $(VENV)/.optuna $(VENV)/.baybe $(VENV)/.book: $(VENV)/.%: $(VENV)/.base
 	$(INSTALL) ".[$*]"
 	@touch $@

@@ -154,17 +154,21 @@ def wsfm(seeds: int = 3) -> str:
     )
 
 
-def _on_stand_in(name: str, seed: int) -> dict[str, Any]:
+def _on_surrogate(name: str, seed: int) -> dict[str, Any]:
     known = truth(name)
     k = seed % 3
     weights = WEIGHTS[len(known.problem.objectives)][k]
     result = mt.with_surrogate(mt.wsfm, known.problem, weights=weights, seed=seed)
-    return {"problem": name, "error": _error(known, k, result)}
+    return {
+        "problem": name,
+        "error": _error(known, k, result),
+        "settled": result.complete,
+    }
 
 
 def wsfm_surrogate(seeds: int = 10) -> str:
     """The same in 100 calls. The three sets of weights take turns over the seeds."""
-    runs = in_parallel(_on_stand_in, _jobs(range(seeds)))
+    runs = in_parallel(_on_surrogate, _jobs(range(seeds)))
     rows = [
         {
             "problem": name,
@@ -175,7 +179,10 @@ def wsfm_surrogate(seeds: int = 10) -> str:
         for name, errors in runs.groupby("problem", sort=False)["error"]
     ]
     share = (runs["error"] <= 0.05).mean()
-    return f"{as_table(rows)}\n\nIn all {share:.1%}; {against('80 %', share >= 0.8)}."
+    return (
+        f"{as_table(rows)}\n\nIn all {share:.1%}; {against('80 %', share >= 0.8)}. "
+        f"Called settled in {runs['settled'].mean():.0%}."
+    )
 
 
 def _beside_pymoo(name: str, seed: int) -> dict[str, Any]:

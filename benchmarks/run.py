@@ -16,6 +16,7 @@ def main(words: list[str]) -> None:
     from budgets import augusto, growth, parallel, table, wnnc
     from ends import ends, other_ends, wsfm, wsfm_surrogate
     from heuristics import heuristics
+    from measured import measured
     from peers import peers
     from people import pairwise
     from rivals import overhead, rivals
@@ -25,7 +26,7 @@ def main(words: list[str]) -> None:
 
     every = [peers, rivals, overhead]
     every += [calls, noise, heuristics, surrogate, standard, optuna]
-    every += [spreadsheet, fresh_noise]
+    every += [spreadsheet, fresh_noise, measured]
     every += [wsfm, wsfm_surrogate, ends, other_ends]
     every += [growth, augusto, wnnc, parallel, table, pairwise]
     by_name = {benchmark.__name__: benchmark for benchmark in every}

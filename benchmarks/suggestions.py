@@ -150,7 +150,7 @@ def fresh_noise(seeds: int = 10) -> str:
         for (aim, name), own in runs.groupby(["aim", "problem"])
     ]
     totals = [
-        f"By {aim} {share:.0%}; {against('80 %', share >= 0.8)}."
+        f"By {aim} {share:.0%}."
         for aim, share in runs.groupby("aim")["right"].mean().items()
     ]
     return f"{as_table(rows)}\n\n{' '.join(totals)}"

@@ -69,14 +69,19 @@ def surrogate(seeds: int = 10) -> str:
 def _pick(name: str, how: str, seed: int) -> dict[str, Any]:
     problem = spoilt(case(name).problem, how)
     result = mt.with_surrogate(mt.control_function, problem, minimize="c", seed=seed)
-    return judged(name, how, result)
+    return judged(name, how, result) | {"settled": result.complete}
 
 
 def _front(name: str, seed: int) -> dict[str, Any]:
     known = case(name)
     seconds, result = timed(mt.with_surrogate, mt.nsga2, known.problem, seed=seed)
     volume = 100 * known.hypervolume(known.scaled(result))
-    return {"problem": name, "volume": volume, "seconds": seconds}
+    return {
+        "problem": name,
+        "volume": volume,
+        "seconds": seconds,
+        "settled": result.complete,
+    }
 
 
 def standard(seeds: int = 10) -> str:
@@ -108,6 +113,8 @@ def standard(seeds: int = 10) -> str:
         f"Right in {share:.1%} of runs; {against('90 %', share >= 0.9)}. "
         f"Median hypervolume {median:.1f} %; "
         f"{against('97 %, none under 80 %', fronts_met)}. "
+        f"Called settled: {picks['settled'].mean():.0%} of the picks and "
+        f"{fronts['settled'].mean():.0%} of the fronts. "
         f"A front took a median of {fronts['seconds'].median():.1f} s."
     )
 

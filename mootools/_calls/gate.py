@@ -37,6 +37,9 @@ class Verdict:
         Those that may be used, in their order, with `x` as the evaluator would have it.
     rejected
         For each of the others, the reason.
+    beyond
+        Those of the rejected that hold for today's model, and are only no designs of
+        today's problem. A surrogate can learn from them.
     mismatch
         How the present model's outputs differed from some of them, if they did.
     confirmed
@@ -47,6 +50,7 @@ class Verdict:
 
     passed: list[Record] = field(default_factory=list)
     rejected: dict[Record, str] = field(default_factory=dict)
+    beyond: list[Record] = field(default_factory=list)
     mismatch: str = ""
     confirmed: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -81,16 +85,32 @@ class Gate:
             by_model[record.model].append(record)
 
         kept: dict[Record, Record] = {}
+        holding = {self.model}
         for model, own in by_model.items():
             check = self._check(model, own, call, verdict)
             if check.fault:
                 verdict.rejected |= dict.fromkeys(own, check.fault)
                 continue
+            if any(record.is_sound(self.used) for record in own):
+                holding.add(model)
             for record in own:
                 if not self._deserves_another_try(record):
                     kept[record] = self._brought_up_to_date(record, check)
         verdict.passed = [kept[record] for record in records if record in kept]
+        verdict.beyond = [r for r in verdict.rejected if self._teaches(r, holding)]
         return verdict
+
+    def _teaches(self, record: Record, holding: set[str]) -> bool:
+        """Whether a rejected record can be fitted, given the models known to hold."""
+        space = self.problem.space
+        if not np.isfinite(record.x).all() or (record.x[space.log] <= 0).any():
+            return False
+        if self.problem.model is None:
+            has_versions = record.model.startswith(VERSION) and self.problem.version
+            return record.is_sound(self.used) and (
+                record.model in holding or not has_versions
+            )
+        return record.is_sound(self.used) and record.model in holding
 
     def _in_place(self, records: list[Record], verdict: Verdict) -> list[Record]:
         """The records that are designs of today's problem and have its outputs."""

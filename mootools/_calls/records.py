@@ -1,19 +1,25 @@
 """Earlier calls in one form, whether they come from a journal, a table or a result."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
+from .._core.choices import OneOf
 from .._core.space import Space
-from .._files.columns import as_numbers, matching, places
+from .._files.columns import as_numbers, column_named, folded, matching, places
+from .._files.units import split_quantity
 from .calling import Outcome
 from .stamps import models_of
 
 ERROR_COLUMNS = ("error (call)", "error")  # As `read_journal` names the one it has.
+# What people write in such a column where all is well, and for an output still to come.
+NO_ERROR = {"false", "no", "n", "none", "ok", "0", "-"}
+WAITING = {"pending", "running", "queued", "waiting", "planned", "scheduled", "ongoing"}
+WAITING |= {"in progress", "under way", "underway", "todo", "to do", "tbd", "?"}
 
 
 @dataclass(slots=True, eq=False)
@@ -32,6 +38,9 @@ class Record:
         Where the user finds this record, such as "line 7".
     run
         In a journal, a mark that all the records of one run share.
+    row, so_far
+        In a table, the record's position; and if it is under way, the outputs that it
+        has already.
     """
 
     x: Array
@@ -39,6 +48,8 @@ class Record:
     model: str
     place: str
     run: str = ""
+    row: int = 0
+    so_far: Mapping[str, float] = field(default_factory=dict)
 
     def is_sound(self, used: Collection[str]) -> bool:
         """Whether it has a finite number for each of these outputs."""
@@ -54,7 +65,9 @@ def columns_for(table: pd.DataFrame, names: Sequence[str]) -> dict[str, Any]:
     A name that is not there may match loosely, as "mass" does "Mass [kg]", but never a
     column that another of the names could mean: d and D are two variables.
     """
-    found: dict[str, Any] = {name: name for name in names if name in table.columns}
+    found: dict[str, Any] = {
+        n: column_named(table, n) for n in names if n in table.columns
+    }
     loose = {name: matching(table, name) for name in names if name not in found}
     claimed = [*found.values(), *(c for columns in loose.values() for c in columns)]
     for name, columns in loose.items():
@@ -69,10 +82,35 @@ def designs_in(table: pd.DataFrame, space: Space, columns: dict[str, Any]) -> Ar
     for j, name in enumerate(space.names):
         cells = table[columns[name]]
         if j in space.choices:
-            x[:, j] = [space.choices[j].number(cell) for cell in cells.tolist()]
+            x[:, j] = choices_in(cells.tolist(), space.choices[j])
         else:
             x[:, j] = as_numbers(cells)
     return x
+
+
+def choices_in(cells: list[Any], choice: OneOf) -> list[float]:
+    """What stands in `x` for each cell, or NaN.
+
+    A cell that is none of the choices may still mean one, as "Steel" does "steel". A
+    file's "4 mm" or "007" has been read as a number, which means the choice so spelt.
+    """
+    meanings = [_meaning(label) for label in choice.labels]
+    numbers = []
+    for cell in cells:
+        number = choice.number(cell, by_position=False)
+        if np.isnan(number) and meanings.count(_meaning(cell)) == 1:
+            number = choice.numbers[meanings.index(_meaning(cell))]
+        numbers.append(number)
+    return numbers
+
+
+def _meaning(cell: Any) -> float | str:
+    """The amount in a cell, or else its text without what people vary freely."""
+    amount, _ = split_quantity(str(cell))
+    try:
+        return float(amount)
+    except ValueError:
+        return folded(cell)
 
 
 def from_table(
@@ -91,17 +129,25 @@ def from_table(
     for k, column in enumerate(outputs.values()):
         values[:, k] = as_numbers(table[column])
     needed = [outputs[name] for name in used if name in outputs]
-    is_empty = table[needed].map(_is_blank).all(axis=1).to_numpy()
+    is_to_come = table[needed].map(_is_to_come).to_numpy(bool)
+    is_empty = is_to_come.all(axis=1)
+    is_number = np.isfinite(values[:, [name in used for name in names]])
+    is_under_way = is_empty | (
+        is_to_come.any(axis=1)
+        & (is_to_come.sum(axis=1) + is_number.sum(axis=1) == len(needed))
+    )
 
     records = []
     errors = _errors(table, outputs, is_empty)
     models = models_of(table, [*(columns[name] for name in space.names), *needed])
     rows = zip(errors, models, places(table, np.arange(len(x))))
     for i, (error, model, place) in enumerate(rows):
-        outcome = Outcome(error=error)
-        if not error and not is_empty[i]:
-            outcome = Outcome(names, values[i : i + 1])
-        records.append(Record(x[i], outcome, model, place))
+        record = Record(x[i], Outcome(error=error), model, place, row=i)
+        if not error and is_under_way[i]:
+            record.so_far = dict(zip(names, values[i]))
+        elif not error:
+            record.outcome = Outcome(names, values[i : i + 1])
+        records.append(record)
     return records
 
 
@@ -132,6 +178,10 @@ def _is_blank(cell: Any) -> bool:
     return not cell.strip() if isinstance(cell, str) else pd.isna(cell) is True
 
 
+def _is_to_come(cell: Any) -> bool:
+    return _is_blank(cell) or folded(cell) in WAITING
+
+
 def _errors(table: pd.DataFrame, outputs: dict[str, Any], is_empty: Array) -> list[str]:
     """For each row, the entry in the table's column of errors, or ""."""
     for name in ERROR_COLUMNS:
@@ -143,8 +193,8 @@ def _errors(table: pd.DataFrame, outputs: dict[str, Any], is_empty: Array) -> li
 
 def _error(cell: Any, lacks_outputs: bool) -> str:
     """Text is an error. A number beside outputs may be a measure, as of a residual."""
-    if _is_blank(cell):
+    if _is_to_come(cell) or folded(cell) in NO_ERROR:
         return ""
-    if isinstance(cell, str):
-        return cell
+    if isinstance(cell, str | bool):
+        return str(cell)
     return f"error {cell}" if lacks_outputs and cell else ""

@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from .._core.version import __version__
 from . import choose, reproduce, suggest
+from .option_files import expanded
 
 SUBCOMMANDS = {"choose": choose, "suggest": suggest, "reproduce": reproduce}
 FAILED = 1
@@ -68,9 +69,10 @@ def _is_closed_pipe(error: Exception) -> bool:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with these arguments or the program's, and return its status."""
-    options = _parser().parse_args(arguments)
     _write_utf8()
     try:
+        words = expanded(sys.argv[1:] if arguments is None else arguments)
+        options = _parser().parse_args(words)
         options.run(options)
         sys.stdout.flush()
     except (ValueError, OSError) as error:

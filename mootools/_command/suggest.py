@@ -1,35 +1,28 @@
 """`mootools suggest`: say which designs to run next, from a table of those run."""
 
 import argparse
-from collections.abc import Callable
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._calls.records import columns_for
-from .._core.checks import count, must_name
-from .._core.choices import OneOf
+from .._core.checks import between, count
 from .._core.notices import silence
-from .._core.problem import Problem
-from .._core.result import Result
-from .._files.columns import as_numbers, column_named, places
-from .._files.read import read_runs
+from .._files.cells import as_text
+from .._files.read import read_runs, read_table
 from .._files.write import FORMATS, as_delimited, marks_of, write_table
-from .._methods.control import control_function
-from .._methods.nsga2 import nsga2
-from .._methods.suggest import Suggestions, suggest
-from .._methods.wsfm import wsfm
-from . import flags
+from .._methods.suggest import MOST_SUGGESTIONS, Suggestions, suggestions
+from . import flags, rig
+from .expressions import Sheet
 from .flags import MANY
 from .keeping import refuse_to_lose_results
+from .variables import Variable, variables
 
 SUMMARY = "say which designs to run next"
 DESCRIPTION = """\
 Read the runs so far, and say which designs to run next. FILE is never changed, and
-need not exist yet. A row with no outputs is under way, and one with "failed" for an
-output has failed. The aim is the whole front, unless weights or --control name one
-design.
+need not exist yet. A row with an empty output is under way, and one with "failed" for
+an output has failed. The aim is the whole front, unless weights or --control name one
+design. @FILE stands for the options in that text file.
 
 example:
   mootools suggest runs.xlsx --vary width=20:80 thickness=2,3,5,8 \\
@@ -48,7 +41,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add(
         "--vary",
         metavar="NAME=VALUES",
-        help="the variables: a range as width=20:80, or a list as metal=steel,brass",
+        help="the variables: a range as width=20:80, in steps as heat=140:220:5, a "
+        "list as metal=steel,brass, or only a name with --candidates",
+        **MANY,
+    )
+    add(
+        "--candidates",
+        type=flags.path,
+        metavar="FILE",
+        help="a table of the designs that can be run; only its rows are suggested",
+    )
+    add(
+        "--formula",
+        metavar='"NAME=EXPRESSION"',
+        help="an output that is arithmetic on the variables, and needs no column",
         **MANY,
     )
     add("--integer", metavar="NAME", help="variables that are whole numbers", **MANY)
@@ -60,7 +66,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
         **MANY,
     )
     add("--maximize", metavar="COLUMN[=WEIGHT]", help="those to make large", **MANY)
-    add("--limit", metavar='"COLUMN<=VALUE"', help="a limit; also >= and =", **MANY)
+    add(
+        "--limit",
+        metavar='"COLUMN<=VALUE"',
+        help="a limit on an output, a formula or a variable; also >= and =",
+        **MANY,
+    )
     add(
         "--control",
         metavar="COLUMN[=max]",
@@ -80,26 +91,31 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     wanted = count("--count", options.count)
     seed = count("--seed", options.seed, least=0)
-    flags.check_output(options.output, FORMATS, options.file)
-    problem = _problem(options)
-    method, settings = _aim(options, problem)
+    between("--count", wanted, 1, MOST_SUGGESTIONS)
+    for source in filter(None, [options.file, options.candidates]):
+        flags.check_output(options.output, FORMATS, source)
     runs = read_runs(options.file, **flags.layout(options))
-    control, _ = flags.control(options.control)
-    outputs = [*problem.objectives, *problem.constraints, *filter(None, [control])]
-    _check_runs(runs, problem, outputs)
+    candidates = options.candidates and read_table(options.candidates)
+    varied = variables(options.vary, candidates, runs)
+    campaign = rig.campaign(options, varied, runs, candidates)
+    problem = campaign.problem
     if options.output:
         refuse_to_lose_results(options.output, options.file, runs, problem.names)
-    if not options.file.exists():
-        print(f"There is no file {options.file}, so these are the first runs.\n")
 
     with silence():  # The notices are printed below, in their place.
-        step = suggest(method, problem, known=runs, count=wanted, seed=seed, **settings)
-    rows = _rows_to_paste(step, runs, problem, outputs)
+        step = suggestions(campaign, wanted, seed)
+    if not options.file.exists():
+        print(f"There is no file {options.file}, so these are the first runs.\n")
     delimiter, decimal = marks_of(runs)
+    formulas = (
+        campaign.formulas.expressions if isinstance(campaign.formulas, Sheet) else {}
+    )
+    designs = _as_spelt(step.table[problem.names], varied, decimal)
+    rows = _rows_to_paste(designs, runs, rig.measured(options, problem, formulas))
     if options.output:
         write_table(rows, options.output, delimiter, decimal)
 
-    _print_step(step, problem)
+    _print_step(step, varied)
     if options.output:
         print(f"\nThe rows to paste under yours are in {options.output}.")
     elif len(rows):
@@ -109,120 +125,30 @@ def run(options: argparse.Namespace) -> None:
         )
 
 
-# Reading the flags
-
-
-def _problem(options: argparse.Namespace) -> Problem:
-    variables: dict[str, Any] = {}
-    for item in options.vary:
-        name, values = _variable(item)
-        if name in variables:
-            raise ValueError(f"--vary names {name!r} twice.")
-        variables[name] = values
-    if not variables:
-        raise ValueError("Name the variables, as in --vary width=20:80 teeth=17,19,23.")
-    ranges = {n: v for n, v in variables.items() if not isinstance(v, OneOf)}
-    must_name("--integer", options.integer, ranges, "the ranges in --vary are")
-    must_name("--log", options.log, ranges, "the ranges in --vary are")
-    for name in options.log:
-        if ranges[name][0] <= 0:
-            raise ValueError(f"--log names {name!r}, so its range must lie above 0.")
-
-    smaller, larger = flags.objectives(options)
-    limits = flags.limits(options.limit)
-    for name, limit in limits.items():
-        if isinstance(limit, str):
-            raise ValueError(f"--limit on {name!r} needs a number, but got {limit!r}.")
-    return Problem(
-        None,
-        variables,
-        minimize=list(smaller),
-        maximize=list(larger),
-        constraints=limits,
-        integers=options.integer,
-        log=options.log,
-    )
-
-
-def _variable(item: str) -> tuple[str, Any]:
-    """The name in NAME=LOW:HIGH or NAME=A,B,C, and its bounds or its choices."""
-    malformed = ValueError(
-        f"--vary takes NAME=LOW:HIGH or NAME=A,B,C, but got {item!r}."
-    )
-    name, _, text = item.partition("=")
-    if not name.strip() or not text.strip():
-        raise malformed
-    if ":" in text and text.count(",") <= 2 and text.count(":") == 1:
-        try:
-            low, high = map(flags.number, text.split(":"))
-        except ValueError:
-            raise malformed from None
-        if not -np.inf < low <= high < np.inf:
-            raise ValueError(f"--vary {item} needs finite bounds, the lower first.")
-        return name.strip(), (low, high)
-
-    words = [word.strip() for word in text.split(",")]
-    if len(words) < 2 and not flags.is_number(text) or not all(words) or ":" in text:
-        raise malformed
-    values: list[Any] = words
-    if all(map(flags.is_number, words)):
-        values = [int(w) if w.lstrip("-").isdigit() else float(w) for w in words]
-    if len(set(values)) < len(values):
-        raise ValueError(f"--vary {item} lists a value twice.")
-    return name.strip(), OneOf(*values)
-
-
-def _aim(
-    options: argparse.Namespace, problem: Problem
-) -> tuple[Callable[..., Result], dict[str, Any]]:
-    """The method that the flags ask for, and its options."""
-    control, maximize = flags.control(options.control)
-    has_weights = any("=" in item for item in options.minimize + options.maximize)
-    if control and has_weights:
-        raise ValueError("--control and weights each name one design. Give only one.")
-    if control:
-        return control_function, {"maximize" if maximize else "minimize": control}
-    if has_weights and len(problem.objectives) > 1:
-        smaller, larger = flags.objectives(options)
-        return wsfm, {"weights": smaller | larger}
-    return nsga2, {"form": "robust"}
-
-
-def _check_runs(runs: pd.DataFrame, problem: Problem, outputs: list[str]) -> None:
-    """Refuse a table that lacks a column, or a number for a variable."""
-    if not len(runs.columns):
-        return
-    columns = columns_for(runs, [*problem.names, *outputs])
-    for flag, names in (("--vary", problem.names), ("An objective or limit", outputs)):
-        for name in names:
-            if name not in columns:
-                try:
-                    column_named(runs, name)
-                except ValueError as error:
-                    raise ValueError(f"{flag} names {name!r}. {error}") from None
-    for j, name in enumerate(problem.names):
-        if name in columns and j not in problem.space.choices:
-            bad = np.flatnonzero(np.isnan(as_numbers(runs[columns[name]])))
-            if len(bad):
-                raise ValueError(f"{name!r} is no number in {places(runs, bad)[0]}.")
-
-
-# Writing
+def _as_spelt(
+    table: pd.DataFrame, varied: dict[str, Variable], decimal: str = "."
+) -> pd.DataFrame:
+    """The table with each size as the user wrote it, such as 007 or 4 mm."""
+    table = table.copy()
+    for name, variable in varied.items():
+        if variable.spellings:
+            texts = [variable.spellings.get(v, as_text(v)) for v in table[name]]
+            table[name] = [text.replace(".", decimal) for text in texts]
+    return table
 
 
 def _rows_to_paste(
-    step: Suggestions, runs: pd.DataFrame, problem: Problem, outputs: list[str]
+    designs: pd.DataFrame, runs: pd.DataFrame, outputs: list[str]
 ) -> pd.DataFrame:
     """The suggestions in the user's columns, with all but the variables empty."""
-    every = list(dict.fromkeys([*problem.names, *outputs]))
-    columns = columns_for(runs, every)
-    variables = step.table[problem.names].rename(columns=columns)
-    return variables.reindex(columns=list(runs.columns) or every)
+    every = [*designs.columns, *outputs]
+    renamed = designs.rename(columns=columns_for(runs, every))
+    return renamed.reindex(columns=list(runs.columns) or every)
 
 
-def _print_step(step: Suggestions, problem: Problem) -> None:
-    shown = step.table[problem.names].copy()
-    for column in step.table.columns[len(problem.names) :: 2]:
+def _print_step(step: Suggestions, varied: dict[str, Variable]) -> None:
+    shown = _as_spelt(step.table[list(varied)], varied)
+    for column in step.table.columns[len(varied) :: 2]:
         name = column.removeprefix("expected ")
         pairs = zip(step.table[column], step.table[f"uncertainty of {name}"])
         if step.table[column].notna().any():
@@ -230,7 +156,7 @@ def _print_step(step: Suggestions, problem: Problem) -> None:
     if len(shown):
         print(f"Run next:\n{_as_text(shown)}")
     if step.best is not None:
-        best = step.best.table
+        best = _as_spelt(step.best.table, varied)
         print(f"\nThe best so far, of {step.best.calls} runs:")
         print(_as_text(best.iloc[:: len(best) // (SHOWN_BEST + 1) + 1]))
         if len(best) > SHOWN_BEST:

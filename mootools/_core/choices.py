@@ -55,8 +55,11 @@ class OneOf:
     def __repr__(self) -> str:
         return f"OneOf({', '.join(map(repr, self.values))})"
 
-    def number(self, given: Any) -> float:
-        """What stands in `x` for a value, its label or its text; NaN if it is none."""
+    def number(self, given: Any, by_position: bool = True) -> float:
+        """What stands in `x` for a value, its label or its text; NaN if it is none.
+
+        `by_position`, a number stands for the name at that position, as it does in `x`.
+        """
         for value, number in zip(self.values, self.numbers.tolist()):
             if given is value:
                 return number
@@ -66,7 +69,7 @@ class OneOf:
                 return number
         # A number may be a catalogue size but for rounding, or a name's position.
         has_numbers = any(_is_number(value) for value in self.values)
-        if _is_number(given) and (self.ordered or not has_numbers):
+        if _is_number(given) and (self.ordered or (by_position and not has_numbers)):
             return float(given)
         return np.nan
 

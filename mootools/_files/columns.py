@@ -26,7 +26,7 @@ def title(table: pd.DataFrame, column: Any) -> str:
     return table.attrs.get("titles", {}).get(column, str(column))
 
 
-def _folded(text: object) -> str:
+def folded(text: object) -> str:
     """The text without what people vary freely: letter case, spaces and underscores."""
     plain = unicodedata.normalize("NFKC", str(text)).replace("_", " ")
     return " ".join(plain.casefold().split())
@@ -36,7 +36,7 @@ def _aliases(text: str) -> set[str]:
     """A title, also without its unit and comment mark, and each half of "P1 - mass"."""
     name, _ = split_name(text)
     bare = name.lstrip("#% ")
-    return {_folded(alias) for alias in [text, bare, *bare.split(" - ", 1)]}
+    return {folded(alias) for alias in [text, bare, *bare.split(" - ", 1)]}
 
 
 def matching(table: pd.DataFrame, name: Hashable) -> list[Any]:
@@ -44,8 +44,8 @@ def matching(table: pd.DataFrame, name: Hashable) -> list[Any]:
     exact = [column for column in table.columns if column == name]
     if exact:
         return exact
-    wanted = _folded(name)
-    alike = [column for column in table.columns if _folded(column) == wanted]
+    wanted = folded(name)
+    alike = [column for column in table.columns if folded(column) == wanted]
     if alike:
         return alike
     return [c for c in table.columns if wanted in _aliases(title(table, c))]
@@ -70,7 +70,7 @@ def column_named(table: pd.DataFrame, name: Hashable) -> Any:
 
 def _no_column(table: pd.DataFrame, name: Hashable) -> ValueError:
     row_labels = table.iloc[:LOOKED_AT, 0] if table.shape[1] else []
-    if any(_folded(name) in _aliases(str(label)) for label in row_labels):
+    if any(folded(name) in _aliases(str(label)) for label in row_labels):
         return ValueError(
             f"{name!r} is a row of the table, so its designs seem to be in columns. "
             "Transpose it, to one design per row."

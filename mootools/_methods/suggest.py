@@ -1,28 +1,20 @@
 """What to run next, for a model that is run elsewhere. It is in none of the papers."""
 
 import secrets
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._calls.evaluator import Evaluator
-from .._calls.formulas import Formulas
-from .._calls.records import Record
 from .._core import checks
-from .._core.checks import Array
-from .._core.notices import counted, first_few
+from .._core.notices import counted
 from .._core.problem import Problem, require_problem
-from .._core.result import InfeasibleError, Result
-from .._surrogate.known import known_records
-from .._surrogate.report import best_so_far
-from .._surrogate.step import Planner, Step
-from .._surrogate.task import Task
-from .surrogate_front import follow_front
+from .._core.result import Result
+from .._surrogate.known import as_table
+from .campaign import Campaign, Round, next_round
 
 MOST_SUGGESTIONS = 500  # As many as a surrogate is fitted to.
 
@@ -41,11 +33,18 @@ class Suggestions:
         As `with_surrogate` would give it, or None while no run meets the limits.
     notices : tuple of str
         What there is to tell of the runs and of `best`.
+    suspects : DataFrame
+        The rows of `known` that the others make very unlikely, under its index.
     """
 
     table: pd.DataFrame
     best: Result | None
     notices: tuple[str, ...]
+    suspects: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Those that an earlier release pickled lack the later fields."""
+        vars(self).update({"suspects": pd.DataFrame()} | state)
 
     def __repr__(self) -> str:
         table = self.table.to_string(float_format="{:.6g}".format, na_rep="")
@@ -65,6 +64,8 @@ def suggest(
     known: pd.DataFrame | Result | None = None,
     count: int = 4,
     formulas: Callable[..., Any] | None = None,
+    candidates: pd.DataFrame | None = None,
+    resolution: Mapping[str, float] | None = None,
     seed: int | None = 0,
     **options: Any,
 ) -> Suggestions:
@@ -79,16 +80,21 @@ def suggest(
         A search such as `control_function`, `wsfm` or `nsga2`.
     problem : Problem
         The variables, objectives and constraints. Its model may be None, and is not
-        called.
+        called. A constraint may name a variable, and then holds for every suggestion.
     known : DataFrame or Result, optional
         The runs so far, with a column for each variable and each output that is used.
-        A row whose outputs are all empty is under way. One with text such as "failed"
-        for an output, or with an entry in a column "error", has failed.
+        A row with an output that is empty or "pending" is under way. One with other
+        text for an output, or with an entry in a column "error", has failed.
     count : int, optional
         How many designs to suggest. There are fewer only if no more exist.
     formulas : callable, optional
         A function like a model, for outputs that cost nothing. They need no column in
         `known`, and no design that breaks a limit on them is suggested.
+    candidates : DataFrame, optional
+        The designs that can be run. Only its rows are suggested.
+    resolution : dict, optional
+        ``{variable: step}``. Suggestions lie on this grid, which begins at the lower
+        bound. Runs off the grid are fitted as they are.
     seed : int, optional
         The random seed. Keep it the same from round to round.
     **options
@@ -109,65 +115,31 @@ def suggest(
     >>> len(step.table), len(step.best)
     (2, 4)
     """
-    count = checks.count("count", count)
-    checks.between("count", count, 1, MOST_SUGGESTIONS)
     require_problem(problem, needs_model=False)
-    task = Task.checked(method, problem, options, follow_front)
+    campaign = Campaign(
+        method, options, problem, as_table(known), formulas, candidates, resolution
+    )
     if seed is None:
         seed = secrets.randbits(32)
-    free = None if formulas is None else Formulas(formulas, problem)
-    unplugged = problem.replace(model=None, timeout=None)
-    with Evaluator(
-        unplugged, seed, also=dict(task.needs.control), formulas=free, elsewhere=True
-    ) as ev:
-        planner = Planner(ev, task, seed, by_hand=True)
-        records = known_records(ev, known)
-        done = [record for record in records if not record.is_pending()]
-        designs = ev.accept(done)
-        x = np.array([record.x for record in records if record.is_pending()])
-        under_way = ev.space.to_box(x.reshape(-1, len(ev.space.names)))
-        failures = _tell_of_rows(ev, done, len(under_way))
-
-        step = planner.step(designs, under_way, count)
-        if len(step.points) < count:
-            ev.notice("none left", "There are no more designs to run.")
-        best = None
-        if step.view is not None:
-            with suppress(InfeasibleError):
-                best = best_so_far(planner, step.view, [])
-        if best is not None:
-            best = replace(best, problem=problem, calls=len(done), failures=failures)
-        elif done:
-            ev.notice("no best", "There is no best design yet.")
-        return Suggestions(_table(ev, step), best, ev.notices())
+    return suggestions(campaign, checks.count("count", count), seed)
 
 
-def _tell_of_rows(ev: Evaluator, done: list[Record], under_way: int) -> int:
-    """Say which rows count as failed or as under way, and return how many failed."""
-    failed = [record for record in done if not record.is_sound(ev.judge.used)]
-    if failed:
-        places = sorted((r.place for r in failed), key=lambda text: (len(text), text))
-        ev.judge.first_error = failed[0].outcome.fault(0, ev.judge.used)
-        ev.notice(
-            "failed",
-            f"Counted as failed, for an error or an output that is no number: "
-            f"{first_few(places)}.",
-        )
-    if under_way:
-        ev.notice(
-            "under way", f"Under way, with no outputs: {counted(under_way, 'run')}."
-        )
-    return len(failed)
+def suggestions(campaign: Campaign, count: int, seed: int) -> Suggestions:
+    checks.between("count", count, 1, MOST_SUGGESTIONS)
+    found = next_round(campaign, count, seed)
+    suspects = campaign.known.iloc[sorted(record.row for record in found.suspects)]
+    return Suggestions(_table(found), found.best, found.ev.notices(), suspects)
 
 
-def _table(ev: Evaluator, step: Step) -> pd.DataFrame:
+def _table(found: Round) -> pd.DataFrame:
     """The suggested designs, and what is expected of each."""
-    x = ev.space.to_x(step.points)
-    expected: dict[str, Array] = {}
-    spread: dict[str, Array] = {}
-    if step.view is not None and len(x):
-        expected = step.view.stand_in.predict(step.points)
-        spread = step.view.stand_in.spread(step.points)
+    ev = found.ev
+    x = found.x
+    expected = {}
+    spread = {}
+    if found.surrogate is not None and len(x):
+        expected = found.surrogate.predict(x)
+        spread = found.surrogate.uncertainty(x)
     elif ev.formulas is not None:
         expected = ev.formulas(x)
         spread = dict.fromkeys(expected, np.zeros(len(x)))

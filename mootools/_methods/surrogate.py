@@ -20,12 +20,19 @@ from .._core.checks import count
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._surrogate.known import Journalled, Known, known_records, without_copies
-from .._surrogate.opening import hypercubes
+from .._surrogate.domain import Domain
+from .._surrogate.initial_design import hypercubes
+from .._surrogate.known import (
+    Journalled,
+    Known,
+    as_table,
+    known_runs,
+    observations,
+    without_copies,
+)
 from .._surrogate.report import History, best_so_far
-from .._surrogate.step import MOST_DESIGNS, Planner
+from .._surrogate.step import MOST_DESIGNS, Planner, check_size
 from .._surrogate.task import Task
-from .._surrogate.trust import Forecasts
 from .surrogate_front import follow_front
 
 
@@ -109,9 +116,12 @@ def with_surrogate(
         run=_mark(task, problem, known, seed, batch, formulas),
         formulas=None if formulas is None else Formulas(formulas, problem),
     ) as ev:
-        planner = Planner(ev, task, seed, by_hand=False)
-        journalled = Journalled(ev, next(hypercubes(ev.space, seed)))
-        records = without_copies(known_records(ev, known) + journalled.before)
+        check_size(ev.space)
+        journalled = Journalled(ev, next(hypercubes(ev.space, seed))[0])
+        runs = known_runs(ev, as_table(known), ev.space, "known")
+        domain = Domain(ev.space, ev.formulas)
+        planner = Planner(ev, task, domain, seed, observations(ev, runs.beyond))
+        records = without_copies(runs.passed + journalled.before)
         designs = ev.accept([record for record in records if not record.is_pending()])
         return _loop(planner, journalled, designs, max_calls, batch)
 
@@ -126,7 +136,6 @@ def _loop(
     """Take a step and run its designs, until the calls or the designs run out."""
     ev = planner.ev
     history: History = []
-    forecasts = Forecasts(planner.stand_in.outputs)
     while True:
         left = 0 if ev.spent else max(max_calls - ev.calls, 0)
         wanted = batch if left else 0
@@ -139,15 +148,13 @@ def _loop(
         new = ev(journalled.in_place_of(points[:left]))
         if ev.spent:
             new = new.sound()  # Those that the cap turned away did not fail.
-        if view is not None:
-            forecasts.note(view.stand_in.predict(new.x), new.x)
         designs += new
         if ev.calls < max_calls:
             designs += ev.accept(journalled.now_due())
 
     if view is None:
         raise ev.judge.broken()
-    return best_so_far(planner, view, history, forecasts)
+    return best_so_far(planner, view, history)
 
 
 def _mark(task: Task, problem: Problem, known: Known, *settings: Any) -> str:

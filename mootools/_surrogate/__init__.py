@@ -1,6 +1,8 @@
-"""A stand-in for the model, and the step that says which designs to run next.
+"""Bayesian optimisation: from the designs run so far to those worth running next.
 
-Read `step.py` first: it calls the others in order. `stand_in.py` offers the fits of
-`process.py` to a method as if they were the model, `proposals.py` says which designs
-are worth a real run, and `trust.py` how far the answer can be relied on.
+Read `step.py` first: it calls the others in order. The three parts are the textbook's.
+
+1. `gaussian_process/` predicts one output, and `surrogate.py` all of them.
+2. `acquisition.py` says what a run of any design is expected to gain.
+3. `search.py` finds the design of the `domain.py` that gains most.
 """

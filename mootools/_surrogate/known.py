@@ -1,46 +1,79 @@
 """The designs that were run before: those the user gives, and those in the journal."""
 
 from collections import deque
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._calls.checking import repeat_scatter
 from .._calls.evaluator import Evaluator
+from .._calls.gate import Verdict
 from .._calls.journal import OLD_RUN
 from .._calls.records import Record, from_table, no_column, output_columns
 from .._core.checks import Array
 from .._core.result import Result
+from .._core.space import Space
+from .penalties import UNPHYSICAL
+from .surrogate import Observations
 
 Known: TypeAlias = pd.DataFrame | Result | None
 
 
-def known_records(ev: Evaluator, known: Known) -> list[Record]:
-    """The records of `known` that pass the gate. The user is told of the others."""
+class Runs(NamedTuple):
+    """The records that passed the gate, and those that lie `beyond` today's bounds."""
+
+    passed: list[Record]
+    beyond: list[Record]
+
+
+def as_table(known: Known) -> pd.DataFrame:
     if isinstance(known, Result):
-        known = known.info.get("evaluated", known.table)
+        return known.info.get("evaluated", known.table)
     if known is None:
-        return []
+        return pd.DataFrame()
     if not isinstance(known, pd.DataFrame):
         raise TypeError(
             f"known must be a table or a Result, but is a {type(known).__name__}."
         )
-    if not len(known):
-        return []
-    records = from_table("known", known, ev.space, ev.judge.used)
-    outputs = output_columns(known, ev.space, ev.judge.used)
-    only_designs = ev.problem.model is None and len(known.columns) == len(
-        ev.space.names
-    )
+    return known
+
+
+def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) -> Runs:
+    """The runs of a table, whose choices are those of `space`.
+
+    The user is told of those that are left out. Messages call the table `source`.
+    """
+    if not len(table):
+        return Runs([], [])
+    records = from_table(source, table, space, ev.judge.used)
+    outputs = output_columns(table, space, ev.judge.used)
+    only_designs = ev.problem.model is None and len(table.columns) == len(space.names)
     for name in ev.judge.used:
         if name not in outputs and not only_designs:
-            raise no_column("known", name, known)
+            raise no_column(source, name, table)
 
     verdict = ev.dispatcher.admit(records)
-    ev.notice("known", verdict.notice("known", "had to be left out"))
+    beyond = Verdict(rejected={r: verdict.rejected.pop(r) for r in verdict.beyond})
+    ev.notice("known", verdict.notice(source, "had to be left out"))
+    ev.notice("beyond", beyond.notice(source, "can be fitted, but cannot be the best"))
     _tell_of_repeats(ev, verdict.passed)
-    return sorted(verdict.passed, key=_contents)  # The rows' order must not matter.
+    # The rows' order must not matter.
+    return Runs(
+        *(sorted(own, key=_contents) for own in (verdict.passed, verdict.beyond))
+    )
+
+
+def observations(ev: Evaluator, records: list[Record]) -> Observations:
+    """What these records have of the outputs that are fitted, if anything."""
+    names = list(ev.judge.used)
+    outputs = [record.outcome.by_name() or record.so_far for record in records]
+    y = np.array([[own.get(name, np.nan) for name in names] for own in outputs])
+    x = np.array([record.x for record in records]).reshape(-1, len(ev.space.names))
+    y = y.reshape(len(x), len(names))
+    y[np.abs(y) >= UNPHYSICAL] = np.nan
+    runs = Observations(x, y, failed=np.zeros(len(x), dtype=bool))
+    return runs.at(np.isfinite(y).any(axis=1))
 
 
 def without_copies(records: list[Record]) -> list[Record]:
@@ -50,7 +83,9 @@ def without_copies(records: list[Record]) -> list[Record]:
 
 
 def _contents(record: Record) -> tuple[list[float], str]:
-    return record.x.tolist(), repr((record.outcome.by_name(), record.outcome.error))
+    return record.x.tolist(), repr(
+        (record.outcome.by_name(), record.outcome.error, record.so_far)
+    )
 
 
 def _tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:

@@ -1,4 +1,4 @@
-"""What the stand-in must know of a method, which each declares beside its own code."""
+"""What the surrogate must know of a method, which each declares beside its own code."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -35,7 +35,7 @@ def from_start(front: Result) -> Options:
 
 @dataclass(frozen=True)
 class Needs:
-    """How to run one method, with the options that the user gave, on a stand-in.
+    """How to run one method, with the options that the user gave, on a surrogate.
 
     Attributes
     ----------
@@ -43,7 +43,7 @@ class Needs:
         The kind of its answer.
     defaults
         Options that the user may override, such as less effort: the method begins
-        from the stand-in's front, and not from nothing.
+        from the surrogate's front, and not from nothing.
     warm
         Gives the options by which it begins from that front.
     hurried

@@ -3,87 +3,89 @@
 from dataclasses import replace
 from typing import Any
 
+import moocore
 import numpy as np
 import pandas as pd
 
 from .._calls.evaluator import Evaluator
+from .._core.checks import Array
 from .._core.designs import Designs
+from .._core.fronts import extent, ranges
 from .._core.result import Certificate, InfeasibleError, Result
-from .stand_in import RISK
-from .step import Planner
-from .trust import SETTLED, Forecasts, Trust, judge, volumes
+from .step import Planner, quietly
+from .stopping import Verdict, fit_errors, verdict
+from .surrogate import RISK
 from .view import View
+
+CERTIFIED_WITHIN = 0.01  # Of the front's range, the fit's error in each objective.
+REFERENCE = (
+    1.1  # Of the hypervolume that shows the progress, a little beyond the nadir.
+)
+EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
 
 # After each round: the calls so far, and the designs that would have been returned.
 History = list[tuple[int, Designs]]
 
 
 def best_so_far(
-    planner: Planner,
-    view: View,
-    history: History,
-    forecasts: Forecasts | None = None,
+    planner: Planner, view: View, history: History, objection: str = ""
 ) -> Result:
     """The real designs that stand for the method's answer, and what backs them.
 
-    It is an `InfeasibleError` if no run meets the limits.
+    An `objection` is a reason why it cannot have settled. It is an `InfeasibleError` if
+    no run meets the constraints.
     """
     ev = planner.ev
     rows = view.chosen()
-    if not len(view.designs.feasible()):
+    if len(view.designs) and not len(view.designs.feasible()):
         raise ev.infeasible(view.designs)
     if not len(rows):
         raise InfeasibleError(
             "No design that was evaluated meets the limits. Relax them, or run more."
         )
     chosen = view.designs[rows]
-    trust = judge(view, view.believed[rows], forecasts, planner.seed)
-    is_exact = planner.menu.is_exhausted_by(view.designs) and not view.scatter.sizes
-    if is_exact:
-        trust = trust._replace(settled=True, doubt="", evidence="every design was run")
-    ev.notice("trust", _verdict(trust, is_exact))
+    state = Verdict(False, objection)
+    if not objection:
+        with quietly():
+            state = verdict(view, planner.domain, planner.seed)
+    ev.notice("trust", _in_words(state))
 
     info: dict[str, Any] = {
-        "trust": trust.errors,
-        "settled": trust.settled,
-        "evidence": trust.evidence,
+        "trust": fit_errors(view),
+        "settled": state.settled,
+        "evidence": state.evidence,
         "progress": _progress(view, history or [(len(view.designs), chosen)]),
         "evaluated": _evaluated(ev, view.designs),
     }
-    if view.scatter.sizes:
-        info["noise"] = view.scatter.sizes
+    if view.noise:
+        info["noise"] = view.noise
         info["estimates"] = ev.table(view.believed[rows])[_labels(view, chosen)]
         ev.notice("scatter", _tell_of_scatter(view, rows[0]))
     certificate = None
     if view.task.needs.control:
-        certificate = _certificate(view, trust, is_exact)
-    return ev.result(
-        chosen, certificate=certificate, info=info, complete=not trust.doubt
-    )
+        certificate = _certificate(view, state, info["trust"])
+    return ev.result(chosen, certificate=certificate, info=info, complete=state.settled)
 
 
-def _verdict(trust: Trust, is_exact: bool) -> str:
-    if is_exact:
+def _in_words(state: Verdict) -> str:
+    if state.is_exact:
         return "Every design has been run, so the answer is exact."
-    if trust.doubt:
-        return f"Do not rely on this answer: {trust.doubt}. More runs may settle it."
-    return (
-        f"The answer rests on a surrogate: {trust.quality}. "
-        f"It has settled: {trust.evidence}."
-    )
+    if state.settled:
+        return f"The answer rests on a surrogate. It has settled: {state.evidence}."
+    return f"The answer has not settled: {state.evidence}. More runs may change it."
 
 
 def _labels(view: View, designs: Designs) -> list[str]:
-    labels = view.stand_in.ev.table(designs).attrs["outputs"]
-    return [labels[name] for name in view.scatter.sizes]
+    labels = view.ev.table(designs).attrs["outputs"]
+    return [labels[name] for name in view.noise]
 
 
 def _tell_of_scatter(view: View, row: int) -> str:
-    ev = view.stand_in.ev
-    names = list(view.scatter.sizes)
+    ev = view.ev
+    names = list(view.noise)
     drawn = ev.named(view.designs[row].outputs, names)[0]
     fitted = ev.named(view.believed[row].outputs, names)[0]
-    sizes = [f"{name} ± {size:.2g}" for name, size in view.scatter.sizes.items()]
+    sizes = [f"{name} ± {size:.2g}" for name, size in view.noise.items()]
     values = [
         f"{name} = {estimate:.4g} (the run gave {value:.4g})"
         for name, estimate, value in zip(names, fitted, drawn)
@@ -101,10 +103,10 @@ def _evaluated(ev: Evaluator, designs: Designs) -> pd.DataFrame:
 
 def _progress(view: View, history: History) -> pd.DataFrame:
     """A row for each round. Its second column is the one that `plot_progress` draws."""
-    ev = view.stand_in.ev
+    ev = view.ev
     calls = [calls for calls, _ in history]
     if view.task.gives_set:
-        sizes = volumes([designs.f for _, designs in history], view.scale())
+        sizes = _volumes([designs.f for _, designs in history], view.scale())
         shares = sizes / sizes[-1]
         return pd.DataFrame(
             {"model calls": calls, "hypervolume, as a share of the last": shares}
@@ -118,18 +120,27 @@ def _progress(view: View, history: History) -> pd.DataFrame:
     return progress
 
 
-def _certificate(view: View, trust: Trust, is_exact: bool) -> Certificate:
-    """The stand-in's own certificate, as far as it holds for the real design."""
+def _volumes(fronts: list[Array], otherwise: Array) -> Array:
+    """The hypervolume of each front, scaled by the last or, if flat, `otherwise`."""
+    low, high = extent(moocore.filter_dominated(fronts[-1]))
+    scale = ranges(low, high, otherwise)
+    exact = len(low) <= EXACT_VOLUME_UP_TO
+    measure = moocore.hypervolume if exact else moocore.hv_approx
+    return np.array([measure((f - low) / scale, ref=REFERENCE) for f in fronts])
+
+
+def _certificate(view: View, state: Verdict, errors: pd.DataFrame) -> Certificate:
+    """The surrogate's own certificate, as far as it holds for the real design."""
     fitted = view.answer.certificate if view.answer is not None else None
     if fitted is None:
         fitted = Certificate(False, None, np.nan, {}, [], [], 0)
-    obstacle = "" if is_exact else _obstacle(view, trust, fitted)
-    if is_exact:
+    obstacle = "" if state.is_exact else _obstacle(view, errors, fitted)
+    if state.is_exact:
         evidence = "No other design dominates it."
-    elif trust.doubt:
-        evidence = _verdict(trust, is_exact)
+    elif not state.settled:
+        evidence = _in_words(state)
     elif obstacle:
-        evidence = f"The search around it rests on a stand-in, and {obstacle}."
+        evidence = f"The search around it rests on a surrogate, and {obstacle}."
     else:
         evidence = (
             f"None of the other {len(view.designs) - 1} runs dominates it. The search "
@@ -137,22 +148,22 @@ def _certificate(view: View, trust: Trust, is_exact: bool) -> Certificate:
         )
     return replace(
         fitted,
-        pareto=not trust.doubt and not obstacle,
+        pareto=state.settled and not obstacle,
         dominated_by=None,
         violated=[],
-        calls=view.stand_in.ev.calls,
+        calls=view.ev.calls,
         evidence=evidence,
     )
 
 
-def _obstacle(view: View, trust: Trust, fitted: Certificate) -> str:
+def _obstacle(view: View, errors: pd.DataFrame, fitted: Certificate) -> str:
     """Why even a settled answer cannot be certified, or ""."""
-    objectives = view.stand_in.ev.problem.objectives
-    errors = trust.errors["error"].reindex(objectives, fill_value=0).to_numpy()
-    if view.scatter.sizes:
+    objectives = view.ev.problem.objectives
+    in_objectives = errors["error"].reindex(objectives, fill_value=0).to_numpy()
+    if view.noise:
         return "the outputs scatter"
-    if (errors / view.scale()).max() > SETTLED:
-        return f"its errors are over {SETTLED:.0%} of the front's range"
+    if (in_objectives / view.scale()).max() > CERTIFIED_WITHIN:
+        return f"its errors are over {CERTIFIED_WITHIN:.0%} of the front's range"
     if not fitted.pareto or any(RISK in name for name in fitted.active):
         return "its own answer could not be certified"
     return ""

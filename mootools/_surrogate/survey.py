@@ -1,17 +1,20 @@
-"""The stand-in's own front, from which both the method and the proposals begin."""
+"""The surrogate's own front, from which both the method and the search begin."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .._calls.evaluator import Evaluator
 from .._core.checks import Array
-from .._core.fronts import almost_dominated, ranges
+from .._core.designs import Designs
+from .._core.fronts import ranges
 from .._core.result import Result
-from .stand_in import StandIn
+from .surrogate import Surrogate
 from .task import Task
 
 LEAST_INFEASIBLE = 10  # The points that are kept if none is feasible.
-HAIR = 0.002  # The share of the front's range by which a good fit may be wrong,
-MUCH = 0.03  # and a share that is beyond doubt.
+HAIR = 0.002  # A greater loss counts, however unsure the fit is.
+MUCH = 0.03  # A gain of this share of the front's range is beyond doubt.
 
 
 class Survey(NamedTuple):
@@ -24,23 +27,34 @@ class Survey(NamedTuple):
     front: Result | None
 
 
-def survey(stand_in: StandIn, start: Array, task: Task, seed: int) -> Survey:
-    """Search the stand-in for its front, from these points of the box."""
-    with Evaluator(stand_in.problem, seed) as ev:
-        population = task.explorer(ev, start, task.needs)
-        if population.violation[0]:
-            return Survey(population.x[:LEAST_INFEASIBLE], None)
-        front = ev.pareto_front(population)
-        if task.needs.scales_by_ends:
-            front = front[~beaten_but_for_errors(front.f)]
+def survey(
+    surrogate: Surrogate, start: Array, is_all: bool, task: Task, seed: int
+) -> Survey:
+    """The surrogate's front: bred from these points, or among them if that `is_all`."""
+    with Evaluator(surrogate.problem, seed) as ev:
+        designs = ev(start) if is_all else task.explorer(ev, start, task.needs)
+        if designs.violation.all():
+            least = designs.violation.argsort(kind="stable")[:LEAST_INFEASIBLE]
+            return Survey(designs.x[least], None)
+        front = ev.pareto_front(designs)
+        if task.needs.scales_by_ends and not is_all:
+            front = front[~_is_dominated_within_errors(surrogate, front)]
         return Survey(front.x, ev.result(front))
 
 
-def beaten_but_for_errors(f: Array) -> Array:
-    """For each design, whether another is much better, and worse by a hair at most.
+def _is_dominated_within_errors(surrogate: Surrogate, front: Designs) -> Array:
+    """For each design, whether another is much better, and nowhere surely worse.
 
     Where an objective is flat, the fit gives it a slight slope, and the front runs on
-    along that, far beyond its true end.
+    along that, far beyond its true end. A slope that the fit is sure of is real.
     """
-    scaled = f / ranges(f.min(axis=0), f.max(axis=0))
-    return almost_dominated(scaled, scaled, HAIR, MUCH)
+    uncertainty = surrogate.uncertainty(
+        surrogate.space.to_x(front.x), surrogate.outputs
+    )
+    errors = np.column_stack([uncertainty[n] for n in surrogate.problem.objectives])
+    scale = ranges(front.f.min(axis=0), front.f.max(axis=0))
+    change = front.f - front.f[:, None]
+    is_no_worse = (change <= np.minimum(errors + errors[:, None], HAIR * scale)).all(
+        axis=2
+    )
+    return np.asarray((is_no_worse & (change < -MUCH * scale).any(axis=2)).any(axis=1))

@@ -1,10 +1,12 @@
-"""The user's method, as it is run on the stand-in."""
+"""The user's method, as it is run on the surrogate."""
 
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._core.checks import Array
@@ -14,7 +16,8 @@ from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
 from .needs import Gives, Needs, needs_of
 
-# Breeds a population on the stand-in, from some points of the box. The best come first.
+# Breeds a population on the surrogate, from some points of the box. The best come
+# first.
 Explorer = Callable[[Evaluator, Array, Needs], Designs]
 
 
@@ -30,7 +33,7 @@ def _first_call(**variables: Any) -> None:
 class Task:
     """A method, the options to run it with, and what it declares of itself.
 
-    The `explorer` finds the stand-in's front, from which the method begins.
+    The `explorer` finds the surrogate's front, from which the method begins.
     """
 
     method: Callable[..., Result]
@@ -85,3 +88,33 @@ class Task:
             return self.method(problem, **options)
         except InfeasibleError:
             return None
+
+    def run_among(
+        self, problem: Problem, front: Result | None, seed: int
+    ) -> Result | None:
+        """The method's choice among the designs of this front alone; or None."""
+        if front is None:
+            return None
+        labels = front.table.attrs["outputs"]
+        outputs = {
+            name: front.table[label].to_numpy() for name, label in labels.items()
+        }
+
+        def look_up(candidate: Array) -> dict[str, Array]:
+            return {name: values[candidate] for name, values in outputs.items()}
+
+        catalogue = as_catalogue(problem, len(front)).replace(model=look_up)
+        with Evaluator(catalogue, seed) as ev:
+            every = ev.result(ev(np.arange(len(front), dtype=float)[:, None]))
+        return self.run(catalogue, every, seed)
+
+
+def as_catalogue(problem: Problem, size: int) -> Problem:
+    """The problem with no model, and one variable: the row of a list of designs."""
+    return problem.replace(
+        model=None,
+        variables={"candidate": (0, size - 1)},
+        integers=["candidate"],
+        log=[],
+        vectorized=True,
+    )

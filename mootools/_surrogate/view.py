@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
+from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
-from .._core.fronts import in_order, nondominated, ranges
+from .._core.fronts import extent, in_order, nondominated, ranges
 from .._core.result import Result
 from .needs import Gives
-from .scatter import Scatter
-from .stand_in import StandIn
+from .surrogate import Surrogate
 from .survey import Survey
 from .task import Task
 
@@ -24,16 +24,22 @@ class View:
     ----------
     designs, believed
         The runs as the model gave them, and row for row as they are judged. The two
-        differ only in outputs that `scatter`.
+        differ only in outputs that scatter.
+    noise
+        The standard deviation of each of those.
+    is_sure
+        False if a run is believed feasible only for want of a surer one.
     survey, answer
-        The stand-in's front, and the method's answer on it, if it has one.
+        The surrogate's front, and the method's answer on it, if it has one.
     """
 
+    ev: Evaluator
     task: Task
-    stand_in: StandIn
+    surrogate: Surrogate
     designs: Designs
     believed: Designs
-    scatter: Scatter
+    noise: dict[str, float]
+    is_sure: bool
     survey: Survey
     answer: Result | None
 
@@ -45,14 +51,42 @@ class View:
         f = self.answer.f * self.answer.problem.signs
         return f[:1] if self.task.needs.gives is Gives.REGION else f
 
+    def front(self) -> Array:
+        """The minimised objectives on the joint front of the runs and the surrogate."""
+        f = self.believed.feasible().f
+        if self.survey.front is not None:
+            f = np.vstack([f, self.survey.front.f * self.ev.problem.signs])
+        return moocore.filter_dominated(f) if len(f) else f
+
     def scale(self) -> Array:
         """Each objective's range on the front; with no trade-off, that of the runs."""
-        known = nondominated(self.believed.feasible()).f
-        if self.survey.front is not None:
-            surveyed = self.survey.front.f * self.survey.front.problem.signs
-            known = moocore.filter_dominated(np.vstack([known, surveyed]))
-        low, high = np.quantile(self.believed.sound().f, [0.05, 0.95], axis=0)
-        return ranges(known.min(axis=0), known.max(axis=0), ranges(low, high))
+        front = self.front()
+        of_runs = ranges(*np.quantile(self.typical(), [0.05, 0.95], axis=0))
+        return ranges(*extent(front), of_runs) if len(front) else of_runs
+
+    def typical(self) -> Array:
+        """The minimised objectives of the runs, as the surrogate has them."""
+        runs = self.surrogate.runs
+        f, _ = self._split(self.surrogate.predict(runs.x[~runs.failed]))
+        return np.nan_to_num(f * self.ev.problem.signs)
+
+    def expected(self, points: Array) -> tuple[Array, Array]:
+        """At these points, the minimised objectives, and the constraints as g <= 0."""
+        f, constrained = self._split(self.surrogate.predict(self.ev.space.to_x(points)))
+        f = np.where(np.isnan(f), np.inf, f * self.ev.problem.signs)
+        return f, self.surrogate.problem.parsed_constraints.g(constrained)
+
+    def uncertainties(self, points: Array) -> tuple[Array, Array]:
+        """The uncertainties of those two."""
+        x = self.ev.space.to_x(points)
+        return self._split(self.surrogate.uncertainty(x, averaged=self.noise))
+
+    def _split(self, outputs: dict[str, Array]) -> tuple[Array, Array]:
+        """A column for each objective, and one for each constraint."""
+        problem = self.surrogate.problem
+        names = [*problem.objectives, *problem.parsed_constraints.outputs]
+        table = np.column_stack([outputs[name] for name in names])
+        return table[:, : len(problem.objectives)], table[:, len(problem.objectives) :]
 
     def chosen(self) -> Array:
         """The rows of the real designs that stand for the answer; perhaps none.
@@ -62,8 +96,6 @@ class View:
         rows = np.flatnonzero(self.believed.violation == 0)
         if not len(rows):
             return rows
-        if self.task.needs.gives is Gives.FRONT:
-            return self._whole_front(rows)
         if self.answer is None:
             if self.task.needs.ceilings is not None:
                 return rows[:0]
@@ -86,14 +118,14 @@ class View:
     def _without_answer(self, front: Array) -> Array:
         """With nothing to aim at: the front's best in the control, or all of it."""
         for name, argument in self.task.needs.control.items():
-            values = self.stand_in.ev.named(self.believed.outputs[front], [name])
+            values = self.ev.named(self.believed.outputs[front], [name])
             best = values.argmin() if argument == "minimize" else values.argmax()
             return front[[best]]
         return front
 
     def _gaps(self, answer: Result, real: Designs) -> Array:
         """From each row of the answer to each design; infinite above its ceilings."""
-        ev = self.stand_in.ev
+        ev = self.ev
         needs = self.task.needs
         names = [*ev.problem.objectives, *needs.control]
         values = ev.named(real.outputs, names)

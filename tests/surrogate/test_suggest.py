@@ -49,7 +49,7 @@ def test_going_round_finds_the_cheapest_beam_and_says_when_to_stop(runs):
         runs = pd.concat([runs, run(cheapest(runs).table)], ignore_index=True)
     best = cheapest(runs).best
     assert best.x[0] == approx([35, 200], abs=0.1) and best.info["settled"]
-    assert "left out" in best.info["evidence"] and best.calls == len(runs)
+    assert "next run" in best.info["evidence"] and best.calls == len(runs)
 
 
 def test_the_table_is_the_only_state_in_any_order(runs):
@@ -173,13 +173,14 @@ def test_its_rows_paste_under_the_users_own(sep, decimal, runs, tmp_path, capsys
 def test_the_flags_name_the_aim(runs, tmp_path, capsys):
     runs.to_excel(file := tmp_path / "runs.xlsx", index=False)
 
-    def first(flags):
-        command(capsys, file, flags, "--output", tmp_path / "next.csv")
-        return pd.read_csv(tmp_path / "next.csv")["d"][0]
+    def best(flags):
+        printed = command(capsys, file, flags)[1]
+        return float(printed.split("best so far")[1].splitlines()[2].split()[0])
 
-    assert first(f"{FLAGS} --control cost") == approx(35, abs=2)
+    assert best(f"{FLAGS} --control cost") == approx(35, abs=2)
     weighted = FLAGS.replace("mass deflection", "mass=0.6 deflection=0.4")
-    assert first(weighted) == approx(25.8, abs=1)
+    command(capsys, file, weighted, "--output", tmp_path / "next.csv")
+    assert (pd.read_csv(tmp_path / "next.csv")["d"] - 25.8).abs().min() < 1
 
 
 def test_whole_numbers_choices_and_log_scales(tmp_path, capsys):

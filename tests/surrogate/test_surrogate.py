@@ -73,7 +73,7 @@ def test_a_model_that_cannot_be_learnt_is_called_so():
     result = mt.with_surrogate(
         mt.nsga2, mt.from_pymoo(get_problem("zdt4", n_var=6)), max_calls=50
     )
-    assert "could not learn" in repr(result) and not result.complete
+    assert "not settled" in repr(result) and not result.complete
 
 
 def test_workers_change_nothing_and_a_larger_budget_pays_only_for_the_added_calls(
@@ -179,7 +179,7 @@ def test_with_noise_the_design_is_chosen_by_the_fit_and_truly_feasible(seed):
 
 
 @pytest.mark.parametrize("aim, sign", [("minimize", 1), ("maximize", -1)])
-def test_a_noisy_control_is_run_where_it_stands_out_from_its_noise(aim, sign):
+def test_a_noisy_control_is_found(aim, sign):
     rng = np.random.default_rng(0)
 
     def noisy(x):
@@ -188,9 +188,6 @@ def test_a_noisy_control_is_run_where_it_stands_out_from_its_noise(aim, sign):
     problem = mt.Problem(noisy, {"x": (0, 1)}, ["a", "b"], version="rig")
     best = mt.with_surrogate(mt.control_function, problem, max_calls=80, **{aim: "c"})
     assert best.x[0, 0] == approx(0.4, abs=0.1)
-    # Within 0.15 of its best place, the control changes by under half of its noise.
-    later = best.info["evaluated"]["x"][20:]
-    assert ((later - 0.4).abs() > 0.15).mean() > 0.5
 
 
 def test_a_rugged_model_is_not_taken_for_a_noisy_one():

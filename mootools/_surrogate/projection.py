@@ -1,4 +1,4 @@
-"""Moving a design the shortest way to where it meets some limits."""
+"""Moving a design the shortest way to where it meets some constraints."""
 
 from collections.abc import Callable
 
@@ -8,9 +8,9 @@ from .._core.checks import Array
 from .._core.space import Space
 
 PASSES = 3  # Each solves the linearised problem. A short move needs no more.
-STEP = 1e-4  # Of each variable's range, for the slopes.
-REACHED = 1e-9  # A limit that is this near, in the unit box, is met.
-TINY = 1e-300  # Keeps the division finite for a limit that no variable moves.
+STEP = 1e-4  # Of each variable's range, for the Jacobian.
+REACHED = 1e-9  # A constraint that is this near, in the unit box, is met.
+TINY = 1e-300  # Keeps the division finite for a constraint that no variable moves.
 
 
 def move_inside(
@@ -20,23 +20,24 @@ def move_inside(
     equal: Array,
     slack: Array | float = 0.0,
     passes: int = PASSES,
+    held: Array | bool = False,
 ) -> Array:
-    """The nearest point at which g <= 0, or g = 0 for the limits that are `equal`.
+    """The nearest point at which g <= 0, or g = 0 for the constraints that are `equal`.
 
     `g` gives a row of values for each point. The inequalities are to hold even if each
-    variable then moves by its `slack`. Whole numbers and choices stay as they are. If
-    no such point is found, the last one on the way is returned.
+    variable then moves by its `slack`. Whole numbers, choices and the `held` variables
+    stay as they are. If no such point is found, the last one on the way is returned.
     """
-    free = np.flatnonzero(space.free & ~space.whole)
+    free = np.flatnonzero(space.free & ~(space.whole | held))
     if not len(free) or not len(equal):
         return point
     width = space.width[free]
     slack = np.broadcast_to(slack, point.shape)[free] / width
     for _ in range(passes):
-        values, slopes = _linearised(space, point, g, free)
-        values = values + np.where(equal, 0, np.abs(slopes) @ slack)
+        values, jacobian = _linearised(space, point, g, free)
+        values = values + np.where(equal, 0, np.abs(jacobian) @ slack)
         room = np.column_stack([space.lower - point, space.upper - point])[free]
-        move = _shortest_move(values, slopes, equal, room / width[:, None])
+        move = _shortest_move(values, jacobian, equal, room / width[:, None])
         if move is None:
             break
         point = point.copy()
@@ -48,7 +49,7 @@ def move_inside(
 def _linearised(
     space: Space, point: Array, g: Callable[[Array], Array], free: Array
 ) -> tuple[Array, Array]:
-    """g at the point, and its slopes along the `free` axes of the unit box."""
+    """g at the point, and its Jacobian along the `free` axes of the unit box."""
     middle = (space.lower + space.upper) / 2
     steps = np.where(point < middle, STEP, -STEP)[free]
     nearby = point + steps[:, None] * np.diag(space.width)[free]
@@ -57,17 +58,17 @@ def _linearised(
 
 
 def _shortest_move(
-    values: Array, slopes: Array, equal: Array, room: Array
+    values: Array, jacobian: Array, equal: Array, room: Array
 ) -> Array | None:
-    """The least move within `room` that meets the linear limits.
+    """The least move within `room` that meets the linear constraints.
 
     It is None if no move is needed, or none will do.
     """
     from scipy.optimize import minimize
 
-    # In this form each limit is normal · move + distance <= 0.
-    lengths = np.linalg.norm(slopes, axis=1).clip(TINY)
-    normals = slopes / lengths[:, None]
+    # In this form each constraint is normal · move + distance <= 0.
+    lengths = np.linalg.norm(jacobian, axis=1).clip(TINY)
+    normals = jacobian / lengths[:, None]
     distances = values / lengths
     normals = np.vstack([normals, -normals[equal]])
     distances = np.append(distances, -distances[equal])
@@ -76,7 +77,7 @@ def _shortest_move(
         return None
 
     # The solver's tolerance is absolute, so it works in units of the longest distance.
-    limits = {
+    constraints = {
         "type": "ineq",
         "fun": lambda move: -distances / longest - normals @ move,
         "jac": lambda move: -normals,
@@ -86,6 +87,6 @@ def _shortest_move(
         np.zeros(len(room)),
         jac=True,
         bounds=room / longest,
-        constraints=limits,
+        constraints=constraints,
     )
     return longest * found.x if found.success else None

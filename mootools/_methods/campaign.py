@@ -1,0 +1,242 @@
+"""One round of a campaign that is run by hand: from a table of runs to the next ones.
+
+`suggest` and its command both come here.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._calls.calling import Outcome
+from .._calls.evaluator import Evaluator
+from .._calls.formulas import Formulas
+from .._calls.records import Record
+from .._core.checks import Array
+from .._core.notices import counted, first_few
+from .._core.problem import Problem
+from .._core.result import InfeasibleError, Result
+from .._surrogate.candidates import candidate_points
+from .._surrogate.domain import CLEARANCE, Domain
+from .._surrogate.known import Runs, known_runs, observations
+from .._surrogate.narrowing import holding, narrowed
+from .._surrogate.report import best_so_far
+from .._surrogate.rounding import Grid
+from .._surrogate.step import Planner, check_size, quietly
+from .._surrogate.surrogate import Surrogate
+from .._surrogate.suspects import Suspect, find_suspects
+from .._surrogate.task import Task, as_catalogue
+from .surrogate_front import follow_front
+
+Suspects = dict[Record, list[Suspect]]
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """What `suggest` was given, and what only its command can give.
+
+    Attributes
+    ----------
+    held
+        Maps a variable that is a list of names to the one that all suggestions have.
+    known_as, candidates_as
+        What messages call the two tables.
+    """
+
+    method: Callable[..., Result]
+    options: dict[str, Any]
+    problem: Problem
+    known: pd.DataFrame
+    formulas: Callable[..., Any] | None
+    candidates: pd.DataFrame | None
+    resolution: Mapping[str, float] | None
+    held: Mapping[str, Any] = field(default_factory=dict)
+    known_as: str = "known"
+    candidates_as: str = "candidates"
+
+
+class Round(NamedTuple):
+    """The next designs as rows of `x`, and what the runs so far have shown."""
+
+    x: Array
+    best: Result | None
+    suspects: Suspects
+    surrogate: Surrogate | None
+    ev: Evaluator
+
+
+def next_round(campaign: Campaign, count: int, seed: int) -> Round:
+    whole, problem = holding(campaign.problem, campaign.held)
+    problem = narrowed(problem).replace(model=None, timeout=None)
+    check_size(problem.space)
+    tried = problem if campaign.candidates is None else as_catalogue(problem, 2)
+    task = Task.checked(campaign.method, tried, campaign.options, follow_front)
+    formulas = None
+    if campaign.formulas is not None:
+        formulas = Formulas(campaign.formulas, problem)
+    control = dict(task.needs.control)
+    with Evaluator(
+        problem, seed, also=control, formulas=formulas, elsewhere=True
+    ) as ev:
+        domain = _domain(ev, campaign, whole)
+        runs = known_runs(ev, campaign.known, whole.space, campaign.known_as)
+        done = [record for record in runs.passed if not record.is_pending()]
+        pending = [record for record in runs.passed if record.is_pending()]
+        failures = _tell_of_rows(ev, done, pending)
+
+        # A suspect's other outputs are fitted, and it is run again.
+        planner = Planner(
+            ev, task, domain, seed, observations(ev, runs.beyond + pending)
+        )
+        suspects = _suspects(planner, done, runs.beyond)
+        if suspects:
+            only_fitted = runs.beyond + pending
+            only_fitted = [r for r in only_fitted if r not in suspects]
+            only_fitted += [_without(r, own) for r, own in suspects.items()]
+            planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
+        unchecked = _unchecked(suspects, runs, domain)
+        repeats = _points(ev, unchecked[:count])
+
+        designs = ev.accept([record for record in done if record not in suspects])
+        under_way = np.vstack([_points(ev, pending), repeats])
+        step = planner.step(designs, under_way, count - len(repeats))
+        x = ev.space.to_x(np.vstack([repeats, step.points]))
+        if len(x) < count:
+            ev.notice("none left", "There are no more designs to run.")
+        _tell_of_suspects(ev, suspects)
+        if step.view is not None:
+            _tell_of_replicates(ev, step.view.surrogate, x, done)
+
+        best = None
+        if step.view is not None:
+            waiting = [r for r in suspects if _is_alone(r, done) and r in done]
+            objection = f"{_places(waiting)} should be checked" if waiting else ""
+            with suppress(InfeasibleError):
+                best = best_so_far(planner, step.view, [], objection)
+        if best is not None:
+            calls = len(done) + len(runs.beyond)
+            best = replace(
+                best, problem=campaign.problem, calls=calls, failures=failures
+            )
+        elif done or runs.beyond:
+            ev.notice("no best", "There is no best design yet.")
+        surrogate = None if step.view is None else step.view.surrogate
+        return Round(x, best, suspects, surrogate, ev)
+
+
+def _domain(ev: Evaluator, campaign: Campaign, whole: Problem) -> Domain:
+    grid = Grid.of(whole.space, campaign.resolution)
+    points = None
+    if campaign.candidates is not None:
+        points = candidate_points(
+            ev, campaign.candidates, whole.space, grid, campaign.candidates_as
+        )
+    return Domain(ev.space, ev.formulas, grid, points)
+
+
+def _points(ev: Evaluator, records: list[Record]) -> Array:
+    x = np.array([record.x for record in records])
+    return ev.space.to_box(x.reshape(-1, len(ev.space.names)))
+
+
+def _places(records: list[Record]) -> str:
+    return first_few([r.place for r in sorted(records, key=lambda r: r.row)])
+
+
+# Suspects
+
+
+def _suspects(planner: Planner, done: list[Record], beyond: list[Record]) -> Suspects:
+    """The records that the others make very unlikely, each with its odd outputs."""
+    surrogate = planner.fitted(planner.ev.accept(done))
+    if surrogate is None:
+        return {}
+    found: Suspects = {}
+    with quietly():
+        for suspect in find_suspects(surrogate, planner.seed):
+            for record in done + beyond:
+                value = record.outcome.by_name().get(suspect.output)
+                if value == suspect.measured and (record.x == suspect.x).all():
+                    found.setdefault(record, []).append(suspect)
+    return found
+
+
+def _without(record: Record, suspects: list[Suspect]) -> Record:
+    """The record as one that still lacks its odd outputs."""
+    odd = [suspect.output for suspect in suspects]
+    outputs = {n: y for n, y in record.outcome.by_name().items() if n not in odd}
+    return replace(record, outcome=Outcome(), so_far=outputs)
+
+
+def _is_alone(record: Record, records: list[Record]) -> bool:
+    return not any(r is not record and (r.x == record.x).all() for r in records)
+
+
+def _unchecked(suspects: Suspects, runs: Runs, domain: Domain) -> list[Record]:
+    """The suspects that have not been run again, and may be."""
+    alone = [r for r in runs.passed if r in suspects and _is_alone(r, runs.passed)]
+    return [r for r in alone if domain.holds(domain.space.to_box(r.x[None]))]
+
+
+# What the user is told
+
+
+def _tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> int:
+    """Say which rows count as failed or as under way, and return how many failed."""
+    failed = [record for record in done if not record.is_sound(ev.judge.used)]
+    if failed:
+        ev.judge.first_error = failed[0].outcome.fault(0, ev.judge.used)
+        ev.notice(
+            "failed",
+            "Counted as failed, for an error or an output that is no number: "
+            f"{_places(failed)}.",
+        )
+    partly = [record for record in pending if len(observations(ev, [record]).x)]
+    if len(pending) > len(partly):
+        waiting = counted(len(pending) - len(partly), "run")
+        ev.notice("under way", f"Under way, with no outputs: {waiting}.")
+    if partly:
+        ev.notice(
+            "partly",
+            f"Under way, with some outputs, which are fitted: {_places(partly)}. Where "
+            "a run has failed, write 'failed' for an output.",
+        )
+    return len(failed)
+
+
+def _tell_of_suspects(ev: Evaluator, suspects: Suspects) -> None:
+    sentences = [
+        f"Check {record.place}: its {suspect.output} is {suspect.measured:.6g}, where "
+        f"the other runs suggest {suspect.expected:.3g}."
+        for record in sorted(suspects, key=lambda r: r.row)
+        for suspect in suspects[record]
+    ]
+    if sentences:
+        sentences.append(
+            "Until it is corrected or a repeat bears it out, such a value is not "
+            "fitted, and its run is not offered as the best."
+        )
+    ev.notice("suspects", " ".join(sentences))
+
+
+def _tell_of_replicates(
+    ev: Evaluator, surrogate: Surrogate, x: Array, done: list[Record]
+) -> None:
+    """Name the suggestions that are as good as a design that has been run."""
+    if not len(x) or not done:
+        return
+    gaps = surrogate.features.gaps(x, np.array([record.x for record in done]))
+    pairs = [
+        f"number {i + 1} of {done[own.argmin()].place}"
+        for i, own in enumerate(gaps)
+        if own.min() <= CLEARANCE
+    ]
+    if pairs:
+        ev.notice(
+            "replicates",
+            f"Some suggestions are replicates, to within {CLEARANCE:.0%} of each "
+            f"range: {first_few(pairs)}.",
+        )
