@@ -1,6 +1,6 @@
 """The one way to the model: points of the box go in, and evaluated designs come out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
@@ -290,6 +290,9 @@ class Evaluator:
         """All that the user is to be told so far."""
         self._tell_of_cap()
         return self._notices.texts()
+
+    def notices_on(self, topics: Sequence[str]) -> list[str]:
+        return self._notices.on(topics)
 
     def _tell_of_cap(self) -> None:
         if self.spent:

@@ -21,7 +21,7 @@ Given: TypeAlias = ArrayLike | Mapping[str, Any] | pd.DataFrame | Result
 
 def as_points(space: Space, given: Given) -> Array:
     """The designs as points of the box. One that is outside the bounds is an error."""
-    return _checked_points(space, _as_x(space, given))
+    return _checked_points(space, as_x(space, given))
 
 
 def _checked_points(space: Space, x: Array) -> Array:
@@ -56,7 +56,7 @@ def _table_by_name(space: Space, given: Given) -> pd.DataFrame | None:
     return given if len(columns_for(given, space.names)) == len(space.names) else None
 
 
-def _as_x(space: Space, given: Any) -> Array:
+def as_x(space: Space, given: Any) -> Array:
     """The designs as rows of `x`, by name if they have names, and else by position."""
     table = _table_by_name(space, given)
     if table is not None:
@@ -95,7 +95,7 @@ def records_of(ev: Evaluator, what: str, given: Given) -> list[Record]:
     table = _table_by_name(ev.space, given)
     if table is not None:
         return from_table(what, table, ev.space, ev.judge.used)
-    rows = enumerate(_as_x(ev.space, given))
+    rows = enumerate(as_x(ev.space, given))
     return [Record(x, Outcome(), UNKNOWN, f"row {i}") for i, x in rows]
 
 

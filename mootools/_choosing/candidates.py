@@ -19,6 +19,7 @@ from .._core.checks import (
 from .._core.notices import notify
 from .._core.result import Result
 from .._files.columns import column_named, title
+from .replicates import tell_of_replicates
 from .scores import METHODS, Scores
 from .screening import usable_rows
 
@@ -75,6 +76,7 @@ def candidates(
     rows, values, invalid = usable_rows(table, used, constraints, skip_invalid)
     values *= signs
     front = _nondominated_rows(values[:, : len(objectives)])
+    tell_of_replicates(table, used, rows, values, front)
     values = np.asfortranarray(values[front])  # Most of what follows goes by column.
     _tell_of_small_ranges(table, objectives, values * signs)
 

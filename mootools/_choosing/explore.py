@@ -1,7 +1,9 @@
 """A self-contained page on which the reader answers, weighs, limits and picks."""
 
+import hashlib
 import json
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
@@ -20,6 +22,7 @@ from .page_data import Source, page_data
 # In the order in which they are joined and run. Read `state.js` first.
 SCRIPTS = [
     "text",
+    "amounts",
     "scores",
     "particles",
     "weights",
@@ -34,7 +37,9 @@ SCRIPTS = [
     "sliders",
     "details",
     "ranking",
+    "command",
     "keep",
+    "memory",
     "main",
 ]
 FRAME = (
@@ -99,11 +104,23 @@ def explore(
 
 def page(found: Candidates, source: Source | None = None) -> Page:
     """The page for these candidates. `source` is the file that they were read from."""
-    folder = files(__package__) / "page"
-    scripts = [(folder / f"{name}.js").read_text("utf-8") for name in SCRIPTS]
     data = json.dumps(page_data(found, source), separators=(",", ":"), allow_nan=False)
-    html = (folder / "page.html").read_text("utf-8")
-    html = html.replace("/* STYLE */", (folder / "page.css").read_text("utf-8"))
-    html = html.replace("/* SCRIPT */", "\n".join(['"use strict";', *scripts]))
-    # With no < in it, no label can end the script or start a comment.
-    return Page(html.replace("/* DATA */", data.replace("<", "\\u003c")))
+    scripts = [_part(f"{name}.js") for name in SCRIPTS]
+    html = filled_in(
+        "page.html",
+        SCRIPT="\n".join(['"use strict";', *scripts]),
+        # With no < in it, no label can end the script or start a comment.
+        DATA=data.replace("<", "\\u003c"),
+        MARK=hashlib.sha256(data.encode()).hexdigest(),
+    )
+    return Page(html)
+
+
+def filled_in(template: str, **parts: str) -> str:
+    """A file of the page's folder, with the style and these parts at its /* NAME */."""
+    parts["STYLE"] = _part("page.css")
+    return re.sub(r"/\* ([A-Z]+) \*/", lambda found: parts[found[1]], _part(template))
+
+
+def _part(name: str) -> str:
+    return (files(__package__) / "page" / name).read_text("utf-8")

@@ -36,7 +36,9 @@ def page_data(found: Candidates, source: Source | None) -> dict[str, Any]:
     table = found.table
     rows, note = _rows_held(found)
     on_front = np.isin(rows, found.rows)
-    columns = list(table.columns)
+    # An index of names is shown and saved as a first column, but cannot be limited.
+    named = [] if table.index.dtype.kind in "iu" else [_index_column(table, rows)]
+    columns = [object()] * len(named) + list(table.columns)
     scores = found.scores
     return {
         "note": note,
@@ -44,7 +46,7 @@ def page_data(found: Candidates, source: Source | None) -> dict[str, Any]:
         "labels": [_literal(label) for label in table.index[rows].tolist()],
         "onFront": on_front.tolist(),
         "frontShare": on_front.sum() / len(found.rows),
-        "columns": [_column(table, column, rows) for column in columns],
+        "columns": named + [_column(table, column, rows) for column in table.columns],
         "objectives": [columns.index(column) for column in found.objectives],
         "signs": found.signs.tolist(),
         "weights": found.weights.tolist(),
@@ -53,8 +55,9 @@ def page_data(found: Candidates, source: Source | None) -> dict[str, Any]:
         "reference": None if found.reference is None else found.reference.tolist(),
         "control": None if found.control is None else columns.index(found.control),
         "limits": _limits(found, columns),
-        "skipsInvalid": len(found.invalid) > 0,
-        "invalid": [_literal(label) for label in table.index[found.invalid].tolist()],
+        "setAside": len(table) - len(found.usable) - len(found.invalid),
+        "skipped": len(found.invalid),
+        "decimal": table.attrs.get("decimal", "."),
         "source": source and source._asdict(),
         "rankName": free_name(table, "rank"),
         "scoreName": free_name(table, "score"),
@@ -66,7 +69,7 @@ def _rows_held(found: Candidates) -> tuple[Array, str]:
 
     Dominated rows are held too, since a limit can rule out all that dominate one.
     """
-    note = f"{len(found.rows):,} of {len(found.table):,} designs are not dominated."
+    note = f"{len(found.rows):,} of {len(found.usable):,} designs are not dominated."
     if len(found.usable) <= MOST_ROWS:
         return found.usable, note
     if len(found.rows) <= MOST_ROWS:
@@ -103,11 +106,20 @@ def _column(table: pd.DataFrame, column: Any, rows: Array) -> dict[str, Any]:
         "unit": unit,
         "time": time_kind(cells),
         "isAxis": bool(np.isfinite(numbers).all()),
+        "hasNumbers": bool(np.isfinite(numbers).mean() >= 0.5),
+        "sign": table.attrs.get("signs", {}).get(column, "#"),
         "shown": shown(cells),
         "numbers": [n if isfinite(n) else None for n in numbers.tolist()],
         # The others, such as dates and codes, are saved as they are shown.
         "isNumber": [_is_plain_number(cell) for cell in cells.tolist()],
     }
+
+
+def _index_column(table: pd.DataFrame, rows: Array) -> dict[str, Any]:
+    name = free_name(table, str(table.index.name or "design"))
+    index = pd.DataFrame({name: list(map(str, table.index[rows]))})
+    column = _column(index, name, np.arange(len(rows)))
+    return column | {"isAxis": False, "hasNumbers": False}
 
 
 def _is_plain_number(cell: Any) -> bool:

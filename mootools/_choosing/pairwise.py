@@ -84,6 +84,7 @@ def pairwise(
     maximize: Iterable[str] = (),
     constraints: Mapping[str, Any] | None = None,
     answers: Iterable[Sequence[Hashable]] = (),
+    skip_invalid: bool = False,
 ) -> Interview:
     """Find the design that a decision maker prefers, from pairwise comparisons.
 
@@ -96,7 +97,7 @@ def pairwise(
         problem's.
     minimize, maximize : list of str
         The objectives.
-    constraints : dict, optional
+    constraints, skip_invalid : optional
         As for `choose`.
     answers : list of pairs, optional
         Each is (preferred, other), by index label. They may contradict each other, and
@@ -132,7 +133,11 @@ def pairwise(
     if len(set(names)) < len(names):
         raise ValueError("An objective is named twice in minimize and maximize.")
     found = candidates(
-        table, dict.fromkeys(names, 1), maximize=larger, constraints=constraints
+        table,
+        dict.fromkeys(names, 1),
+        maximize=larger,
+        constraints=constraints,
+        skip_invalid=skip_invalid,
     )
     return Interview(found, names, _positions(table, answers))
 

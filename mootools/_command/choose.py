@@ -117,6 +117,7 @@ def run(options: argparse.Namespace) -> None:
 
     print(
         f"{len(order):,} of {len(found.table):,} designs are not dominated. "
+        f"They are ranked among themselves, by the method {found.scores.method}. "
         "A lower score is better."
     )
     _print_ranking(_numbered(ranking(found, order[:top], score)))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import one_of
+from .._files.read import Layout
 
 # A flag with these settings takes several values, and may be given several times.
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -40,12 +41,16 @@ def declare_layout(parser: argparse.ArgumentParser) -> None:
         help="the decimal mark, . or , (default: detected)",
     )
     add("--encoding", help="the text encoding, such as cp1250 (default: detected)")
+    add(
+        "--delimiter",
+        metavar="MARK",
+        help="the character between cells, or tab (default: detected)",
+    )
 
 
 def layout(options: argparse.Namespace) -> dict[str, Any]:
     """The values of those flags, as arguments for `read_table`."""
-    names = ("sheet", "header", "decimal", "encoding")
-    return {name: getattr(options, name) for name in names}
+    return {name: getattr(options, name) for name in Layout._fields}
 
 
 def check_output(file: Path | None, endings: Sequence[str], source: Path) -> None:

@@ -11,7 +11,7 @@ from .._calls.records import columns_for
 from .._core.checks import Array
 from .._core.notices import counted, first_few, silence
 from .._files.columns import as_numbers, places
-from .._files.read import read_runs
+from .._files.read import Layout, read_runs
 from .._files.workbook import filled_sheets, is_workbook
 
 SAME_NUMBER = 1e-12  # A spreadsheet keeps 15 digits of what is pasted into it.
@@ -61,6 +61,15 @@ def _move(source: Path, target: Path) -> None:
     source.replace(target)
 
 
+def refuse_to_lose_page(page: Path) -> None:
+    """Refuse to write a report over anything but an earlier report."""
+    if page.is_file() and b'<body class="report">' not in page.read_bytes():
+        raise ValueError(
+            f"{page} exists, and is no report of ours. It was left as it is: choose "
+            "another --report."
+        )
+
+
 def refuse_to_lose_results(
     output: Path, source: Path, runs: pd.DataFrame, variables: list[str]
 ) -> None:
@@ -70,7 +79,7 @@ def refuse_to_lose_results(
     try:
         sheets = filled_sheets(output) if is_workbook(output) else [None]
         with silence():
-            tables = [read_runs(output, sheet, None, None, None) for sheet in sheets]
+            tables = [read_runs(output, Layout(sheet)) for sheet in sheets]
     except ValueError:
         raise ValueError(
             f"{output} exists, and is no table of suggestions. It was left as it is: "

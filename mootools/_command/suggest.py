@@ -2,19 +2,23 @@
 
 import argparse
 
+import numpy as np
 import pandas as pd
 
 from .._calls.records import columns_for
 from .._core.checks import between, count
-from .._core.notices import silence
+from .._core.notices import counted, silence
 from .._files.cells import as_text
-from .._files.read import read_runs, read_table
+from .._files.read import Layout, read_runs, read_table
 from .._files.write import FORMATS, as_delimited, marks_of, write_table
-from .._methods.suggest import MOST_SUGGESTIONS, Suggestions, suggestions
+from .._methods.campaign import Round, next_round
+from .._methods.suggest import MOST_SUGGESTIONS, next_table
+from .._surrogate.step import quietly
 from . import flags, rig
 from .expressions import Sheet
 from .flags import MANY
-from .keeping import refuse_to_lose_results
+from .keeping import refuse_to_lose_page, refuse_to_lose_results
+from .run_report import report
 from .variables import Variable, variables
 
 SUMMARY = "say which designs to run next"
@@ -85,6 +89,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="save the rows to paste under yours, as .csv, .tsv or .xlsx",
     )
+    add(
+        "--report",
+        type=flags.path,
+        metavar="FILE",
+        help="save what the runs have taught as one .html page",
+    )
     flags.declare_layout(parser)
 
 
@@ -94,7 +104,10 @@ def run(options: argparse.Namespace) -> None:
     between("--count", wanted, 1, MOST_SUGGESTIONS)
     for source in filter(None, [options.file, options.candidates]):
         flags.check_output(options.output, FORMATS, source)
-    runs = read_runs(options.file, **flags.layout(options))
+        flags.check_output(options.report, [".html"], source)
+    if options.report:
+        refuse_to_lose_page(options.report)
+    runs = read_runs(options.file, Layout(**flags.layout(options)))
     candidates = options.candidates and read_table(options.candidates)
     varied = variables(options.vary, candidates, runs)
     campaign = rig.campaign(options, varied, runs, candidates)
@@ -103,19 +116,28 @@ def run(options: argparse.Namespace) -> None:
         refuse_to_lose_results(options.output, options.file, runs, problem.names)
 
     with silence():  # The notices are printed below, in their place.
-        step = suggestions(campaign, wanted, seed)
+        found = next_round(campaign, wanted, seed)
+    table = next_table(found)
     if not options.file.exists():
         print(f"There is no file {options.file}, so these are the first runs.\n")
     delimiter, decimal = marks_of(runs)
     formulas = (
         campaign.formulas.expressions if isinstance(campaign.formulas, Sheet) else {}
     )
-    designs = _as_spelt(step.table[problem.names], varied, decimal)
+    designs = _as_spelt(table[problem.names], varied, decimal)
     rows = _rows_to_paste(designs, runs, rig.measured(options, problem, formulas))
     if options.output:
         write_table(rows, options.output, delimiter, decimal)
 
-    _print_step(step, varied)
+    next_runs = _with_expectations(table, varied, found)
+    best = None if found.best is None else _as_spelt(found.best.table, varied)
+    if options.report:
+        with quietly():
+            report(found, best, next_runs, options.file.name).save(options.report)
+
+    _print_round(found, best, next_runs)
+    if options.report:
+        print(f"\nThe report is in {options.report}.")
     if options.output:
         print(f"\nThe rows to paste under yours are in {options.output}.")
     elif len(rows):
@@ -146,23 +168,49 @@ def _rows_to_paste(
     return renamed.reindex(columns=list(runs.columns) or every)
 
 
-def _print_step(step: Suggestions, varied: dict[str, Variable]) -> None:
-    shown = _as_spelt(step.table[list(varied)], varied)
-    for column in step.table.columns[len(varied) :: 2]:
+def _with_expectations(
+    table: pd.DataFrame, varied: dict[str, Variable], found: Round
+) -> pd.DataFrame:
+    """The suggestions, with each expected value and its uncertainty in one cell."""
+    shown = _as_spelt(table[list(varied)], varied)
+    for column in table.columns[len(varied) :: 2]:
         name = column.removeprefix("expected ")
-        pairs = zip(step.table[column], step.table[f"uncertainty of {name}"])
-        if step.table[column].notna().any():
-            shown[column] = [f"{value:.5g} ± {error:.2g}" for value, error in pairs]
-    if len(shown):
-        print(f"Run next:\n{_as_text(shown)}")
-    if step.best is not None:
-        best = _as_spelt(step.best.table, varied)
-        print(f"\nThe best so far, of {step.best.calls} runs:")
+        pairs = zip(table[column], table[f"uncertainty of {name}"])
+        if table[column].notna().any():
+            fit = found.surrogate and found.surrogate.fits.get(name)
+            widest = np.ptp(fit.y) if fit else np.inf
+            shown[column] = [
+                _plus_minus(value, error, widest) for value, error in pairs
+            ]
+    return shown
+
+
+def _plus_minus(value: float, uncertainty: float, widest: float) -> str:
+    """The two, with no digits beyond the uncertainty's second.
+
+    On a logarithmic scale an uncertainty can be many times all that was measured, and
+    its size then means little.
+    """
+    if uncertainty > widest:
+        return f"{float(f'{value:.2g}'):g} ± wide"
+    if not 0 < uncertainty < np.inf:
+        return f"{value:.6g}"
+    decimals = 1 - int(np.floor(np.log10(uncertainty)))
+    return f"{round(value, decimals) + 0.0:.6g} ± {round(uncertainty, decimals):g}"
+
+
+def _print_round(
+    found: Round, best: pd.DataFrame | None, next_runs: pd.DataFrame
+) -> None:
+    if len(next_runs):
+        print(f"Run next:\n{_as_text(next_runs)}")
+    if found.best is not None and best is not None:
+        print(f"\nThe best so far, of {counted(found.best.calls, 'run')}:")
         print(_as_text(best.iloc[:: len(best) // (SHOWN_BEST + 1) + 1]))
         if len(best) > SHOWN_BEST:
             print(f"... of {len(best)} on the front. `mootools choose` ranks them.")
-    if step.notices:
-        print("", *step.notices, sep="\n")
+    if found.ev.notices():
+        print("", *found.ev.notices(), sep="\n")
 
 
 def _as_text(table: pd.DataFrame) -> str:

@@ -44,6 +44,9 @@ class Notices:
     def texts(self) -> tuple[str, ...]:
         return tuple(self._texts.values())
 
+    def on(self, topics: Sequence[str]) -> list[str]:
+        return [self._texts[topic] for topic in topics if topic in self._texts]
+
     def log(self) -> None:
         """Log those that have not been logged yet."""
         for text in self.texts():

@@ -29,6 +29,8 @@ EXACT_INTEGERS = 2**53  # Beyond this, a float that looks whole may have been ro
 INFINITY = re.compile("[+-]?inf(inity)?", re.IGNORECASE)
 CODE = re.compile(r"0\d+|\d{16,}")  # Such as 007, or more digits than a float keeps.
 
+IN_BRACKETS = re.compile(r"\([\d.,]+\)")
+
 
 class BlankFileError(ValueError):
     """A file has no cells at all."""
@@ -120,6 +122,21 @@ def take_unit(column: pd.Series) -> tuple[pd.Series, str]:
     return column.map(numbers).astype(object), units.pop()
 
 
+def signs_in(table: pd.DataFrame) -> dict[str, str]:
+    """How each column of money or percentages is written: "$#", "# €" or "#%"."""
+    signs = {}
+    for name in table.select_dtypes(exclude="number"):
+        first = table[name].dropna().iloc[:UNIT_WITHIN]
+        amounts = [cell for cell in first if isinstance(cell, str) and readings(cell)]
+        currency = re.search(CURRENCY, "".join(amounts[:1]))
+        if currency:
+            is_after = amounts[0].endswith(currency[0])
+            signs[name] = f"# {currency[0]}" if is_after else f"{currency[0]}#"
+        elif amounts and all(cell.endswith("%") for cell in amounts):
+            signs[name] = "#%"
+    return signs
+
+
 def convert_numbers(
     table: pd.DataFrame,
     lines: Array,
@@ -179,6 +196,9 @@ def _are_numbers(sample: list[Any]) -> bool:
     """Whether at least half of these cells are numbers, and none is a code."""
     texts = [cell for cell in sample if isinstance(cell, str)]
     if not sample or any(CODE.fullmatch(text) for text in texts):
+        return False
+    # Brackets are an accountant's minus only beside other amounts, or with a currency.
+    if len(texts) == len(sample) and all(map(IN_BRACKETS.fullmatch, texts)):
         return False
     words = sum(1 for text in texts if not _readings(text))
     return words <= len(sample) / 2

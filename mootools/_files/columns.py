@@ -90,7 +90,7 @@ def free_name(table: pd.DataFrame, name: str) -> str:
 
 
 def labels(table: pd.DataFrame, rows: Array, used: Iterable[Any]) -> list[str]:
-    """What to call the rows at these positions: by name, serial number or line.
+    """What to call the rows at these positions: by name, index, number or line.
 
     The columns that are `used` as objectives name nothing.
     """
@@ -103,15 +103,17 @@ def labels(table: pd.DataFrame, rows: Array, used: Iterable[Any]) -> list[str]:
         is_mostly_unique = cells.nunique(dropna=False) > UNIQUE_SHARE * len(cells)
         return is_mostly_unique and table[column].iloc[rows[:LOOKED_AT]].is_unique
 
-    if others and table[others[0]].dtype.kind == "i":
-        if tells_apart(others[0]):
-            return [f"{others[0]} {cell}" for cell in table[others[0]].iloc[rows]]
-        return places(table, rows)
     for column in others:
-        is_text = table[column].dtype.kind not in "fiubmM"
+        is_text = table[column].dtype.kind not in "fiubmM" and not time_kind(
+            table[column].iloc[:LOOKED_AT]
+        )
         if is_text and tells_apart(column):
             cells = table[column].iloc[rows].tolist()
             return ["(no name)" if pd.isna(c) is True else as_text(c) for c in cells]
+    if table.index.dtype.kind == "O" and table.index.nlevels == 1:
+        return [str(label) for label in table.index[rows]]
+    if others and table[others[0]].dtype.kind == "i" and tells_apart(others[0]):
+        return [f"{others[0]} {cell}" for cell in table[others[0]].iloc[rows]]
     return places(table, rows)
 
 

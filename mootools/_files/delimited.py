@@ -32,14 +32,16 @@ class _Top(NamedTuple):
     header: int | None
 
 
-def from_text(file: str, text: str, header: int | None, decimal: str | None) -> Cells:
-    """The cells of a delimited or aligned table. The user may give the `header`."""
+def from_text(
+    file: str, text: str, header: int | None, decimal: str | None, given: str | None
+) -> Cells:
+    """The cells of a delimited or aligned table. The delimiter may be `given`."""
     if not text or text.isspace():
         raise BlankFileError(f"{file} is empty.")
     text = without_rules(text)
-    delimiter = find_delimiter(text)
+    delimiter = given or find_delimiter(text)
     top = _top(text, delimiter, header)
-    if not _is_delimited(top):
+    if not given and not _is_delimited(top):
         tabbed = as_tab_separated(text, header, file)
         if tabbed:
             text = tabbed

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from .numbers import is_missing, looks_numeric
-from .units import UNITS_LABEL, bare_unit, is_quantity, is_unit
+from .units import UNITS_LABEL, bare_unit, describes_column, is_quantity, is_unit
 
 HEAD_ROWS = 300  # The layout is judged from this many rows,
 HEAD_CHARACTERS = 2**20  # within this much text, so that a huge file is not copied.
@@ -18,6 +18,8 @@ WITHOUT_NUMBERS = 10_000  # Characters in which a table of text must show its de
 # A column holds numbers if it has this share of those in the column that has most.
 NUMERIC_SHARE = 1 / 3
 DATA_ABOVE = 3  # A row of words below this many full rows of numbers is no header.
+
+DASHES = re.compile(r"[\[(]?[-–—]+[\])]?")
 
 Rows = Sequence[Sequence[str]]
 
@@ -61,21 +63,41 @@ def has_numbers(row: Sequence[str]) -> bool:
 
 
 def find_delimiter(text: str) -> str:
-    """The delimiter that splits most rows so that numbers appear.
+    """The delimiter that splits the header and the rows alike, so that numbers appear.
 
     The comma comes last, since it also occurs inside numbers.
     """
     declared = re.match(r'"?sep=(.)"?\s*?\n', text, re.IGNORECASE)
     if declared:
         return declared[1]
-    counts = {}
-    for delimiter in "\t;|,":
-        rows, _ = head(text, delimiter)
-        counts[delimiter] = sum(filled(row) > 1 and has_numbers(row) for row in rows)
-    for delimiter, count in counts.items():
-        if count > max(counts.values()) / 2:
-            return delimiter
-    return max(",\t;|", key=text[:WITHOUT_NUMBERS].count)
+    split = {delimiter: head(text, delimiter)[0] for delimiter in "\t;|,"}
+    counts = {
+        delimiter: sum(filled(row) > 1 and has_numbers(row) for row in rows)
+        for delimiter, rows in split.items()
+    }
+    likely = [
+        mark for mark, count in counts.items() if count > max(counts.values()) / 2
+    ]
+    if not likely:
+        return max(",\t;|", key=text[:WITHOUT_NUMBERS].count)
+    return next((mark for mark in likely if _splits_header(split[mark])), likely[0])
+
+
+def _splits_header(rows: Rows) -> bool:
+    """Whether the header is as wide as most rows below it, but for an unnamed index."""
+    at = find_header(rows)
+    if at is None:
+        return False
+    widths = Counter(len(row) for row in rows[at + 1 :] if has_numbers(row))
+    names = sum(map(_is_word, rows[at]))
+    is_wide = all(width <= len(rows[at]) + 1 for width, _ in widths.most_common(1))
+    return is_wide and filled(rows[at]) > 1 and not _is_like_next(rows, at, names)
+
+
+def _is_like_next(rows: Rows, at: int, words: int) -> bool:
+    """Whether the row has no more words than the rows of numbers below it."""
+    below = [sum(map(_is_word, row)) for row in rows[at + 1 :] if has_numbers(row)]
+    return has_numbers(rows[at]) and words <= max(below, default=0)
 
 
 def find_header(rows: Rows) -> int | None:
@@ -140,12 +162,25 @@ def no_header(file: str) -> ValueError:
 
 
 def is_units_row(row: Sequence[str], below: Rows) -> bool:
-    """Whether the row has a unit above some numbers, and no number or label."""
+    """Whether the row describes the columns, as by their units, and is no design.
+
+    It has a unit above some numbers, and no label; or whatever its label, it has
+    nothing but units or types above the numbers; or it is all dashes.
+    """
     if any(map(looks_numeric, row)):
         return False
+    if filled(row) > 1 and all(DASHES.fullmatch(cell) for cell in row if cell):
+        return True
     numeric = {
         j for other in below for j, cell in enumerate(other) if looks_numeric(cell)
     }
+    above_numbers = [
+        cell
+        for j, cell in enumerate(row)
+        if j in numeric and j and not is_missing(cell)
+    ]
+    if above_numbers and all(map(describes_column, above_numbers)):
+        return True
     has_unit = False
     for j, cell in enumerate(row):
         is_comment_mark = cell == "#" or (cell == "%" and j == 0)
@@ -175,6 +210,6 @@ def find_titles(rows: Rows, at: int) -> tuple[dict[int, str], int]:
         return titles, 1
     for j, (name, cell) in enumerate(zip(names, rows[at + 1])):
         unit = bare_unit(cell)
-        if unit:
+        if unit and name:
             titles[j] = f"{name} [{unit}]"
     return titles, 2

@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from .cells import (
     check_size,
     convert_numbers,
     is_tidy,
+    signs_in,
     take_unit,
     tidy,
 )
@@ -27,6 +29,16 @@ from .workbook import from_workbook, is_workbook
 SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean|summe|gesamt):?", re.I)
 
 
+class Layout(NamedTuple):
+    """What the user has said of a file, as `read_table` takes it."""
+
+    sheet: str | None = None
+    header: int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+
+
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -34,70 +46,68 @@ def read_table(
     header: int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    delimiter: str | None = None,
 ) -> pd.DataFrame:
     """Read a text file or a spreadsheet that has one design in each row.
 
-    The layout is detected. Where it is ambiguous, the error asks for the option that
-    settles it.
+        The layout is detected. Where it is ambiguous, the error asks for the option
+        that settles it.
 
-    Parameters
-    ----------
-    path : str or Path
-        A delimited or aligned text file, or an xlsx, xls or ods file.
-    sheet : str, optional
-        The sheet to read. By default it is the first that holds a table.
-    header : int, optional
-        The line with the column names, counted from 1.
-    decimal : {".", ","}, optional
-        The decimal mark.
-    encoding : str, optional
-        The text's encoding, such as "cp1250".
+        Parameters
+        ----------
+        path : str or Path
+            A delimited or aligned text file, or an xlsx, xls or ods file.
+        sheet : str, optional
+            The sheet to read. By default it is the first that holds a table.
+        header : int, optional
+            The line with the column names, counted from 1.
+        decimal : {".", ","}, optional
+            The decimal mark.
+        encoding : str, optional
+            The text's encoding, such as "cp1250".
+        delimiter : str, optional
+            The character between the cells of a text file, or "tab".
 
-    Returns
-    -------
-    DataFrame
-        Numbers are numbers, and any other cell stays as it is written. Units from a
-        row of their own or from the cells are kept in ``attrs["titles"]``.
+        Returns
+        -------
+        DataFrame
+            Numbers are numbers, and any other cell stays as it is written. Units from a
+            row of their own or from the cells are kept in ``attrs["titles"]``.
 
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> _ = Path("parts.csv").write_text("part;mass\\nA;1,5 kg\\nB;2,25 kg\\n")
-    >>> mt.read_table("parts.csv")["mass"].tolist()
-    [1.5, 2.25]
+        Examples
+        --------
+        >>> from typing import NamedTuple
+    from pathlib import Path
+        >>> _ = Path("parts.csv").write_text("part;mass\\nA;1,5 kg\\nB;2,25 kg\\n")
+        >>> mt.read_table("parts.csv")["mass"].tolist()
+        [1.5, 2.25]
     """
     file = Path(path).expanduser()
-    table = _as_table(file, _cells(file, sheet, header, decimal, encoding), decimal)
+    layout = Layout(sheet, header, decimal, encoding, delimiter)
+    table = _as_table(file, _cells(file, layout), decimal)
     if not len(table):
         raise ValueError(f"{file.name} has a header but no designs.")
     return table
 
 
-def read_runs(
-    file: Path,
-    sheet: str | None,
-    header: int | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> pd.DataFrame:
+def read_runs(file: Path, layout: Layout) -> pd.DataFrame:
     """As `read_table`, but the file may have no rows yet, or be blank or missing."""
     file = file.expanduser()
     if not file.exists():
         return pd.DataFrame()
     try:
-        cells = _cells(file, sheet, header, decimal, encoding)
+        cells = _cells(file, layout)
     except BlankFileError:
         return pd.DataFrame()
-    return _as_table(file, cells, decimal)
+    return _as_table(file, cells, layout.decimal)
 
 
-def _cells(
-    file: Path,
-    sheet: str | None,
-    header: int | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> Cells:
+def _cells(file: Path, layout: Layout) -> Cells:
+    sheet, header, decimal, encoding, delimiter = layout
+    if delimiter in ("tab", r"\t"):
+        delimiter = "\t"
+    if delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(delimiter)):
+        raise ValueError(f"The delimiter must be one mark, or tab, not {delimiter!r}.")
     one_of("decimal", decimal, [None, ".", ","])
     if header is not None:
         header = count("header", header)
@@ -107,7 +117,7 @@ def _cells(
     if is_workbook(file):
         return from_workbook(file.name, file.read_bytes(), sheet, header)
     text = decode(file.read_bytes(), file.name, encoding)
-    return from_text(file.name, text, header, decimal)
+    return from_text(file.name, text, header, decimal, delimiter)
 
 
 def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
@@ -121,6 +131,7 @@ def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
         name: cells.titles[j] for name, j in zip(table, columns) if j in cells.titles
     }
     _move_units_to_titles(table, titles)
+    table.attrs["signs"] = signs_in(table)
     marks = convert_numbers(table, lines, decimal, cells.marks, cells.delimiter)
     if not marks and cells.delimiter == ";":
         marks = {","}  # Those who use semicolons do so because of their commas.

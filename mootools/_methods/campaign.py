@@ -14,15 +14,18 @@ import pandas as pd
 from .._calls.calling import Outcome
 from .._calls.evaluator import Evaluator
 from .._calls.formulas import Formulas
-from .._calls.records import Record
+from .._calls.records import Record, columns_for
 from .._core.checks import Array
 from .._core.notices import counted, first_few
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
+from .._core.space import Space
+from .._files.columns import title
 from .._surrogate.candidates import candidate_points
 from .._surrogate.domain import CLEARANCE, Domain
 from .._surrogate.known import Runs, known_runs, observations
 from .._surrogate.narrowing import holding, narrowed
+from .._surrogate.needs import Gives
 from .._surrogate.report import best_so_far
 from .._surrogate.rounding import Grid
 from .._surrogate.step import Planner, check_size, quietly
@@ -31,6 +34,11 @@ from .._surrogate.suspects import Suspect, find_suspects
 from .._surrogate.task import Task, as_catalogue
 from .surrogate_front import follow_front
 
+RULE = (
+    "The best comes first. It is the run nearest to the design that the method prefers "
+    "on the surrogate's front. `mootools choose` goes by the front of the runs alone, "
+    "and so may pick another."
+)
 Suspects = dict[Record, list[Suspect]]
 
 
@@ -59,13 +67,20 @@ class Campaign:
 
 
 class Round(NamedTuple):
-    """The next designs as rows of `x`, and what the runs so far have shown."""
+    """The next designs as rows of `x`, and what the runs so far have shown.
+
+    `space` has all the choices, held or not, and `titles` what the table of runs calls
+    each variable and output.
+    """
 
     x: Array
     best: Result | None
     suspects: Suspects
     surrogate: Surrogate | None
     ev: Evaluator
+    space: Space
+    titles: dict[str, str]
+    is_one_pick: bool
 
 
 def next_round(campaign: Campaign, count: int, seed: int) -> Round:
@@ -123,8 +138,20 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
             )
         elif done or runs.beyond:
             ev.notice("no best", "There is no best design yet.")
-        surrogate = None if step.view is None else step.view.surrogate
-        return Round(x, best, suspects, surrogate, ev)
+        surrogate = None
+        if step.view is not None:
+            surrogate = step.view.surrogate
+            surrogate.looked_up = {}
+        titles = _titles(campaign.known, [*problem.names, *ev.used])
+        is_one_pick = task.needs.gives is Gives.REGION
+        if best is not None and is_one_pick:
+            ev.notice("rule", RULE)
+        return Round(x, best, suspects, surrogate, ev, whole.space, titles, is_one_pick)
+
+
+def _titles(known: pd.DataFrame, names: list[str]) -> dict[str, str]:
+    columns = columns_for(known, names)
+    return {name: title(known, columns.get(name, name)) for name in names}
 
 
 def _domain(ev: Evaluator, campaign: Campaign, whole: Problem) -> Domain:

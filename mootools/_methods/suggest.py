@@ -2,19 +2,29 @@
 
 import secrets
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from .._calls.formulas import Formulas
+from .._calls.given import Given, as_x
 from .._core import checks
+from .._core.checks import Array
 from .._core.notices import counted
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
+from .._surrogate.effects import effects, validations
 from .._surrogate.known import as_table
+from .._surrogate.step import quietly
+from .._surrogate.surrogate import Observations, Surrogate
 from .campaign import Campaign, Round, next_round
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_SUGGESTIONS = 500  # As many as a surrogate is fitted to.
 
@@ -42,9 +52,83 @@ class Suggestions:
     notices: tuple[str, ...]
     suspects: pd.DataFrame = field(default_factory=pd.DataFrame)
 
+    # What was fitted, in plain values, so that a pickle names no class of the fit.
+    _fitted: dict[str, Any] = field(default_factory=dict)
+
+    def predict(self, designs: Given) -> pd.DataFrame:
+        """Say what a run of each of these designs is expected to give.
+
+        Parameters
+        ----------
+        designs : DataFrame, dict or array_like
+            As for `evaluate`, but they may lie beyond the bounds.
+
+        Returns
+        -------
+        DataFrame
+            The columns "expected NAME" and "uncertainty of NAME", as in `table`, under
+            the index of the designs.
+        """
+        problem = self._remembered()["problem"]
+        x = as_x(problem.space, designs)
+        for i, j in np.argwhere(np.isnan(x)):
+            raise ValueError(f"Design {i} has no valid value for {problem.names[j]!r}.")
+        with quietly(), np.errstate(invalid="ignore", divide="ignore"):
+            table = _expectations(
+                x, self._fitted["used"], self._surrogate, self._formulas
+            )
+        return (
+            table.set_axis(designs.index)
+            if isinstance(designs, pd.DataFrame)
+            else table
+        )
+
+    def plot(self) -> "Figure":
+        """Draw what the runs have taught, and return the figure.
+
+        Each output has a panel for each variable's effect, and one with each run as the
+        others predict it.
+        """
+        from .._drawing.fits import only_words, overview
+
+        titles = self._remembered()["titles"]
+        surrogate = self._surrogate
+        checked = [] if surrogate is None else validations(surrogate, titles)
+        if surrogate is None or not checked:
+            return only_words("There are too few runs to show anything yet.")
+        with quietly():
+            return overview(effects(surrogate, surrogate.space, titles), checked)
+
+    def _remembered(self) -> dict[str, Any]:
+        if not self._fitted:
+            raise ValueError(
+                "These suggestions are from an earlier release, which kept no fit. "
+                "Call suggest again."
+            )
+        return self._fitted
+
+    @cached_property
+    def _formulas(self) -> Formulas | None:
+        problem = self._fitted["problem"]
+        return None if problem.model is None else Formulas(problem.model, problem)
+
+    @cached_property
+    def _surrogate(self) -> Surrogate | None:
+        """The same fit again, since it follows from the runs and the seed."""
+        fitted = self._fitted
+        if fitted["runs"] is None:
+            return None
+        surrogate = Surrogate(fitted["problem"], fitted["outputs"], self._formulas)
+        with quietly():
+            surrogate.fit(Observations(*fitted["runs"]), fitted["seed"])
+        return surrogate
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {one.name: getattr(self, one.name) for one in fields(self)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Those that an earlier release pickled lack the later fields."""
-        vars(self).update({"suspects": pd.DataFrame()} | state)
+        vars(self).update({"suspects": pd.DataFrame(), "_fitted": {}} | state)
 
     def __repr__(self) -> str:
         table = self.table.to_string(float_format="{:.6g}".format, na_rep="")
@@ -104,7 +188,8 @@ def suggest(
     -------
     Suggestions
         It has the `table` of designs to run, and the `best` so far, whose
-        ``info["settled"]`` says when to stop, and ``info["evidence"]`` why.
+        ``info["settled"]`` says when to stop, and ``info["evidence"]`` why. `suspects`
+        has the rows to check. `predict` and `plot` show what the runs have taught.
 
     Examples
     --------
@@ -121,31 +206,44 @@ def suggest(
     )
     if seed is None:
         seed = secrets.randbits(32)
-    return suggestions(campaign, checks.count("count", count), seed)
-
-
-def suggestions(campaign: Campaign, count: int, seed: int) -> Suggestions:
+    count = checks.count("count", count)
     checks.between("count", count, 1, MOST_SUGGESTIONS)
     found = next_round(campaign, count, seed)
+
+    ev = found.ev
+    fitted = {
+        "problem": ev.problem.replace(model=formulas),
+        "used": ev.used,
+        "outputs": list(ev.judge.used),
+        "runs": None if found.surrogate is None else tuple(found.surrogate.runs),
+        "titles": found.titles,
+        "seed": seed,
+    }
     suspects = campaign.known.iloc[sorted(record.row for record in found.suspects)]
-    return Suggestions(_table(found), found.best, found.ev.notices(), suspects)
+    return Suggestions(next_table(found), found.best, ev.notices(), suspects, fitted)
 
 
-def _table(found: Round) -> pd.DataFrame:
+def next_table(found: Round) -> pd.DataFrame:
     """The suggested designs, and what is expected of each."""
     ev = found.ev
-    x = found.x
-    expected = {}
-    spread = {}
-    if found.surrogate is not None and len(x):
-        expected = found.surrogate.predict(x)
-        spread = found.surrogate.uncertainty(x)
-    elif ev.formulas is not None:
-        expected = ev.formulas(x)
-        spread = dict.fromkeys(expected, np.zeros(len(x)))
+    expectations = _expectations(found.x, ev.used, found.surrogate, ev.formulas)
+    return pd.concat([pd.DataFrame(ev.space.columns(found.x)), expectations], axis=1)
 
-    table = pd.DataFrame(ev.space.columns(x))
-    for name in ev.used:
+
+def _expectations(
+    x: Array, used: list[str], surrogate: Surrogate | None, formulas: Formulas | None
+) -> pd.DataFrame:
+    expected = {}
+    uncertainty = {}
+    if surrogate is not None and len(x):
+        expected = surrogate.predict(x)
+        uncertainty = surrogate.uncertainty(x)
+    elif formulas is not None:
+        expected = formulas(x)
+        uncertainty = dict.fromkeys(expected, np.zeros(len(x)))
+
+    table = pd.DataFrame(index=range(len(x)))
+    for name in used:
         table[f"expected {name}"] = expected.get(name, np.nan)
-        table[f"uncertainty of {name}"] = spread.get(name, np.nan)
+        table[f"uncertainty of {name}"] = uncertainty.get(name, np.nan)
     return table

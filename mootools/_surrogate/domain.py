@@ -73,6 +73,8 @@ class Domain:
 
     def take(self, point: Array) -> None:
         self.taken = np.vstack([self.taken, point])
+        if self.rounding.by_hand:  # Nobody wants to set up one design twice.
+            self._avoided = np.vstack([self._avoided, point])
 
     def are_among(self, points: Array, others: Array, within: float = SAME) -> Array:
         """For each point, whether one of the others is this near."""

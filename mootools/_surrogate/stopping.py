@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._core.checks import Array
 from .._core.fronts import ranges
 from .._core.notices import counted
 from .acquisition import Acquisition
@@ -98,10 +99,12 @@ def _unlearnt(view: View) -> str:
 
 def fit_errors(view: View) -> pd.DataFrame:
     """For each output, its leave-one-out error, also as a share of its spread."""
-    rows = []
-    for name in view.surrogate.outputs:
-        fit = view.surrogate.fits[name]
-        error = np.quantile(np.abs(fit.likeliest.left_out - fit.y), QUANTILE)
-        low, high = np.quantile(fit.y, [0.05, 0.95])
-        rows.append([error, error / ranges(low, high, np.inf)])
+    fits = [view.surrogate.fits[name] for name in view.surrogate.outputs]
+    rows = [fit_error(fit.y, fit.likeliest.left_out) for fit in fits]
     return pd.DataFrame(rows, view.surrogate.outputs, ["error", "share of spread"])
+
+
+def fit_error(measured: Array, predicted: Array) -> tuple[float, float]:
+    error = np.quantile(np.abs(predicted - measured), QUANTILE)
+    low, high = np.quantile(measured, [0.05, 0.95])
+    return float(error), float(error / ranges(low, high, np.inf))

@@ -20,6 +20,7 @@ MOST_RISK = 0.4  # A little on the safe side of halfway to a failure.
 TUNE = 1.15  # Once the runs have grown by this factor, the hyperparameters move on,
 AFRESH = 1.5  # and by this factor, they are also sought afresh.
 
+BLOCK = 1000  # Designs at a time, which bounds the memory.
 FINE = 50  # The quantiles of each process from which an uncertainty is stated.
 TWO_DEVIATIONS = 0.9545  # The share of a normal distribution within them.
 
@@ -157,6 +158,14 @@ class Surrogate:
 
         For a normal distribution that is its standard deviation.
         """
+        if len(x) > BLOCK:
+            blocks = [
+                self.uncertainty(x[i : i + BLOCK], averaged)
+                for i in range(0, len(x), BLOCK)
+            ]
+            return {
+                name: np.hstack([block[name] for block in blocks]) for name in blocks[0]
+            }
         scores = np.tile(normal_scores(FINE), SAMPLES)
         expected = self.predict(x)
         found = {}

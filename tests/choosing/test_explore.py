@@ -1,29 +1,15 @@
 """The page that explores a trade-off, in a real browser."""
 
-import os
 import shlex
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from selenium import webdriver
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.wait import WebDriverWait
+from selenium.webdriver import Keys
 
 import mootools as mt
 from mootools._command import main
 
-FLAGS = [
-    "headless",
-    "disable-gpu",
-    "disable-quic",
-    "no-first-run",
-    "disable-background-networking",
-    "disable-component-update",
-    "disable-sync",
-    "window-size=1100,1300",
-]
 METHODS = ["wsfm", "weighted_sum", "weighted_metric", "min_max", "reference_point"]
 DRONES = pd.DataFrame(
     {
@@ -34,98 +20,6 @@ DRONES = pd.DataFrame(
     }
 )
 DRONE_WEIGHTS = {"cost [EUR]": 0.6, "range [km]": 0.4}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (program and driver):
-        reason = "These tests need Chromium and its driver: run `make browser`."
-        if os.environ.get("MOOTOOLS_NEEDS_BROWSER"):
-            pytest.fail(reason)
-        pytest.skip(reason)
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for flag in FLAGS:
-        options.add_argument(f"--{flag}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-        yield opened
-
-
-class Reader:
-    """Does to a page what its reader does."""
-
-    def __init__(self, browser, folder):
-        self.browser = browser
-        self.folder = folder
-
-    def open(self, page):
-        page.save(self.folder / "page.html")
-        self.visit("page.html")
-
-    def visit(self, name):
-        self.browser.get((self.folder / name).as_uri())
-
-    def __getitem__(self, name):
-        return self.browser.find_element("id", name)
-
-    def all(self, selector):
-        return self.browser.find_elements("css selector", selector)
-
-    def run(self, script):
-        return self.browser.execute_script(script)
-
-    def press(self, *keys):
-        ActionChains(self.browser).send_keys(*keys).perform()
-
-    def listed(self):
-        return self.run(
-            "return [...document.querySelectorAll('tbody tr')]"
-            ".map(row => row.cells[1].textContent)"
-        )
-
-    def asked(self):
-        headings = self.all("#question [role=columnheader]")[1:]
-        return [heading.text.partition(": ")[2] for heading in headings]
-
-    def point_at(self, row):
-        """Move the pointer to where the scatter plot has drawn this row."""
-        x, y = self.run(f"return plots[0].path({row})[0]")
-        size = self["scatter"].size
-        offset = (x - size["width"] / 2, y - size["height"] / 2)
-        actions = ActionChains(self.browser, duration=0)
-        return actions.move_to_element_with_offset(self["scatter"], *offset)
-
-    def drag(self, axis, start, length):
-        handle = self.all("#parallel .handle")[axis]
-        actions = ActionChains(self.browser, duration=0)
-        actions.move_to_element_with_offset(handle, 0, start).click_and_hold()
-        actions.move_by_offset(0, length).release().perform()
-
-    def command(self):
-        return self["command"].get_property("value")
-
-    def ranking_by_command(self, table=None):
-        names = {"table": table}
-        exec(self.command(), names)
-        return names["ranking"]
-
-    def download(self):
-        where = {"behavior": "allow", "downloadPath": str(self.folder)}
-        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", where)
-        self["download"].click()
-        path = self.folder / "ranking.csv"
-        WebDriverWait(self.browser, 20, 0.05).until(lambda _: path.exists())
-        return path
-
-
-@pytest.fixture
-def reader(browser, tmp_path):
-    yield Reader(browser, tmp_path)
-    assert browser.get_log("browser") == []
 
 
 def sphere(rows, m):
@@ -319,7 +213,7 @@ def test_the_copied_command_and_the_download_give_the_pages_ranking(reader):
     reader["weight0"].send_keys(Keys.ARROW_LEFT * 20)
 
     reader["copy"].click()
-    WebDriverWait(reader.browser, 20).until(lambda _: reader["kept"].text == "Copied.")
+    reader.wait(lambda: reader["kept"].text == "Copied.")
     reader.run("add(document.body, 'textarea', '', {id: 'pasted'})")
     reader["pasted"].send_keys(Keys.CONTROL, "v")
     copied = reader["pasted"].get_property("value")
@@ -355,14 +249,11 @@ def test_ticks_are_round_and_digits_are_few(reader):
 
 
 def test_nothing_overflows_at_a_phones_width(reader):
-    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    reader.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    try:
-        reader.open(sphere_page(sphere(50, 6)))
-        reader.all("tbody tr")[1].click()
-        assert reader.run("return document.documentElement.scrollWidth") <= 360
-    finally:
-        reader.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    reader.on_a_phone()
+    reader.open(sphere_page(sphere(50, 6)))
+    reader.touch(reader.all("tbody td")[0])
+    reader.wait(reader["details"].is_displayed)
+    assert reader.run("return document.documentElement.scrollWidth") <= 390
 
 
 @pytest.mark.parametrize(

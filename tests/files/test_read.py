@@ -287,3 +287,43 @@ def test_a_hidden_row_does_not_break_a_readable_workbook(old, new, tmp_path, cap
     costs = mt.read_table(path)["cost"].tolist()
     assert costs[:2] == [1, 2] and costs[2] in ("#N/A", "#SPILL!") and costs[3:] == [4]
     assert "read like the others: line 3." in caplog.text
+
+
+@pytest.mark.parametrize(
+    "second",
+    ["Einheit,kg,EUR", "TYPE,DATA,DATA", "-,-,-", ",---,---", "Unité,[kg],-"],
+)
+@pytest.mark.parametrize("first", [",Masse,Preis", "NAME,Masse,Preis"])
+def test_a_second_header_row_is_neither_the_header_nor_a_design(first, second, saved):
+    table = mt.read_table(saved(f"{first}\n{second}\nA,1,5\nB,2,4\n"))
+    assert table[["Masse", "Preis"]].to_numpy().tolist() == [[1, 5], [2, 4]]
+
+
+@pytest.mark.parametrize("first", ["A,failed,failed", "A,-,-", "Ash,(lost),(lost)"])
+def test_a_first_design_without_numbers_is_still_one(first, saved):
+    assert len(mt.read_table(saved(f"name,p,q\n{first}\nB,2,4\nC,3,3\n"))) == 3
+
+
+@pytest.mark.parametrize("mark", ";|")
+@pytest.mark.parametrize("last", ["0;90;90;0;0", "0;45"])
+def test_the_delimiter_is_the_mark_that_splits_the_header_too(mark, last, saved):
+    layups = [text.replace(";", mark) for text in ["0;45;90;45;0", "45;0;0;0;45", last]]
+    rows = [
+        f"{name},{layup},{p},{9 - p}"
+        for p, (name, layup) in enumerate(zip("ABC", layups))
+    ]
+    table = mt.read_table(saved("\n".join(["id,layup,p,q", *rows])))
+    assert table["layup"].tolist() == layups and table["q"].tolist() == [9, 8, 7]
+
+
+def test_the_delimiter_can_be_named(saved, capsys):
+    file = saved(CLEAN.replace(",", ":"))
+    assert mt.read_table(file, delimiter=":")["cost"][0] == 1200.5
+    assert main(["choose", str(file), "--minimize", "cost", "--delimiter", ":"]) == 0
+    with pytest.raises(ValueError, match="one mark"):
+        mt.read_table(file, delimiter="comma")
+
+
+def test_brackets_are_a_minus_only_beside_other_amounts(saved):
+    table = mt.read_table(saved("run,profit,loss\n(1),5,($3)\n(2),(4),($2)\n"))
+    assert table.to_numpy().tolist() == [["(1)", 5, -3], ["(2)", -4, -2]]

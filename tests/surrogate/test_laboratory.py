@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from plate import PLATE, measured, random_runs, step_from
 from pytest import approx
+from scipy.spatial.distance import pdist
 
 import mootools as mt
 
@@ -277,3 +278,10 @@ def test_shares_on_a_grid_sum_to_one(steps):
 def test_bad_input_is_named(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         step_from(None, **options)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_designs_of_one_batch_are_no_near_neighbours(seed):
+    runs = random_runs(seed, 8, noise=0.002)
+    step = mt.suggest(mt.wsfm, PLATE, known=runs, weights=[0.6, 0.4], count=6)
+    assert pdist(step.table[PLATE.names] / [60, 6], "chebyshev").min() >= 0.02

@@ -22,7 +22,6 @@ function jumpTo(row) {
     const better = derived.front.find((other) => dominates(minimised[other], minimised[row]));
     return `No weights choose it, since ${data.names[better]} dominates it.`;
   }
-  if (data.method === "control") return "The ranking is by the control, so weights do not count.";
   const weights = weightsFor(derived.scores, place);
   if (!weights) return "No weights choose it: at all that were tried, another design wins.";
   state.weights = weights;
@@ -35,6 +34,7 @@ byId("jump").onclick = () => {
   const outcome = jumpTo(state.selected);
   byId("jump-result").textContent = outcome;
 };
+byId("jump").hidden = data.method === "control";
 byId("close").onclick = closeDetails;
 byId("details").onkeydown = (event) => {
   if (event.key === "Escape") closeDetails();

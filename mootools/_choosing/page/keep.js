@@ -1,132 +1,4 @@
-// Keeping the decision: the command that gives this ranking, and the ranking as a file.
-
-const ROUNDING = 1e-15; // The error of floating-point arithmetic in a weight.
-const isMaximised = (k) => data.signs[k] < 0;
-const controlIsMaximised = data.control !== null && data.signs.at(-1) < 0;
-
-// The limits that the table came with and the reader's own, as one for each column.
-function allLimits() {
-  const limits = new Map(data.limits.map((limit) => [data.columns[limit.column], limit]));
-  for (const [column, own] of state.limits) {
-    const given = limits.get(column) ?? { low: null, high: null, text: null };
-    const tighter = (side, best) => {
-      const values = [own[side], given[side]].filter((value) => value !== null);
-      return values.length ? best(...values) : null;
-    };
-    limits.set(column, { ...given, low: tighter("low", Math.max), high: tighter("high", Math.min) });
-  }
-  return [...limits];
-}
-
-// The weights with fewer decimals, if that keeps their proportions: 0.33 for each third.
-function shortWeights() {
-  const exact = state.weights;
-  for (const decimals of DECIMALS) {
-    const short = exact.map((weight) => Number(weight.toFixed(decimals)));
-    const errors = short.map((weight, k) => Math.abs(weight / sum(short) - exact[k] / sum(exact)));
-    if (Math.max(...errors) < ROUNDING) return short;
-  }
-  return exact;
-}
-
-// In single quotes a shell takes everything as text, but a single quote.
-function quoted(word) {
-  return /^[\w.=\/:,+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
-// With its value after "=", a flag can take a name that begins with a dash.
-function flag(name, value) {
-  const text = String(value);
-  return `--${name}${text.startsWith("-") ? "=" : " "}${quoted(text)}`;
-}
-
-function shellCommand() {
-  const { file, layout } = data.source;
-  const words = ["mootools choose", quoted(file.startsWith("-") ? `./${file}` : file)];
-  const weights = shortWeights();
-  objectives.forEach(({ key }, k) => {
-    words.push(flag(isMaximised(k) ? "maximize" : "minimize", `${key}=${weights[k]}`));
-    if (data.reference) words.push(flag("reference", `${key}=${data.reference[k]}`));
-  });
-  for (const [{ key }, { low, high, text }] of allLimits()) {
-    if (text !== null) words.push(flag("limit", `${key}=${text}`));
-    if (low !== null) words.push(flag("limit", `${key}>=${low}`));
-    if (high !== null) words.push(flag("limit", `${key}<=${high}`));
-  }
-  if (data.control !== null) {
-    const { key } = data.columns[data.control];
-    words.push(flag("control", `${key}=${controlIsMaximised ? "max" : "min"}`));
-  } else if (data.method !== "balanced") {
-    words.push(flag("method", data.method));
-  }
-  if (data.method === "weighted_metric") words.push(flag("p", data.p ?? "inf"));
-  if (data.skipsInvalid) words.push("--skip-invalid");
-  for (const [name, value] of Object.entries(layout)) {
-    if (value !== null) words.push(flag(name, value));
-  }
-  return words.join(" ");
-}
-
-// A text or number in JSON is the same in Python.
-function python(value) {
-  return value === null ? "None" : JSON.stringify(value);
-}
-
-function pythonList(columns) {
-  return `[${columns.map((column) => column.literal).join(", ")}]`;
-}
-
-function byObjective(values) {
-  return `{${objectives.map((column, k) => `${column.literal}: ${values[k]}`).join(", ")}}`;
-}
-
-function pythonTable() {
-  if (!data.source) return "table";
-  const given = Object.entries(data.source.layout).filter(([, value]) => value !== null);
-  const options = given.map(([name, value]) => `${name}=${python(value)}`);
-  return `mt.read_table(${[python(data.source.file), ...options].join(", ")})`;
-}
-
-function pythonConstraints() {
-  const entries = allLimits().map(([column, { low, high, text }]) => {
-    return `${column.literal}: ${text === null ? `(${python(low)}, ${python(high)})` : python(text)}`;
-  });
-  return entries.length ? [`constraints={${entries.join(", ")}}`] : [];
-}
-
-function pythonChoose() {
-  const larger = objectives.filter((_, k) => isMaximised(k));
-  if (controlIsMaximised) larger.push(data.columns[data.control]);
-  const parts = [pythonTable(), byObjective(shortWeights())];
-  if (larger.length) parts.push(`maximize=${pythonList(larger)}`);
-  parts.push(...pythonConstraints());
-  if (data.method !== "balanced") parts.push(`method=${python(data.method)}`);
-  if (data.method === "weighted_metric") parts.push(`p=${data.p ?? 'float("inf")'}`);
-  if (data.reference) parts.push(`reference=${byObjective(data.reference)}`);
-  if (data.control !== null) parts.push(`control=${data.columns[data.control].literal}`);
-  if (data.skipsInvalid) parts.push("skip_invalid=True");
-  return `mt.choose(${parts.join(", ")})`;
-}
-
-function pythonPairwise() {
-  const pairs = answers().map((pair) => `(${pair.map((row) => data.labels[row]).join(", ")})`);
-  // `pairwise` has no skip_invalid, so rows that lack a number are dropped by label.
-  const dropped = data.invalid.length ? `.drop([${data.invalid.join(", ")}])` : "";
-  const parts = [
-    pythonTable() + dropped,
-    `minimize=${pythonList(objectives.filter((_, k) => !isMaximised(k)))}`,
-    `maximize=${pythonList(objectives.filter((_, k) => isMaximised(k)))}`,
-    ...pythonConstraints(),
-    `answers=[${pairs.join(", ")}]`,
-  ];
-  return `mt.pairwise(${parts.join(", ")}).ranking`;
-}
-
-function command() {
-  if (data.source && !state.byAnswers) return shellCommand();
-  const call = state.byAnswers ? pythonPairwise() : pythonChoose();
-  return `import mootools as mt\nranking = ${call}`;
-}
+// Keeping the decision: as a text that says why, as a command, and as a ranking.
 
 // Text that a spreadsheet would run gets an apostrophe, as in write.py.
 function csvText(text) {
@@ -159,14 +31,57 @@ byId("copy").onclick = async () => {
   }
 };
 
-byId("download").onclick = () => {
-  const address = URL.createObjectURL(new Blob([rankingAsCsv()], { type: "text/csv" }));
-  const link = add(document.body, "a", "", { href: address, download: "ranking.csv" });
+// The decision in words, for someone who has only this text.
+function decisionText() {
+  const { pick } = derived;
+  const item = (text) => `  - ${text.replace(/\s+/g, " ")}`;
+  const values = (columns) => columns.map((column) => item(`${column.title}: ${cellText(column, pick)}`));
+  const part = (heading, lines) => (lines.length ? ["", heading, ...lines] : []);
+  const limits = ownLimitTexts().map(item);
+  const weights = objectives.map((column, k) => {
+    return item(`${column.title}: ${weightText(state.weights, k)}, ${isMaximised(k) ? "more" : "less"} is better`);
+  });
+  const replies = answers().map(([preferred, other]) => item(`${withValues(preferred)} rather than ${withValues(other)}`));
+  const isByWeights = !state.byAnswers && data.method !== "control";
+  const lines = [
+    `The decision: ${data.names[pick]}`,
+    ...(data.source ? [`From the table ${data.source.file}.`] : []),
+    ...part("Its objectives", values(objectives)),
+    ...part("Its settings and other values", values(settingColumns)),
+    ...part("How it was chosen", [rankedByText(), overruledText()].filter(Boolean).map(item)),
+    ...part("The weights", isByWeights ? weights : []),
+    ...part(state.byAnswers ? "The answers" : "Answers that were given, but do not count", replies),
+    ...part("The decision maker's limits", limits.length ? limits : [item("none")]),
+    ...part("The designs that it was chosen from", [...leftOutTexts(), choiceText()].map(item)),
+    ...part("The runners-up", derived.best.slice(1, 4).map(({ row }) => item(withValues(row)))),
+    ...part("In the decision maker's words", state.reason.split("\n").filter((line) => line.trim()).map(item)),
+    ...part("To repeat the ranking", [command()]),
+  ];
+  return `\ufeff${lines.join("\n")}\n`;
+}
+
+function withValues(row) {
+  return `${data.names[row]} (${objectives.map((column) => cellWithName(column, row)).join(", ")})`;
+}
+
+function download(name, type, content) {
+  const address = URL.createObjectURL(new Blob([content], { type: `${type};charset=utf-8` }));
+  const link = add(document.body, "a", "", { href: address, download: name });
   link.click();
   link.remove();
+  byId("kept").textContent = `Look for ${name} among your downloads.`;
+}
+
+byId("save").onclick = () => download("decision.txt", "text/plain", decisionText());
+byId("download").onclick = () => download("ranking.csv", "text/csv", rankingAsCsv());
+byId("reason").oninput = (event) => {
+  state.reason = event.target.value;
+  remember();
 };
 
 listeners.push(() => {
   byId("command").value = command();
+  byId("reason").value = state.reason;
+  byId("save").disabled = derived.pick === null;
   byId("kept").textContent = "";
 });

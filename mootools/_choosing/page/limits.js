@@ -1,38 +1,91 @@
 // The limits in words, and as fields for those who use a keyboard or want exact values.
 
-const limitFields = new Map();
+const SIDES = { low: "from", high: "up to" };
+const limitFields = new Map(); // From a column to its field for each side.
 
-function limitText(column, { low, high }) {
-  const amount = (value) => (column.time ? new Axis(column).label(value) : plain(value, 12));
-  if (low === null) return `${column.title} up to ${amount(high)}`;
-  if (high === null) return `${column.title} from ${amount(low)}`;
-  return `${column.title} from ${amount(low)} to ${amount(high)}`;
+// One side of a limit as the reader gave it. What is applied may be a little wider.
+function sideText(column, limit, side) {
+  return limit[side] === null ? "" : amountText(column, limit.typed?.[side] ?? limit[side]);
 }
 
-for (const column of [...objectives, ...others.filter((other) => other.isAxis)]) {
-  const line = add(byId("limits"), "div");
-  add(line, "span", column.time ? `${column.title}, in seconds` : column.title);
-  const fields = ["from", "up to"].map((placeholder) => {
-    const label = { "aria-label": `${column.title}, ${placeholder}`, placeholder };
-    return add(line, "input", "", { type: "number", step: "any", ...label });
+function limitText(column, limit) {
+  if (limit.text) return `${column.title} is ${limit.text}`;
+  if (limit.low === limit.high) return `${column.title} is ${sideText(column, limit, "low")}`;
+  const parts = Object.keys(SIDES).filter((side) => limit[side] !== null).map((side) => {
+    // A strict limit, such as x < 79, comes as the very next float to its number.
+    const round = Number(limit[side].toPrecision(15));
+    const isStrict = !limit.typed && (side === "low" ? round < limit.low : round > limit.high);
+    const strictly = side === "low" ? "above" : "below";
+    return `${isStrict ? strictly : SIDES[side]} ${sideText(column, limit, side)}`;
   });
-  line.onchange = () => {
-    setLimit(column, ...fields.map((field) => (field.value === "" ? null : Number(field.value))));
-  };
+  return `${column.title} ${parts.join(" ")}`;
+}
+
+function ownLimitTexts() {
+  return [...state.limits].map(([column, limit]) => limitText(column, limit));
+}
+
+// Sentences on the rows that were left out before the page was made.
+function leftOutTexts() {
+  const given = data.limits.map((limit) => limitText(data.columns[limit.column], limit));
+  const texts = [];
+  if (given.length) {
+    texts.push(`The page was made with the limits: ${given.join("; ")}. They set aside ${counted(data.setAside, "design")}.`);
+  }
+  if (data.skipped) texts.push(`It leaves out ${counted(data.skipped, "row")} for lack of a number.`);
+  return texts;
+}
+
+// The bound that keeps every design which is shown with this value, whatever its further digits.
+function widened(column, side, value) {
+  const isWholeDay = column.time === "date" && value % SECONDS_A_DAY === 0;
+  const alike = column.numbers.filter((own, row) => {
+    if (own === null) return false;
+    if (isWholeDay) return own >= value && own < value + SECONDS_A_DAY;
+    return column.isNumber[row] ? Number(column.shown[row]) === value : Math.abs(own - value) < 1e-3;
+  });
+  return (side === "low" ? Math.min : Math.max)(value, ...alike);
+}
+
+function typeLimit(column, side, text) {
+  const limit = state.limits.get(column) ?? { low: null, high: null };
+  const value = text.trim() ? readAmount(column, text) : null;
+  if (Number.isNaN(value)) {
+    rerank(); // The field shows again what is applied.
+    const example = cellText(column, column.numbers.findIndex((own) => own !== null));
+    byId("limit-error").textContent =
+      `“${text}” has no clear meaning for ${column.title}, so that limit is as it was. Write it like ${example}.`;
+    return;
+  }
+  const bounds = { ...limit, [side]: value === null ? null : widened(column, side, value) };
+  setLimit(column, bounds.low, bounds.high, { ...limit.typed, [side]: value });
+}
+
+for (const column of [...objectives, ...others.filter((other) => other.hasNumbers)]) {
+  const line = add(byId("limits"), "div");
+  add(line, "span", column.title);
+  const fields = Object.entries(SIDES).map(([side, placeholder]) => {
+    const label = { "aria-label": `${column.title}, ${placeholder}`, placeholder };
+    const field = add(line, "input", "", { type: "text", autocomplete: "off", ...label });
+    field.onchange = () => typeLimit(column, side, field.value);
+    return [side, field];
+  });
   limitFields.set(column, fields);
 }
 
 byId("clear-limits").onclick = () => {
   state.limits.clear();
   limitsChanged();
+  byId("limits-box").firstElementChild.focus(); // The button is now disabled.
 };
 
 listeners.push(() => {
-  for (const [column, [from, to]] of limitFields) {
-    from.value = state.limits.get(column)?.low ?? "";
-    to.value = state.limits.get(column)?.high ?? "";
+  for (const [column, fields] of limitFields) {
+    const limit = state.limits.get(column);
+    for (const [side, field] of fields) field.value = limit ? sideText(column, limit, side) : "";
   }
-  const texts = [...state.limits].map(([column, limit]) => limitText(column, limit));
-  byId("limits-summary").textContent = texts.join("; ") || "none set on this page";
-  byId("clear-limits").disabled = !texts.length;
+  const none = data.limits.length ? "none besides those that the page was made with" : "none";
+  byId("limits-summary").textContent = ownLimitTexts().join("; ") || none;
+  byId("limit-error").textContent = "";
+  byId("clear-limits").disabled = !state.limits.size;
 });

@@ -2,7 +2,7 @@
 
 const PARALLEL = { top: 44, bottom: 10 }; // Margins, in pixels.
 const NARROWEST = 76; // Pixels for each axis. With less room, the plot scrolls.
-const HANDLE = 26; // The width in pixels of the strip that can be dragged.
+const HANDLE = 36; // The width in pixels of the strip that can be dragged.
 const LEAST_DRAG = 4; // Pixels. A shorter drag is a click, and clears the limit.
 const LIMIT_STEPS = 200; // A dragged limit is rounded to about this many on an axis.
 
@@ -31,9 +31,12 @@ class Parallel extends Plot {
   }
 
   layOut() {
+    byId("variables").checked = state.showsOthers;
+    byId("lines").classList.toggle("whole", state.showsOthers);
+    for (const handle of this.box.querySelectorAll(".handle")) handle.remove();
     // An objective has its best value at the top.
     this.axes = axisColumns().map((c, k) => new Axis(c, k < objectives.length && data.signs[k] > 0));
-    this.box.style.minWidth = `${NARROWEST * this.axes.length}px`;
+    this.box.style.minWidth = `${Math.max(NARROWEST, ...this.axes.map((axis) => axis.labelWidth + DIGIT)) * this.axes.length}px`;
     this.axes.forEach((axis, k) => this.drawAxis(axis, this.across(k)));
   }
 
@@ -46,10 +49,13 @@ class Parallel extends Plot {
     add(svg, "text", short, { x, y: 14, "text-anchor": "middle", class: "title" });
     add(svg, "text", unit, { x, y: 29, "text-anchor": "middle" });
     add(svg, "line", "", { x1: x, x2: x, y1: top, y2: top + this.height, class: "axis" });
+    // A long label lies across its axis, where it has twice the room.
+    const fitsBeside = axis.labelWidth + 5 <= this.box.clientWidth / this.axes.length / 2;
+    const place = fitsBeside ? { x: x - 5, "text-anchor": "end" } : { x, "text-anchor": "middle" };
     for (const tick of axis.ticks()) {
       const y = this.up(axis, tick);
       add(svg, "line", "", { x1: x - 3, x2: x, y1: y, y2: y, class: "axis" });
-      add(svg, "text", axis.label(tick), { x: x - 5, y: y + 4, "text-anchor": "end" });
+      add(svg, "text", axis.label(tick), { ...place, y: y + 4 });
     }
 
     const brush = add(svg, "rect", "", { x: x - 5, width: 10, height: 0, class: "brush" });
@@ -58,9 +64,9 @@ class Parallel extends Plot {
       const ends = [limit.low ?? axis.low, limit.high ?? axis.high];
       this.stretch(brush, ends.map((value) => this.up(axis, value)));
     }
-    const strip = { x: x - HANDLE / 2, y: top - 8, width: HANDLE, height: this.height + 16 };
-    const handle = add(svg, "rect", "", { ...strip, class: "handle" });
-    add(handle, "title", `Drag to limit ${title}. Click to clear.`);
+    // It is HTML, since a browser ignores touch-action within an SVG and scrolls the page.
+    const style = `left: ${x - HANDLE / 2}px; top: ${top - 8}px; width: ${HANDLE}px; height: ${this.height + 16}px`;
+    const handle = add(this.box, "div", "", { style, class: "handle", title: `Drag to limit ${title}. Click to clear.` });
     handle.onpointerdown = (event) => this.drag(event, axis, brush);
   }
 
@@ -79,6 +85,7 @@ class Parallel extends Plot {
       event.stopPropagation();
       this.stretch(brush, [from, this.pointer(event)[1]]);
     };
+    handle.onpointercancel = rebuildPlots;
     handle.onpointerup = (event) => {
       const [, to] = this.pointer(event);
       if (Math.abs(to - from) < LEAST_DRAG) setLimit(axis.column, null, null);
@@ -88,7 +95,7 @@ class Parallel extends Plot {
 
   // The round values at two heights, the lower first. An end beyond all designs is null.
   limitBetween(axis, from, to) {
-    const step = roundStep((axis.high - axis.low) / LIMIT_STEPS);
+    const step = axis.roundStep(LIMIT_STEPS);
     const valueAt = (y) => toStep(axis.valueAt(1 - (y - PARALLEL.top) / this.height), step);
     const [low, high] = [valueAt(from), valueAt(to)].sort((a, b) => a - b);
     return [low <= axis.least ? null : low, high >= axis.most ? null : high];
@@ -99,6 +106,5 @@ new Parallel(byId("parallel"));
 byId("more-axes").hidden = !others.some((column) => column.isAxis);
 byId("variables").onchange = (event) => {
   state.showsOthers = event.target.checked;
-  byId("lines").classList.toggle("whole", state.showsOthers);
-  rebuildPlots();
+  rerank();
 };

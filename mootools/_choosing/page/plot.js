@@ -21,7 +21,9 @@ class Plot {
     this.svg = add(box, "svg");
     this.pen = this.canvas.getContext("2d");
     this.backdrop = document.createElement("canvas");
-    box.onpointermove = (event) => point(this.nearest(event), event);
+    box.onpointermove = (event) => {
+      if (event.pointerType !== "touch") point(this.nearest(event), event);
+    };
     box.onpointerleave = () => point(null);
     box.onclick = (event) => {
       const row = this.nearest(event);
@@ -156,10 +158,11 @@ function showLegend() {
   }
 }
 
-let drawnFront = null;
+let drawn = [];
 listeners.push(() => {
-  if (drawnFront === derived.front) plots.forEach((plot) => plot.draw());
+  const wanted = [derived.front, state.axes.x, state.axes.y, state.showsOthers];
+  if (wanted.every((part, i) => part === drawn[i])) plots.forEach((plot) => plot.draw());
   else rebuildPlots();
-  drawnFront = derived.front;
+  drawn = wanted;
   showLegend();
 });

@@ -5,27 +5,32 @@ const MORE_ROWS = 200;
 const tableColumns = [...objectives, ...others].filter((column) =>
   allRows.some((row) => column.shown[row] !== data.names[row]),
 );
+const settingColumns = tableColumns.filter((column) => !objectives.includes(column));
 
 function rankedByText() {
   if (state.byAnswers) return `Ranked by your ${counted(answers().length, "answer")}.`;
-  if (data.method === "control") return `Ranked by ${data.columns[data.control].title}.`;
+  if (data.method === "control") {
+    return `Ranked by ${data.columns[data.control].title}, the ${controlIsMaximised ? "greatest" : "least"} first.`;
+  }
   if (!sum(state.weights)) return "No weight is above 0, so all designs tie.";
   return `Ranked by the weights, with the method “${data.method}”.`;
 }
 
+function choiceText() {
+  const choice = counted(derived.front.length, "design");
+  return data.note + (state.limits.size ? ` Your limits leave ${choice} to choose from.` : "");
+}
+
 function showPick() {
   const { pick } = derived;
-  if (pick === null) {
-    byId("pick").textContent = "none";
-    byId("summary").textContent = "No design meets the limits.";
-  } else {
-    byId("pick").textContent = data.names[pick];
-    const values = objectives.map((c) => `${c.name} ${cellText(c, pick)} ${c.unit}`.trim());
-    byId("summary").textContent = values.join(" · ");
-  }
-  const choice = counted(derived.front.length, "design");
-  const left = state.limits.size ? ` Your limits leave ${choice} to choose from.` : "";
-  byId("note").textContent = `${data.note}${left} ${rankedByText()}`;
+  const inLine = (columns) => {
+    const filled = columns.filter((column) => column.shown[pick] !== "");
+    return filled.map((column) => cellWithName(column, pick)).join(" · ");
+  };
+  byId("pick").textContent = pick === null ? "none" : data.names[pick];
+  byId("summary").textContent = pick === null ? "No design meets the limits." : inLine(objectives);
+  byId("settings").textContent = pick === null ? "" : inLine(settingColumns);
+  byId("note").textContent = [rankedByText(), ...leftOutTexts(), choiceText()].join(" ");
 }
 
 // The table is one stop for the Tab key. Within it the arrow keys move, and Enter opens a row.
@@ -43,9 +48,11 @@ function showTable() {
   body.replaceChildren();
   derived.best.forEach(({ row, score }, place) => {
     const line = add(body, "tr", "", { tabindex: place ? -1 : 0, "data-row": row });
-    const cells = tableColumns.map((column) => cellText(column, row));
-    for (const text of [place + 1, data.names[row], score.toPrecision(4), ...cells]) {
-      add(line, "td", text);
+    add(line, "td", place + 1);
+    add(line, "td", data.names[row], { class: "words" });
+    add(line, "td", score.toPrecision(4));
+    for (const column of tableColumns) {
+      add(line, "td", cellText(column, row), column.hasNumbers ? {} : { class: "words" });
     }
     line.onfocus = line.onpointerenter = () => point(row);
     line.onblur = line.onpointerleave = () => point(null);
@@ -55,8 +62,9 @@ function showTable() {
   byId("more").hidden = state.listed >= derived.front.length;
 }
 
-for (const text of ["rank", "design", "score", ...tableColumns.map((column) => column.title)]) {
-  add(document.querySelector("thead tr"), "th", text, { scope: "col" });
+const headings = [{ title: "rank", hasNumbers: true }, { title: "design" }, { title: "score", hasNumbers: true }];
+for (const { title, hasNumbers } of [...headings, ...tableColumns]) {
+  add(document.querySelector("thead tr"), "th", title, { scope: "col", class: hasNumbers ? "" : "words" });
 }
 byId("more").onclick = () => {
   state.listed += MORE_ROWS;

@@ -1,6 +1,6 @@
 // The scatter plot of any two columns.
 
-const SCATTER = { left: 66, right: 24, top: 12, bottom: 42 }; // Margins, in pixels.
+const SCATTER = { title: 26, top: 12, bottom: 42 }; // Margins, in pixels.
 
 class Scatter extends Plot {
   roomFor = 400;
@@ -10,14 +10,16 @@ class Scatter extends Plot {
     this.choices = [...objectives, ...others.filter((column) => column.isAxis)];
     for (const id of ["x", "y"]) {
       for (const column of this.choices) add(byId(id), "option", column.title);
-      byId(id).onchange = rebuildPlots;
+      byId(id).onchange = () => {
+        state.axes[id] = byId(id).selectedIndex;
+        rerank();
+      };
     }
-    byId("y").selectedIndex = Math.min(1, this.choices.length - 1);
   }
 
   across(value) {
-    const width = this.box.clientWidth - SCATTER.left - SCATTER.right;
-    return SCATTER.left + this.x.share(value) * width;
+    const width = this.box.clientWidth - this.left - this.right;
+    return this.left + this.x.share(value) * width;
   }
 
   up(value) {
@@ -36,16 +38,19 @@ class Scatter extends Plot {
   }
 
   layOut() {
-    this.x = new Axis(this.choices[byId("x").selectedIndex]);
-    this.y = new Axis(this.choices[byId("y").selectedIndex]);
+    for (const id of ["x", "y"]) {
+      byId(id).selectedIndex = Math.min(state.axes[id], this.choices.length - 1);
+      this[id] = new Axis(this.choices[byId(id).selectedIndex]);
+    }
+    this.left = Math.max(SCATTER.title + this.y.labelWidth, this.x.labelWidth / 2);
+    this.right = Math.max(12, this.x.labelWidth / 2);
     const { svg } = this;
     const [left, right] = [this.x.low, this.x.high].map((value) => this.across(value));
     const [bottom, top] = [this.y.low, this.y.high].map((value) => this.up(value));
     const centred = { "text-anchor": "middle" };
 
     const ticks = this.x.ticks();
-    const longest = Math.max(...ticks.map((tick) => this.x.label(tick).length));
-    const every = Math.ceil((longest * CHARACTER * ticks.length) / Math.max(right - left, 1));
+    const every = Math.ceil(((this.x.labelWidth + DIGIT) * ticks.length) / Math.max(right - left, 1));
     ticks.forEach((tick, i) => {
       const x = this.across(tick);
       add(svg, "line", "", { x1: x, x2: x, y1: top, y2: bottom, class: "grid" });

@@ -12,8 +12,10 @@ const state = {
   weights: [...data.weights],
   replies: [], // Each is {pair: [row, row], skipped}, with the preferred row first.
   byAnswers: false,
-  limits: new Map(), // From a column to {low, high}, either of which may be null.
+  limits: new Map(), // From a column to {low, high}, either of which may be null, and what was `typed` for them.
   showsOthers: false,
+  axes: { x: 0, y: 1 }, // Of the scatter plot.
+  reason: "",
   listed: FIRST_ROWS,
   selected: null,
   pointed: null,
@@ -39,7 +41,7 @@ function answers() {
 function meetsLimits(row) {
   for (const [column, { low, high }] of state.limits) {
     const value = column.numbers[row];
-    if ((low !== null && value < low) || (high !== null && value > high)) return false;
+    if (value === null || (low !== null && value < low) || (high !== null && value > high)) return false;
   }
   return true;
 }
@@ -120,9 +122,9 @@ function repliesChanged() {
   rerank();
 }
 
-function setLimit(column, low, high) {
+function setLimit(column, low, high, typed = {}) {
   if (low === null && high === null) state.limits.delete(column);
-  else state.limits.set(column, { low, high });
+  else state.limits.set(column, { low, high, typed });
   limitsChanged();
 }
 

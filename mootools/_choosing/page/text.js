@@ -1,7 +1,6 @@
 // Putting words and numbers on the page. Users' text only ever becomes textContent.
 
 const SVG = "http://www.w3.org/2000/svg";
-const SECONDS_A_DAY = 86400;
 
 function byId(id) {
   return document.getElementById(id);
@@ -36,25 +35,4 @@ function plain(value, digits) {
   }
   const useGrouping = size >= 1e4;
   return value.toLocaleString("en", { maximumSignificantDigits: digits, useGrouping });
-}
-
-// One cell, with the digits that Python chose for its column.
-function cellText(column, row) {
-  const text = column.shown[row];
-  const isLong = column.isNumber[row] && /^-?\d{5,15}(\.\d+)?$/.test(text);
-  return isLong ? plain(Number(text), 21) : text;
-}
-
-function duration(seconds) {
-  if (seconds >= 2 * SECONDS_A_DAY) return `${plain(seconds / SECONDS_A_DAY, 3)} days`;
-  if (seconds >= 7200) return `${plain(seconds / 3600, 3)} h`;
-  return `${plain(seconds, 3)} s`;
-}
-
-// A difference in one column, such as "1.5 kg less".
-function changeText(column, change) {
-  const size = Math.abs(change);
-  if (column.time === "date") return `${duration(size)} ${change > 0 ? "later" : "earlier"}`;
-  const amount = column.time ? duration(size) : `${plain(size, 3)} ${column.unit}`.trim();
-  return `${amount} ${change > 0 ? "more" : "less"}`;
 }

@@ -3,7 +3,7 @@
 const TICKS = 7; // At most about so many on an axis.
 const MARGIN = 0.04; // Of the range, left free at each end.
 const CHARACTER = 7.5; // The width of a letter in a label, in pixels.
-const PREFIXES = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]];
+const DIGIT = 7; // That of a tick's.
 const LEAST_SHORTENED = 1e4; // An axis of smaller numbers has no prefix.
 
 // The round step, 1, 2 or 5 times a power of ten, that is nearest above `rough`.
@@ -27,7 +27,23 @@ class Axis {
     const margin = MARGIN * (this.most - this.least) || Math.abs(this.least) / 10 || 1;
     this.low = this.least - margin;
     this.high = this.most + margin;
-    this.step = roundStep((this.high - this.low) / TICKS);
+    this.size = Math.max(Math.abs(this.low), Math.abs(this.high));
+    // Times have round ticks in one unit, such as hours. For dates it follows from the range.
+    const span = this.high - this.low;
+    this.unit = column.time ? timeUnit(column.time === "date" ? span / TICKS * 2 : this.size) : ["", 1];
+    this.step = this.roundStep(TICKS);
+  }
+
+  // A round step that divides the axis into about so many.
+  roundStep(count) {
+    const [, seconds] = this.unit;
+    const step = roundStep((this.high - this.low) / count / seconds);
+    return seconds * (this.column.time === "date" ? Math.max(step, 1) : step);
+  }
+
+  // The pixels that the longest label of a tick takes.
+  get labelWidth() {
+    return DIGIT * Math.max(0, ...this.ticks().map((tick) => this.label(tick).length));
   }
 
   // Dominated designs may lie far out, so they do not stretch an axis unless they count.
@@ -56,11 +72,11 @@ class Axis {
       const text = new Date(1000 * value).toISOString();
       return this.step < SECONDS_A_DAY ? text.slice(5, 16).replace("T", " ") : text.slice(0, 10);
     }
-    if (this.column.time) return duration(value);
-    const size = Math.max(Math.abs(this.low), Math.abs(this.high));
-    const prefix = PREFIXES.find(([factor]) => size >= factor && this.step >= factor / 10);
+    if (this.column.time) return `${plain(value / this.unit[1], 12)} ${this.unit[0]}`;
     if (!value) return "0";
-    if (!prefix || size < LEAST_SHORTENED) return plain(value, 12);
-    return plain(value / prefix[0], 12) + prefix[1];
+    const prefix = PREFIXES.find(([factor]) => this.size >= factor && this.step >= factor / 10);
+    const isShortened = prefix && this.size >= LEAST_SHORTENED && this.size < 1000 * PREFIXES[0][0];
+    if (!isShortened || isPercentage(this.column)) return numberText(this.column, value, 12);
+    return withSign(this.column, plain(value / prefix[0], 12) + prefix[1]);
   }
 }

@@ -46,19 +46,20 @@ function climb(weights, lead) {
   return weights;
 }
 
-// Weights, as round as can be, that pick the design at this place; null if none are found.
-function weightsFor(scores, place) {
-  const picks = (weights) => scores.rank(weights, 1)[0].place === place;
+// A weight for every objective, from those of the objectives that vary.
+function inFull(scores, own) {
+  const weights = scores.low.map(() => 0);
+  scores.varying.forEach((k, i) => (weights[k] = own[i] / sum(own)));
+  return weights;
+}
 
-  function inFull(own) {
-    const weights = scores.low.map(() => 0);
-    scores.varying.forEach((k, i) => (weights[k] = own[i] / sum(own)));
-    return weights;
-  }
+// Weights, as round as can be, that pick the design at this place; null if none are found.
+function weightsFor(scores, place, searches = true) {
+  const picks = (weights) => scores.rank(weights, 1)[0].place === place;
 
   // By how much the design's score is the best. It is infinite for the pick.
   function lead(own) {
-    const weights = inFull(own);
+    const weights = inFull(scores, own);
     const [first] = scores.rank(weights, 1);
     if (first.place === place) return Infinity;
     const { score, isAlphaDominated } = scores.rate(weights);
@@ -70,11 +71,12 @@ function weightsFor(scores, place) {
   // These suit the methods that balance stresses, and the weighted distances.
   const starts = [equalStress(d), d.map((value) => 1 / Math.max(value, LEAST_SHORTFALL))];
   let best = starts.find((own) => lead(own) === Infinity);
+  if (!best && !searches) return null;
   if (!best) {
     starts.push(...evenWeights(STARTS, d.length));
     best = climb(starts[argmin(starts.map((own) => -lead(own)))], lead);
   }
-  const weights = inFull(best);
+  const weights = inFull(scores, best);
   if (!picks(weights)) return null;
   const rounded = DECIMALS.map((decimals) => weights.map((w) => Number(w.toFixed(decimals))));
   return rounded.find((own) => sum(own) && picks(own)) ?? weights;

@@ -129,6 +129,27 @@ class Predictor:
         mean = self._mean(own, correlations)
         return Mixture(mean, deviation, noise, self._warps, self._low, self._high)
 
+    def paths(self, features: Array, count: int, rng: np.random.Generator) -> Array:
+        """Rows of values at these designs, each drawn jointly from one process."""
+        from scipy.spatial.distance import cdist
+
+        own = features[self._forms]
+        correlations = self._correlations(own)
+        whitened, _ = self._explained(own, correlations)
+        means = self._mean(own, correlations)
+        paths = []
+        for k, (points, warp) in enumerate(zip(self._points(own), self._warps)):
+            prior = (
+                matern(cdist(points, points)) + (own[k] * self._shares[k]) @ own[k].T
+            )
+            variances, axes = np.linalg.eigh(prior - whitened[k] @ whitened[k].T)
+            deviations = np.sqrt(self._variance[k] * variances.clip(0))
+            # This root of the covariance does not depend on how the axes were chosen.
+            root = (axes * deviations) @ axes.T
+            z = means[k] + rng.normal(size=(count, len(points))) @ root
+            paths.append(warp.back(z.clip(self._low[k], self._high[k])))
+        return np.vstack(paths)
+
     def believing(self, features: Array) -> "Predictor":
         """The predictor after one more run, which gave just what was predicted.
 

@@ -67,6 +67,14 @@ class Process(NamedTuple):
         low, high = self.warp.back(np.median(self.z) + deviation * np.array([-1, 1]))
         return float(high - low) / 2
 
+    def left_out_range(self) -> Array:
+        """The leave-one-out predictions less two deviations, and plus two."""
+        precision = np.square(self.root).sum(axis=0)
+        mean = self.z - self.weights / precision
+        reach = 2 * np.sqrt(self.variance / precision)
+        with np.errstate(over="ignore"):
+            return self.warp.back(np.array([mean - reach, mean + reach]))
+
     def residuals(self) -> Array:
         """Each run's leave-one-out error, in standard deviations."""
         return self.weights / np.sqrt(self.variance * np.square(self.root).sum(axis=0))
