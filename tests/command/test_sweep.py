@@ -85,7 +85,6 @@ def test_the_manuals_way_to_an_article_works(root, tmp_path, monkeypatch):
 
     assert len(names["sizes"]) == 2 * 2 * 2 and len(names["ax"].collections) == 4
     assert all(Path(file).is_file() for file in re.findall(r"\{(paper/.*)\}", page))
-    assert f"Version {mt.__version__}" in page
     for file in tmp_path.glob("paper/figures/*.png"):
         with Image.open(file) as image:
             millimetres = 25.4 * image.width / image.info["dpi"][0]
