@@ -65,9 +65,7 @@ def columns_for(table: pd.DataFrame, names: Sequence[str]) -> dict[str, Any]:
     A name that is not there may match loosely, as "mass" does "Mass [kg]", but never a
     column that another of the names could mean: d and D are two variables.
     """
-    found: dict[str, Any] = {
-        n: column_named(table, n) for n in names if n in table.columns
-    }
+    found: dict[str, Any] = {name: name for name in names if name in table.columns}
     loose = {name: matching(table, name) for name in names if name not in found}
     claimed = [*found.values(), *(c for columns in loose.values() for c in columns)]
     for name, columns in loose.items():
@@ -80,7 +78,7 @@ def designs_in(table: pd.DataFrame, space: Space, columns: dict[str, Any]) -> Ar
     """The table's designs as rows of `x`, given the column of each variable."""
     x = np.empty((len(table), len(space.names)))
     for j, name in enumerate(space.names):
-        cells = table[columns[name]]
+        cells = table[column_named(table, columns[name])]
         if j in space.choices:
             x[:, j] = choices_in(cells.tolist(), space.choices[j])
         else:
@@ -123,6 +121,9 @@ def from_table(
             raise no_column(what, name, table)
     x = designs_in(table, space, columns)
 
+    for column in columns.values():
+        column_named(table, column)  # This refuses two columns of one name.
+    table = table.loc[:, ~table.columns.duplicated()]
     outputs = output_columns(table, space, used)
     names = tuple(outputs)
     values = np.empty((len(table), len(names)))

@@ -32,7 +32,8 @@ def tell_of_replicates(
     if len(rows) > MOST_ROWS or not table.columns.is_unique:
         return
     settings = [c for c in table.columns if c not in outputs and _is_setting(table[c])]
-    if not settings:
+    numbers = table[settings].select_dtypes("number")
+    if not settings or any(column.is_unique for _, column in numbers.items()):
         return
     cells = table[settings].iloc[rows].astype(str)
     design = cells.groupby(settings, sort=False, dropna=False).ngroup().to_numpy()
@@ -62,6 +63,6 @@ def _is_setting(column: pd.Series) -> bool:
     is_serial = (
         column.dtype.kind == "i" and len(column) > 3 and (np.diff(column) == 1).all()
     )
-    return not (
+    return column.dtype.kind != "b" and not (
         is_serial or OF_A_RUN.fullmatch(str(column.name)) or time_kind(column) == "date"
     )

@@ -14,15 +14,15 @@ from .._core.notices import counted
 from .._drawing.curves import Effect, Validation
 from .._files.cells import as_text
 from .._methods.campaign import Round
-from .._surrogate.effects import (
+from .._surrogate.laboratory.effects import (
     FEWEST_TO_VALIDATE,
     designs_fitted,
     effects,
     fewest_for_effects,
     validations,
 )
+from .._surrogate.laboratory.suspects import FEWEST_DESIGNS
 from .._surrogate.stopping import POOR, fit_error
-from .._surrogate.suspects import FEWEST_DESIGNS
 
 NEGLIGIBLE = 0.02  # An effect below this share of the runs' range.
 PANEL = (2.7, 2.1)  # Inches.

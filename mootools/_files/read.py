@@ -50,37 +50,36 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a text file or a spreadsheet that has one design in each row.
 
-        The layout is detected. Where it is ambiguous, the error asks for the option
-        that settles it.
+    The layout is detected. Where it is ambiguous, the error asks for the option that
+    settles it.
 
-        Parameters
-        ----------
-        path : str or Path
-            A delimited or aligned text file, or an xlsx, xls or ods file.
-        sheet : str, optional
-            The sheet to read. By default it is the first that holds a table.
-        header : int, optional
-            The line with the column names, counted from 1.
-        decimal : {".", ","}, optional
-            The decimal mark.
-        encoding : str, optional
-            The text's encoding, such as "cp1250".
-        delimiter : str, optional
-            The character between the cells of a text file, or "tab".
+    Parameters
+    ----------
+    path : str or Path
+        A delimited or aligned text file, or an xlsx, xls or ods file.
+    sheet : str, optional
+        The sheet to read. By default it is the first that holds a table.
+    header : int, optional
+        The line with the column names, counted from 1.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The text's encoding, such as "cp1250".
+    delimiter : str, optional
+        The character between the cells of a text file, or "tab".
 
-        Returns
-        -------
-        DataFrame
-            Numbers are numbers, and any other cell stays as it is written. Units from a
-            row of their own or from the cells are kept in ``attrs["titles"]``.
+    Returns
+    -------
+    DataFrame
+        Numbers are numbers, and any other cell stays as it is written. Units from a
+        row of their own or from the cells are kept in ``attrs["titles"]``.
 
-        Examples
-        --------
-        >>> from typing import NamedTuple
-    from pathlib import Path
-        >>> _ = Path("parts.csv").write_text("part;mass\\nA;1,5 kg\\nB;2,25 kg\\n")
-        >>> mt.read_table("parts.csv")["mass"].tolist()
-        [1.5, 2.25]
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("parts.csv").write_text("part;mass\\nA;1,5 kg\\nB;2,25 kg\\n")
+    >>> mt.read_table("parts.csv")["mass"].tolist()
+    [1.5, 2.25]
     """
     file = Path(path).expanduser()
     layout = Layout(sheet, header, decimal, encoding, delimiter)

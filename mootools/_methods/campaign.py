@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -16,30 +15,24 @@ from .._calls.evaluator import Evaluator
 from .._calls.formulas import Formulas
 from .._calls.records import Record, columns_for
 from .._core.checks import Array
-from .._core.notices import counted, first_few
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
 from .._core.space import Space
 from .._files.columns import title
-from .._surrogate.candidates import candidate_points
-from .._surrogate.domain import CLEARANCE, Domain
+from .._surrogate.domain import Domain
 from .._surrogate.known import Runs, known_runs, observations
-from .._surrogate.narrowing import holding, narrowed
+from .._surrogate.laboratory import notices
+from .._surrogate.laboratory.candidates import candidate_points
+from .._surrogate.laboratory.narrowing import holding, narrowed
+from .._surrogate.laboratory.suspects import Suspect, Suspects, find_suspects
 from .._surrogate.needs import Gives
 from .._surrogate.report import best_so_far
 from .._surrogate.rounding import Grid
 from .._surrogate.step import Planner, check_size, quietly
 from .._surrogate.surrogate import Surrogate
-from .._surrogate.suspects import Suspect, find_suspects
 from .._surrogate.task import Task, as_catalogue
+from .._surrogate.view import View
 from .surrogate_front import follow_front
-
-RULE = (
-    "The best comes first. It is the run nearest to the design that the method prefers "
-    "on the surrogate's front. `mootools choose` goes by the front of the runs alone, "
-    "and so may pick another."
-)
-Suspects = dict[Record, list[Suspect]]
 
 
 @dataclass(frozen=True)
@@ -100,37 +93,33 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         runs = known_runs(ev, campaign.known, whole.space, campaign.known_as)
         done = [record for record in runs.passed if not record.is_pending()]
         pending = [record for record in runs.passed if record.is_pending()]
-        failures = _tell_of_rows(ev, done, pending)
+        failures = notices.tell_of_rows(ev, done, pending)
 
         # A suspect's other outputs are fitted, and it is run again.
-        planner = Planner(
-            ev, task, domain, seed, observations(ev, runs.beyond + pending)
-        )
+        only_fitted = runs.beyond + pending
+        planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
         suspects = _suspects(planner, done, runs.beyond)
         if suspects:
-            only_fitted = runs.beyond + pending
-            only_fitted = [r for r in only_fitted if r not in suspects]
-            only_fitted += [_without(r, own) for r, own in suspects.items()]
+            only_fitted = [record for record in only_fitted if record not in suspects]
+            only_fitted += [_without(record, own) for record, own in suspects.items()]
             planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
-        unchecked = _unchecked(suspects, runs, domain)
-        repeats = _points(ev, unchecked[:count])
+        repeats = _points(ev, _unchecked(suspects, runs, domain)[:count])
+        notices.tell_of_suspects(ev, suspects)
 
         designs = ev.accept([record for record in done if record not in suspects])
         under_way = np.vstack([_points(ev, pending), repeats])
-        step = planner.step(designs, under_way, count - len(repeats))
-        x = ev.space.to_x(np.vstack([repeats, step.points]))
+        points, view = planner.step(designs, under_way, count - len(repeats))
+        x = ev.space.to_x(np.vstack([repeats, points]))
         if len(x) < count:
             ev.notice("none left", "There are no more designs to run.")
-        _tell_of_suspects(ev, suspects)
-        if step.view is not None:
-            _tell_of_replicates(ev, step.view.surrogate, x, done)
 
-        best = None
-        if step.view is not None:
-            waiting = [r for r in suspects if _is_alone(r, done) and r in done]
-            objection = f"{_places(waiting)} should be checked" if waiting else ""
-            with suppress(InfeasibleError):
-                best = best_so_far(planner, step.view, [], objection)
+        best = surrogate = None
+        if view is not None:
+            surrogate = planner.surrogate
+            notices.tell_of_replicates(ev, surrogate, x, done)
+            best = _best(
+                planner, view, [r for r in done if r in suspects and _is_alone(r, done)]
+            )
         if best is not None:
             calls = len(done) + len(runs.beyond)
             best = replace(
@@ -138,15 +127,21 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
             )
         elif done or runs.beyond:
             ev.notice("no best", "There is no best design yet.")
-        surrogate = None
-        if step.view is not None:
-            surrogate = step.view.surrogate
-            surrogate.looked_up = {}
         titles = _titles(campaign.known, [*problem.names, *ev.used])
         is_one_pick = task.needs.gives is Gives.REGION
-        if best is not None and is_one_pick:
-            ev.notice("rule", RULE)
         return Round(x, best, suspects, surrogate, ev, whole.space, titles, is_one_pick)
+
+
+def _best(planner: Planner, view: View, unchecked: list[Record]) -> Result | None:
+    """The best so far, which has not settled while some suspects are `unchecked`."""
+    objection = f"{notices.lines_of(unchecked)} should be checked" if unchecked else ""
+    try:
+        best = best_so_far(planner, view, [], objection)
+    except InfeasibleError:
+        return None
+    if planner.task.needs.gives is Gives.REGION:
+        planner.ev.notice("rule", notices.RULE)
+    return best
 
 
 def _titles(known: pd.DataFrame, names: list[str]) -> dict[str, str]:
@@ -167,10 +162,6 @@ def _domain(ev: Evaluator, campaign: Campaign, whole: Problem) -> Domain:
 def _points(ev: Evaluator, records: list[Record]) -> Array:
     x = np.array([record.x for record in records])
     return ev.space.to_box(x.reshape(-1, len(ev.space.names)))
-
-
-def _places(records: list[Record]) -> str:
-    return first_few([r.place for r in sorted(records, key=lambda r: r.row)])
 
 
 # Suspects
@@ -206,64 +197,3 @@ def _unchecked(suspects: Suspects, runs: Runs, domain: Domain) -> list[Record]:
     """The suspects that have not been run again, and may be."""
     alone = [r for r in runs.passed if r in suspects and _is_alone(r, runs.passed)]
     return [r for r in alone if domain.holds(domain.space.to_box(r.x[None]))]
-
-
-# What the user is told
-
-
-def _tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> int:
-    """Say which rows count as failed or as under way, and return how many failed."""
-    failed = [record for record in done if not record.is_sound(ev.judge.used)]
-    if failed:
-        ev.judge.first_error = failed[0].outcome.fault(0, ev.judge.used)
-        ev.notice(
-            "failed",
-            "Counted as failed, for an error or an output that is no number: "
-            f"{_places(failed)}.",
-        )
-    partly = [record for record in pending if len(observations(ev, [record]).x)]
-    if len(pending) > len(partly):
-        waiting = counted(len(pending) - len(partly), "run")
-        ev.notice("under way", f"Under way, with no outputs: {waiting}.")
-    if partly:
-        ev.notice(
-            "partly",
-            f"Under way, with some outputs, which are fitted: {_places(partly)}. Where "
-            "a run has failed, write 'failed' for an output.",
-        )
-    return len(failed)
-
-
-def _tell_of_suspects(ev: Evaluator, suspects: Suspects) -> None:
-    sentences = [
-        f"Check {record.place}: its {suspect.output} is {suspect.measured:.6g}, where "
-        f"the other runs suggest {suspect.expected:.3g}."
-        for record in sorted(suspects, key=lambda r: r.row)
-        for suspect in suspects[record]
-    ]
-    if sentences:
-        sentences.append(
-            "Until it is corrected or a repeat bears it out, such a value is not "
-            "fitted, and its run is not offered as the best."
-        )
-    ev.notice("suspects", " ".join(sentences))
-
-
-def _tell_of_replicates(
-    ev: Evaluator, surrogate: Surrogate, x: Array, done: list[Record]
-) -> None:
-    """Name the suggestions that are as good as a design that has been run."""
-    if not len(x) or not done:
-        return
-    gaps = surrogate.features.gaps(x, np.array([record.x for record in done]))
-    pairs = [
-        f"number {i + 1} of {done[own.argmin()].place}"
-        for i, own in enumerate(gaps)
-        if own.min() <= CLEARANCE
-    ]
-    if pairs:
-        ev.notice(
-            "replicates",
-            f"Some suggestions are replicates, to within {CLEARANCE:.0%} of each "
-            f"range: {first_few(pairs)}.",
-        )

@@ -17,8 +17,8 @@ from .._core.checks import Array
 from .._core.notices import counted
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
-from .._surrogate.effects import effects, validations
 from .._surrogate.known import as_table
+from .._surrogate.laboratory.effects import effects, validations
 from .._surrogate.step import quietly
 from .._surrogate.surrogate import Observations, Surrogate
 from .campaign import Campaign, Round, next_round

@@ -5,4 +5,6 @@ Read `step.py` first: it calls the others in order. The three parts are the text
 1. `gaussian_process/` predicts one output, and `surrogate.py` all of them.
 2. `acquisition.py` says what a run of any design is expected to gain.
 3. `search.py` finds the design of the `domain.py` that gains most.
+
+`stopping.py` says when so little is left to gain that the answer has settled.
 """

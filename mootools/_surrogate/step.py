@@ -69,9 +69,11 @@ def quietly() -> Iterator[None]:
 
 def check_size(space: Space) -> None:
     variables = int(space.free.sum())
-    if not 0 < variables <= MOST_VARIABLES:
+    if not variables:
+        raise ValueError("Every variable has only one value, so there is no choice.")
+    if variables > MOST_VARIABLES:
         raise ValueError(
-            f"A surrogate takes 1 to {MOST_VARIABLES} variables, but got "
+            f"A surrogate takes up to {MOST_VARIABLES} variables, but got "
             f"{variables}. Beyond that, use the method itself with max_calls."
         )
 
@@ -149,15 +151,18 @@ class Planner:
     def _observations(self, designs: Designs) -> Observations:
         """The runs to fit: all, or of too many the best and the most diverse."""
         designs = designs[np.sort(by_crowding(designs, MOST_DESIGNS))]
-        y = np.full((len(designs), len(self.surrogate.outputs)), np.nan)
-        sound = ~designs.failed
-        if sound.any():
-            y[sound] = self.ev.named(designs.outputs[sound], self.surrogate.outputs)
-        runs = Observations(self.ev.space.to_x(designs.x), y, designs.failed)
+        runs = self._as_observed(designs)
         room = min(len(self.only_fitted.x), MOST_DESIGNS - len(designs))
         some = np.linspace(0, len(self.only_fitted.x) - 1, room).astype(int)
         runs = runs.joined(self.only_fitted.at(some))
         return runs._replace(y=without_round_off(runs.y))
+
+    def _as_observed(self, designs: Designs) -> Observations:
+        y = np.full((len(designs), len(self.surrogate.outputs)), np.nan)
+        sound = ~designs.failed
+        if sound.any():
+            y[sound] = self.ev.named(designs.outputs[sound], self.surrogate.outputs)
+        return Observations(self.ev.space.to_x(designs.x), y, designs.failed)
 
     def _missing(self, runs: Observations, under_way: Array) -> int:
         """How many more designs the initial design needs."""
@@ -189,11 +194,12 @@ class Planner:
         """Find the surrogate's front, and the method's answer on it."""
         surrogate = self.surrogate
         listed = self.domain.listed
-        surrogate.looked_up = {}
         noise = find_noise(surrogate)
         believed, is_sure = as_believed(self.ev, surrogate, designs, noise)
-        if listed is not None:
-            self._look_up(believed)
+        if (
+            listed is not None
+        ):  # In a list, a design that has been run needs no prediction.
+            surrogate = surrogate.knowing(self._as_observed(believed))
             is_last = is_last or self.domain.is_exhausted_by(designs.x)
 
         space = self.ev.space
@@ -209,7 +215,9 @@ class Planner:
         is_due = is_last or self._is_due(len(designs))
         answer = self._answers[-1][1].answer if self._answers else None
         if is_due:
-            answer = self._answer(surveyed, int(rng.integers(SEEDS)), is_last)
+            answer = self._answer(
+                surrogate, surveyed, int(rng.integers(SEEDS)), is_last
+            )
         view = View(
             self.ev,
             self.task,
@@ -225,26 +233,15 @@ class Planner:
             self._answers = [*self._answers, (len(designs), view)][-STILL_FOR:]
         return view
 
-    def _look_up(self, believed: Designs) -> None:
-        """In a list, a design that has been run needs no prediction."""
-        surrogate = self.surrogate
-        values = np.zeros((len(believed), len(surrogate.fits)))  # A risk is 0.
-        values[believed.failed] = np.nan
-        sound = ~believed.failed
-        if sound.any():
-            outputs = self.ev.named(believed.outputs[sound], surrogate.outputs)
-            values[sound, : outputs.shape[1]] = outputs
-        x = self.ev.space.to_x(believed.x)
-        order = np.argsort(sound, kind="stable")  # A success counts over a failure.
-        surrogate.looked_up = {x[i].tobytes(): values[i] for i in order}
-
-    def _answer(self, surveyed: Survey, seed: int, is_last: bool) -> Result | None:
+    def _answer(
+        self, surrogate: Surrogate, surveyed: Survey, seed: int, is_last: bool
+    ) -> Result | None:
         gives = self.task.needs.gives
         if gives is Gives.FRONT or (gives is Gives.SET and not is_last):
             return None  # The runs aim at the whole front, whatever the method says.
         if self.domain.has_candidates:
-            return self.task.run_among(self.surrogate.problem, surveyed.front, seed)
-        return self.task.run(self.surrogate.problem, surveyed.front, seed, not is_last)
+            return self.task.run_among(surrogate.problem, surveyed.front, seed)
+        return self.task.run(surrogate.problem, surveyed.front, seed, not is_last)
 
     def _is_due(self, designs: int) -> bool:
         """Whether the method must be run again, or its last answer will do."""

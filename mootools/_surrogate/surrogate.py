@@ -75,7 +75,7 @@ class Surrogate:
         self.outputs = outputs
         self.formulas = formulas
         self.fits: dict[str, Fit] = {}
-        self.looked_up: dict[bytes, Array] = {}  # Outputs in place of predictions.
+        self._known: dict[bytes, Array] = {}  # Outputs in place of predictions.
         self._original = problem
         self._tuned_on = 0
         self._fresh_on = 0
@@ -133,14 +133,28 @@ class Surrogate:
             }
         return other
 
+    def knowing(self, runs: Observations) -> "Surrogate":
+        """The surrogate with these runs' own outputs in place of its predictions."""
+        other = copy(self)
+        Surrogate._know(other, runs)
+        return other
+
+    def _know(self, runs: Observations) -> None:
+        values = runs.y
+        if RISK in self.fits:
+            values = np.column_stack([values, runs.failed])
+        failed_first = np.argsort(~runs.failed, kind="stable")  # A success counts more.
+        self._known = {runs.x[i].tobytes(): values[i] for i in failed_first}
+        self.problem = self._as_problem()
+
     # Predicting
 
     def predict(self, x: Array) -> dict[str, Array]:
         """What each output is expected to be."""
         values = self._means.predict(self.features(x))
-        if self.looked_up:
+        if self._known:
             rows = zip(x, np.transpose(values))
-            table = [self.looked_up.get(row.tobytes(), own) for row, own in rows]
+            table = [self._known.get(row.tobytes(), own) for row, own in rows]
             values = list(np.reshape(table, (len(x), len(self.fits))).T)
         return dict(zip(self.fits, values)) | self._exact(x)
 

@@ -95,17 +95,18 @@ class Task:
         """The method's choice among the designs of this front alone; or None."""
         if front is None:
             return None
-        labels = front.table.attrs["outputs"]
+        size = max(len(front), 2)  # A method refuses a problem with no choice at all.
         outputs = {
-            name: front.table[label].to_numpy() for name, label in labels.items()
+            name: np.resize(front.table[label].to_numpy(), size)
+            for name, label in front.table.attrs["outputs"].items()
         }
 
         def look_up(candidate: Array) -> dict[str, Array]:
             return {name: values[candidate] for name, values in outputs.items()}
 
-        catalogue = as_catalogue(problem, len(front)).replace(model=look_up)
+        catalogue = as_catalogue(problem, size).replace(model=look_up)
         with Evaluator(catalogue, seed) as ev:
-            every = ev.result(ev(np.arange(len(front), dtype=float)[:, None]))
+            every = ev.result(ev(np.arange(size, dtype=float)[:, None]))
         return self.run(catalogue, every, seed)
 
 

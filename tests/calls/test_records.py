@@ -499,6 +499,18 @@ def test_suggestions_and_interviews_that_an_earlier_release_pickled_load(root):
     assert "their model's version is '1'" in repr(newer)
 
 
+@pytest.mark.skipif(pd.__version__ < "3", reason="They hold tables of pandas 3.")
+def test_pickled_suggestions_predict_if_they_kept_their_runs(root):
+    step = pickle.loads((root / "tests/data/suggestions_0.3.0.pickle").read_bytes())
+    assert step.predict([40, 5])["expected mass"][0] == approx(2, rel=0.01)
+    assert list(step.suspects.index) == [7]
+
+    stored = pickle.loads((root / "tests/data/objects_6a0384c.pickle").read_bytes())
+    assert stored["suggestions"].suspects.empty
+    with pytest.raises(ValueError, match="earlier release"):
+        stored["suggestions"].plot()
+
+
 def test_a_surrogates_journal_of_version_3_resumes(root, tmp_path):
     stored = root / "tests/data/journal_v3_surrogate.jsonl"
     (tmp_path / "j").write_bytes(stored.read_bytes())

@@ -181,3 +181,12 @@ def test_bad_input_is_named(flags, message, suggest, tmp_path):
     (tmp_path / "open.txt").write_text('--count 2\n--limit "a<=1\n')
     rows, printed = suggest(*FLAGS, *flags)
     assert rows is None and message in printed
+
+
+def test_two_columns_of_one_name_matter_only_if_that_name_is_used(suggest):
+    notes = pd.DataFrame([["a", "b"]] * 20, columns=["note", "note"])
+    runs = pd.concat([random_runs(), notes], axis=1)
+    for _ in range(2):
+        assert suggest(*FLAGS, runs=runs)[0] is not None
+    _, printed = suggest(*FLAGS, runs=pd.concat([runs, runs["sag"]], axis=1))
+    assert "more than one column called 'sag'" in printed

@@ -285,3 +285,11 @@ def test_the_designs_of_one_batch_are_no_near_neighbours(seed):
     runs = random_runs(seed, 8, noise=0.002)
     step = mt.suggest(mt.wsfm, PLATE, known=runs, weights=[0.6, 0.4], count=6)
     assert pdist(step.table[PLATE.names] / [60, 6], "chebyshev").min() >= 0.02
+
+
+def test_one_candidate_may_be_best_in_everything():
+    stock = random_runs().assign(sag=lambda table: table["mass"], cost=1.0)
+    step = mt.suggest(
+        mt.control_function, PLATE, known=stock, candidates=stock, minimize="cost"
+    )
+    assert step.best.f[0, 0] == stock["mass"].min() and "exact" in repr(step)

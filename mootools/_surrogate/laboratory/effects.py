@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.checks import Array
-from .._core.space import Space
-from .._drawing.curves import Effect, Validation
-from .surrogate import Surrogate
+from ..._core.checks import Array
+from ..._core.space import Space
+from ..._drawing.curves import Effect, Validation
+from ..surrogate import Surrogate
 
 STEPS = 13  # Along a variable that is a number.
 PATHS = 40  # Drawn from each process.

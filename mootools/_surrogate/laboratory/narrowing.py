@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.choices import OneOf
-from .._core.constraints import sides
-from .._core.problem import Problem
+from ..._core.choices import OneOf
+from ..._core.constraints import sides
+from ..._core.problem import Problem
 
 
 def narrowed(problem: Problem) -> Problem:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array
-from .gaussian_process.ensemble import Fitter
-from .gaussian_process.predictor import Predictor
-from .surrogate import Fit, Surrogate
+from ..._calls.records import Record
+from ..._core.checks import Array
+from ..gaussian_process.ensemble import Fitter
+from ..gaussian_process.predictor import Predictor
+from ..surrogate import Fit, Surrogate
 
 FEWEST_DESIGNS = 10  # Fewer say too little of each other.
 ODD_DEVIATIONS = 2  # A run that is missed by less than both is not worth a new fit.
@@ -32,6 +33,9 @@ class Suspect(NamedTuple):
     output: str
     measured: float
     expected: float
+
+
+Suspects = dict[Record, list[Suspect]]
 
 
 def find_suspects(surrogate: Surrogate, seed: int) -> list[Suspect]:
