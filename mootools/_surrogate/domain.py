@@ -71,9 +71,9 @@ class Domain:
         self.taken = np.vstack([designs.x, under_way])
         self._avoided = np.vstack([designs.x[designs.failed], under_way])
 
-    def take(self, point: Array) -> None:
+    def take(self, point: Array, keep_clear: bool = False) -> None:
         self.taken = np.vstack([self.taken, point])
-        if self.rounding.by_hand:  # Nobody wants to set up one design twice.
+        if keep_clear:
             self._avoided = np.vstack([self._avoided, point])
 
     def are_among(self, points: Array, others: Array, within: float = SAME) -> Array:

@@ -34,6 +34,7 @@ from .view import View
 MOST_VARIABLES = 40
 MOST_DESIGNS = 500  # A fit takes time as the cube of the designs.
 FEWEST_SOUND = 3  # The model must have worked this often before a fit chooses a run.
+READ_DIGITS = 5
 SEEDS = 2**31
 
 # While its last few answers agree this well, a method is run again only after the
@@ -180,13 +181,18 @@ class Planner:
             return under_way[:0]
         acquisition = Acquisition(view, rng)
         starts = starting_points(view, self.domain, rng)
+        # Near neighbours help to close in on an exact model's answer. On a rig that is
+        # read to a few digits, they only cost a person's time.
+        keep_clear = self.domain.rounding.by_hand and _are_readings(
+            self.surrogate.runs.y
+        )
         expected = under_way
         for _ in range(count):
             acquisition.expect(expected)
             best = maximize(acquisition, self.domain, starts, rng)
             if best is None:
                 break
-            self.domain.take(best.point)
+            self.domain.take(best.point, keep_clear)
             expected = best.point[None]
         return self.domain.taken[before:]
 
@@ -261,3 +267,14 @@ class Planner:
 
 def _can_fit(runs: Observations) -> bool:
     return bool(np.isfinite(runs.y).sum(axis=0).min() >= FEWEST_SOUND)
+
+
+def _are_readings(y: Array) -> bool:
+    """Whether some output has as few digits as an instrument shows."""
+    return any(
+        all(
+            float(f"{value:.{READ_DIGITS}g}") == value
+            for value in column[np.isfinite(column)]
+        )
+        for column in y.T
+    )

@@ -281,8 +281,8 @@ def test_bad_input_is_named(options, message):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_designs_of_one_batch_are_no_near_neighbours(seed):
-    runs = random_runs(seed, 8, noise=0.002)
+def test_on_a_rig_with_few_digits_one_batch_has_no_near_neighbours(seed):
+    runs = random_runs(seed, 8).round(2)
     step = mt.suggest(mt.wsfm, PLATE, known=runs, weights=[0.6, 0.4], count=6)
     assert pdist(step.table[PLATE.names] / [60, 6], "chebyshev").min() >= 0.02
 
@@ -293,3 +293,11 @@ def test_one_candidate_may_be_best_in_everything():
         mt.control_function, PLATE, known=stock, candidates=stock, minimize="cost"
     )
     assert step.best.f[0, 0] == stock["mass"].min() and "exact" in repr(step)
+
+
+def test_a_lone_run_that_surprises_the_fit_is_no_suspect_but_one_among_others_is():
+    runs = random_runs(size=40).query("width < 55").reset_index(drop=True)
+    lone = measured(pd.DataFrame({"width": [80], "depth": [5]}, index=[99]))
+    runs = pd.concat([runs, lone])
+    runs.loc[[3, 99], "sag"] *= 2
+    assert list(step_from(runs).suspects.index) == [3]

@@ -63,15 +63,17 @@ def tell_of_suspects(ev: Evaluator, suspects: Suspects) -> None:
 def tell_of_replicates(
     ev: Evaluator, surrogate: Surrogate, x: Array, done: list[Record]
 ) -> None:
-    """Name the suggestions that are as good as a design that has been run."""
-    if not len(x) or not done:
+    """Name the suggestions that are as good as a run, or as an earlier suggestion."""
+    if not len(x):
         return
-    gaps = surrogate.features.gaps(x, np.array([record.x for record in done]))
-    pairs = [
-        f"number {i + 1} of {done[own.argmin()].place}"
-        for i, own in enumerate(gaps)
-        if own.min() <= CLEARANCE
-    ]
+    names = [record.place for record in done]
+    names += [f"number {i + 1}" for i in range(len(x))]
+    gaps = surrogate.features.gaps(x, np.vstack([*(r.x for r in done), x]))
+    pairs = []
+    for i, own in enumerate(gaps):
+        earlier = own[: len(done) + i]
+        if earlier.min(initial=np.inf) < CLEARANCE:
+            pairs.append(f"number {i + 1} of {names[earlier.argmin()]}")
     if pairs:
         ev.notice(
             "replicates",

@@ -23,6 +23,10 @@ UNLIKELY = 10  # Standard deviations from the new fit.
 # A fit to an exact model can be very sure, and wrong by a hair. So a suspect must also
 # be off by this share of the value or of the output's spread.
 MATERIAL = 0.2
+# Far from the other runs, a sound model often surprises the fit. So a suspect must have
+# a run within this share of each range,
+NEAR = 0.2
+SLIP = 6  # or else be off by this factor, as a slipped decimal point is.
 CONFIRMS = 0.25  # A repeat bears a run out if they differ by this share of its miss.
 
 
@@ -75,6 +79,10 @@ def _unlikely(surrogate: Surrogate, fit: Fit, seed: int) -> dict[int, float]:
     [expected] = Predictor([likeliest], surrogate.features).predict(features)
     misses = np.abs(fit.y[rows] - expected)
     is_material = misses > MATERIAL * np.minimum(np.abs(expected), np.ptp(others))
+    with np.errstate(all="ignore"):
+        is_slip = np.abs(np.log(fit.y[rows] / expected)) > np.log(SLIP)
+    gaps = surrogate.features.gaps(fit.x[rows], np.delete(fit.x, rows, axis=0))
+    is_material &= is_slip | (gaps.min(axis=1) <= NEAR)
     if not is_material.any():
         return {}
 
