@@ -33,9 +33,8 @@ def campaign(
     expressions = _formulas(options.formula, numeric, list(variables))
     limits, held = _limits(options.limit, variables)
     for name in limits:
-        is_known = name in variables or name in expressions or matching(runs, name)
-        if not is_known:
-            expressions |= _formula_in_limit(name, [*numeric, *expressions])
+        if name not in variables and name not in expressions:
+            expressions |= _formula_in_limit(name, [*numeric, *expressions], runs)
 
     problem = _problem(options, variables, limits)
     method, settings = _aim(options, problem)
@@ -109,12 +108,15 @@ def _formulas(
     return expressions
 
 
-def _formula_in_limit(text: str, names: list[str]) -> dict[str, Expression]:
+def _formula_in_limit(
+    text: str, names: list[str], runs: pd.DataFrame
+) -> dict[str, Expression]:
     """The left side of a limit as a formula, or nothing if it is a column's name."""
     try:
         expression = Expression(text, names)
     except ValueError as error:
-        if re.search(r"[+*^]", text) and set(re.findall(r"\w+", text)) & set(names):
+        has_variable = set(re.findall(r"\w+", text)) & set(names)
+        if has_variable and re.search(r"[+*^]", text) and not matching(runs, text):
             raise ValueError(f"--limit on {text!r}: {error}") from None
         return {}
     return {text: expression} if expression.uses else {}

@@ -10,10 +10,10 @@ from .._core.problem import Problem
 from .._core.result import Result
 from .._papers.augusto2012.metaheuristics import METHODS, search
 from .._population.nsga2 import Breeder
-from .._surrogate.needs import Gives, Needs, from_start, on_surrogate
+from .._surrogate.needs import Gives, Needs, on_surrogate
 
 
-@on_surrogate(Needs(Gives.FRONT, {"generations": 20}, from_start))
+@on_surrogate(Needs(Gives.FRONT, {"generations": 20}))
 def metaheuristic(
     problem: Problem,
     method: str,

@@ -25,8 +25,6 @@ def _needs(problem: Problem, options: Options) -> Needs:
     return Needs(
         Gives.FRONT,
         defaults={"generations": 20},
-        # The surrogate's front has its ends by then, so the plain search will do.
-        warm=lambda front: {"start": front, "form": "published"},
         scales_by_ends=robust,
     )
 

@@ -10,7 +10,7 @@ from .front_search import RobustBreeder
 
 FOLLOWERS = 100  # The size of the population.
 FOLLOWING = 30  # Generations enough to follow a front that moves a little each round,
-FOLLOWING_FOR_SETS = 8  # and for a method that gives a set, and goes on from it itself.
+FOLLOWING_FOR_SETS = 8  # and for a set, whose search goes on from there.
 CALLS_FOR_ENDS = 1500  # Of the surrogate, if the method needs its front's ends.
 
 

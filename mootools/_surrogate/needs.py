@@ -20,7 +20,9 @@ class Gives(Enum):
     DESIGNS = auto()  # One design for each set of weights or limits.
     REGION = auto()  # Designs around a preferred one, which comes first.
     SET = auto()  # Chosen designs along the front.
-    FRONT = auto()  # As much of the front as it can find.
+    # As much of the front as it can find. The runs aim at that, so it is not run
+    # itself.
+    FRONT = auto()
     UNKNOWN = auto()  # The method declares nothing. Each row is taken as an answer.
     NOTHING = auto()  # It is no search.
 
@@ -43,7 +45,8 @@ class Needs:
         The kind of its answer.
     defaults
         Options that the user may override, such as less effort: the method begins
-        from the surrogate's front, and not from nothing.
+        from the surrogate's front, and not from nothing. A journal knows its run by
+        them too, so they must not change.
     warm
         Gives the options by which it begins from that front.
     hurried

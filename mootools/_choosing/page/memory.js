@@ -40,7 +40,8 @@ function recall() {
 }
 
 byId("restart").onclick = () => {
-  if (!confirm("Forget your answers, weights and limits?")) return;
+  // A frame may not ask, and keeps nothing anyway.
+  if (window === top && !confirm("Forget your answers, weights and limits?")) return;
   resume(NO_WORK);
   byId("save").focus({ preventScroll: true });
 };
