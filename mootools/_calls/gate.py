@@ -105,12 +105,13 @@ class Gate:
         space = self.problem.space
         if not np.isfinite(record.x).all() or (record.x[space.log] <= 0).any():
             return False
-        if self.problem.model is None:
-            has_versions = record.model.startswith(VERSION) and self.problem.version
-            return record.is_sound(self.used) and (
-                record.model in holding or not has_versions
-            )
-        return record.is_sound(self.used) and record.model in holding
+        if not record.is_sound(self.used):
+            return False
+        if record.model in holding:
+            return True
+        # With no model to check them by, only another version rules records out.
+        has_versions = record.model.startswith(VERSION) and self.problem.version
+        return self.problem.model is None and not has_versions
 
     def _in_place(self, records: list[Record], verdict: Verdict) -> list[Record]:
         """The records that are designs of today's problem and have its outputs."""

@@ -38,7 +38,7 @@ def campaign(
 
     problem = _problem(options, variables, limits)
     method, settings = _aim(options, problem)
-    _check_runs(runs, problem, measured(options, problem, expressions))
+    _check_runs(runs, problem, _measured(options, problem, expressions))
     return Campaign(
         method,
         settings,
@@ -53,7 +53,9 @@ def campaign(
     )
 
 
-def measured(options: argparse.Namespace, problem: Problem, formulas: Any) -> list[str]:
+def _measured(
+    options: argparse.Namespace, problem: Problem, formulas: dict[str, Expression]
+) -> list[str]:
     """The outputs that need a column."""
     control, _ = flags.control(options.control)
     used = [*problem.objectives, *problem.constraints, *filter(None, [control])]

@@ -15,7 +15,6 @@ from .._methods.campaign import Round, next_round
 from .._methods.suggest import MOST_SUGGESTIONS, next_table
 from .._surrogate.step import quietly
 from . import flags, rig
-from .expressions import Sheet
 from .flags import MANY
 from .keeping import refuse_to_lose_page, refuse_to_lose_results
 from .run_report import report
@@ -121,11 +120,8 @@ def run(options: argparse.Namespace) -> None:
     if not options.file.exists():
         print(f"There is no file {options.file}, so these are the first runs.\n")
     delimiter, decimal = marks_of(runs)
-    formulas = (
-        campaign.formulas.expressions if isinstance(campaign.formulas, Sheet) else {}
-    )
     designs = _as_spelt(table[problem.names], varied, decimal)
-    rows = _rows_to_paste(designs, runs, rig.measured(options, problem, formulas))
+    rows = _rows_to_paste(designs, runs, list(found.ev.judge.used))
     if options.output:
         write_table(rows, options.output, delimiter, decimal)
 
@@ -163,7 +159,7 @@ def _rows_to_paste(
     designs: pd.DataFrame, runs: pd.DataFrame, outputs: list[str]
 ) -> pd.DataFrame:
     """The suggestions in the user's columns, with all but the variables empty."""
-    every = [*designs.columns, *outputs]
+    every = list(dict.fromkeys([*designs.columns, *outputs]))
     renamed = designs.rename(columns=columns_for(runs, every))
     return renamed.reindex(columns=list(runs.columns) or every)
 

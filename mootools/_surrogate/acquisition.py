@@ -55,19 +55,20 @@ class Acquisition:
         signs = [1 if argument == "minimize" else -1 for argument in control.values()]
         self._signs = np.append(self.problem.signs, signs)
         self._scores = [_dealt(rng) for _ in self._names]
-        self._has_front = len(view.front()) > 0
+        front = view.front()
+        self._has_front = len(front) > 0
         if self._has_front:
-            self._prepare()
+            self._prepare(front)
 
-    def _prepare(self) -> None:
+    def _prepare(self, front: Array) -> None:
         """Set the scales and the targets, and note what the runs have reached."""
         view = self.view
         m = self._m
         on_front = self._predicted(view.survey.points)[:, m:]
         low = on_front.min(axis=0)
-        self._ideal = np.append(view.front().min(axis=0), low)
+        self._ideal = np.append(front.min(axis=0), low)
         self._scale = np.append(view.scale(), ranges(low, on_front.max(axis=0), np.inf))
-        self._front = self._scaled(view.front())
+        self._front = self._scaled(front)
 
         _, nadir = extent(self._front)
         typical = self._scaled(np.median(view.typical(), axis=0))

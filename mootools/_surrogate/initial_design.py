@@ -47,10 +47,12 @@ def initial_design(domain: Domain, count: int, seed: int) -> Array:
     for design in domain.taken[: len(left)]:
         left = np.delete(left, _nearest(domain.space, left, design), axis=0)
     for point in np.vstack([left, points[begun:]]):
+        if len(domain.taken) == before + count:
+            break
         untried = domain.untried(
             point[None] if domain.listed is None else domain.listed
         )
-        if len(untried) and len(domain.taken) < before + count:
+        if len(untried):
             domain.take(untried[_nearest(domain.space, untried, point)])
     return domain.taken[before:]
 
