@@ -16,6 +16,13 @@ METHODS = {
     "metaheuristic": partial(mt.metaheuristic, method="particle_swarm", **SMALL),
     "nnc by ga": partial(mt.nnc, divisions=3, solver="ga", pop_size=4, generations=2),
     "nnc": partial(mt.nnc, divisions=4),
+    "published nnc": partial(mt.nnc, form="published", divisions=4),
+    "published nnc by ga": partial(
+        mt.nnc, form="published", divisions=3, solver="ga", pop_size=8, generations=6
+    ),
+    "published epsilon_moga": partial(
+        mt.epsilon_moga, form="published", pop_size=12, generations=20
+    ),
     "anchors": mt.anchors,
     "weighted_sum": mt.weighted_sum,
     "weighted_metric": mt.weighted_metric,

@@ -102,7 +102,8 @@ class Landscape(UnitBox):
         good = self.feasible(designs)
         if subproblem.ceilings is not None:
             ceiling = subproblem.ceilings + CEILING_SLACK
-            good &= (self.scaled(designs) <= ceiling).all(axis=1)
+            levels = self.scaled(designs[good]) @ subproblem.ceiling_rows.T
+            good[good] = (levels <= ceiling).all(axis=1)
         merit = np.full(len(designs), np.inf)
         merit[good] = subproblem.value(self.scaled(designs[good]))
         if subproblem.control:
@@ -172,6 +173,11 @@ class Landscape(UnitBox):
         scale = np.where(of_anchors > least, of_anchors, of_front)
         least = np.maximum(CONSTANT * self._typical, of_noise)
         self.scale = np.where(scale > least, scale, self._typical)
+
+    def scale_between(self, ideal: Array, nadir: Array) -> None:
+        """Scale the objectives from 0 to 1 between two points that are known already."""
+        self.offset = ideal
+        self.scale = ranges(ideal, nadir, self._typical)
 
     def scale_control(self, front: Designs) -> None:
         """Scale the control by its range over the front, unless that is only noise."""

@@ -92,8 +92,9 @@ class Program:
             blocks.append((a @ pick_f - t, b))
         if subproblem.ceilings is not None:
             has_ceiling = np.isfinite(subproblem.ceilings)
-            ceilings = subproblem.ceilings - (caution - 1) * self.noise[:m]
-            blocks.append((pick_f[has_ceiling], ceilings[has_ceiling]))
+            rows = subproblem.ceiling_rows[has_ceiling]
+            room = (caution - 1) * (np.abs(rows) @ self.noise[:m])
+            blocks.append((rows @ pick_f, subproblem.ceilings[has_ceiling] - room))
         self.rows = np.vstack([rows for rows, _ in blocks])
         self.bounds = np.concatenate([bounds for _, bounds in blocks])
         self._own_rows = slice(np.count_nonzero(~land.equal))  # The user's constraints.

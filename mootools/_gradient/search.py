@@ -67,13 +67,12 @@ def path(
         visited += leg
 
     # SLSQP can stop just outside a constraint. Then go to the nearest design inside.
-    repair = Subproblem(np.zeros(land.m), ceilings=subproblem.ceilings)
+    repair = subproblem.without_cost()
     for caution in CAUTIONS if land.noise_level else [1]:
         end = leg.sound()[-1]
         outside = not land.feasible(end)[0]
-        if (
-            land.noise_level
-        ):  # Noise can also carry it beyond the subproblem's ceilings.
+        # Noise can also carry it beyond the subproblem's ceilings.
+        if land.noise_level:
             outside = np.isinf(land.merit(repair, end)[0])
         if outside:
             leg, _ = descend(land, repair, end, cuts, FEW_ITERATIONS, caution)

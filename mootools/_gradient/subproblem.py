@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._core.checks import Array
 
 # How finely a search settles scaled objectives and constraints, without noise. It is
@@ -16,7 +18,8 @@ class Subproblem:
 
     F is the scaled objectives and c the scaled control. Each (A, b) in `maxima` gets a
     variable of its own that bounds its rows from above: the smooth epigraph form.
-    `smooth` returns a value and its gradient.
+    `smooth` returns a value and its gradient. With a matrix `limited`, the ceilings
+    are on `limited` F.
     """
 
     weights: Array
@@ -24,7 +27,18 @@ class Subproblem:
     smooth: Callable[[Array], tuple[float, Array]] | None = None
     control: float = 0.0
     ceilings: Array | None = None
+    limited: Array | None = None
     accuracy: float = ACCURACY
+
+    @property
+    def ceiling_rows(self) -> Array:
+        """The combinations of F that the ceilings bound."""
+        return np.eye(len(self.weights)) if self.limited is None else self.limited
+
+    def without_cost(self) -> "Subproblem":
+        """The subproblem of only meeting the constraints and these ceilings."""
+        zeros = np.zeros(len(self.weights))
+        return Subproblem(zeros, ceilings=self.ceilings, limited=self.limited)
 
     def value(self, scaled: Array) -> Array:
         """What is minimised at these rows of F, without the control's part."""

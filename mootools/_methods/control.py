@@ -68,8 +68,9 @@ def control_function(
         The control. Give one of the two.
     form : {"robust", "published"}, optional
         The robust form is ours, and moves over the Pareto front itself. The published
-        form is the paper's single nonlinear program over the KKT conditions. It can
-        end on a dominated design, and then its certificate says so.
+        form is the paper's single nonlinear program over the KKT conditions, solved
+        by Scholtes's relaxation. It is a local search. It can end on a dominated
+        design, and then its certificate says so.
     start : array_like, dict, DataFrame or Result, optional
         A design to begin from. The published form otherwise takes a random one.
     probes : int, optional
@@ -165,7 +166,7 @@ def _published(land: Landscape, given: Designs | None) -> Designs | None:
     sample = ev.sample(SMALLEST_SAMPLE, sobol=True)  # To scale the problem.
     land.calibrate(ev.seen() if sample.failed.all() else sample)
     start = sample[sample.failed.argmin()] if given is None else given[0]
-    if not start.failed[0]:
+    if not start.failed[0] and not ev.spent:
         land.estimate_noise(start)
         design = minimize_over_kkt_points(land, start)
         if design is not None:

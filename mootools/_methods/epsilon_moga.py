@@ -1,11 +1,11 @@
-"""ε-MOGA as users call it, with our mutation.
+"""ε-MOGA as users call it, in its two forms.
 
-Its loop and its archive are in `_papers/martinez2009/`.
+The published one is in `_papers/martinez2009/`. Ours changes its mutation, its update
+and its archive, as the two classes at the end of this file say.
 """
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,18 +13,17 @@ import numpy as np
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
-from .._core.checks import Array, between, count, per_objective
+from .._core.checks import Array, between, count, one_of, per_objective
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
+from .._core.ranking import no_worse
 from .._core.result import Result
-from .._papers.martinez2009.epsilon_moga import Pair, Settings, archives
+from .._papers.martinez2009.archive import Archive
+from .._papers.martinez2009.epsilon_moga import Draw, EpsilonMoga
 from .._population.variation import gaussian_mutation
 from .._surrogate.needs import Gives, Needs, from_start, on_surrogate
 from .watch import START_FROM_ENDS, Watch
 
-# The widths of a mutation are those of the authors' ev-MOGA.
-WIDEST_MUTATION = 0.2
-NARROWEST_MUTATION = 0.001
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.
 
 
@@ -32,6 +31,7 @@ MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it ha
 def epsilon_moga(
     problem: Problem,
     *,
+    form: str = "robust",
     n_box: int | Sequence[int] = 40,
     generations: int = 10_000,
     pop_size: int = 100,
@@ -52,6 +52,10 @@ def epsilon_moga(
     ----------
     problem : Problem
         The model, with its variables, objectives and constraints.
+    form : {"robust", "published"}, optional
+        The published form is Appendix B step by step. The robust form is ours. It
+        gives half of its mutations to the archive's extremes, and so comes nearer to
+        the front's ends.
     n_box : int or list of int, optional
         Into how many boxes the front's range is cut, in all objectives or in each.
     generations : int, optional
@@ -84,6 +88,7 @@ def epsilon_moga(
     >>> len(shortlist) <= 11
     True
     """
+    one_of("form", form, ["robust", "published"])
     boxes = _boxes(n_box, require_problem(problem).objectives)
     generations = count("generations", generations, least=0)
     pop_size = count("pop_size", pop_size)
@@ -97,10 +102,10 @@ def epsilon_moga(
     total = pop_size + offspring * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         population = first_population(ev, pop_size, start)
-        settings = Settings(boxes, generations, offspring, mutation_rate)
-        mutate = partial(_mutated, ev, generations)
+        algorithm = RobustMoga if form == "robust" else EpsilonMoga
+        run = algorithm(ev, boxes, generations, offspring, mutation_rate)
         watch = Watch(ev, start)
-        for t, archive in enumerate(archives(ev, population, settings, mutate)):
+        for t, archive in enumerate(run.archives(population)):
             if t < generations and not ev.spent:
                 watch.follow(archive, t / generations)
         front = ev.pareto_front(archive)
@@ -115,15 +120,48 @@ def _boxes(n_box: Any, objectives: list[str]) -> Array:
     return np.array([count("n_box", number) for number in numbers.tolist()])
 
 
-def _mutated(ev: Evaluator, t_max: int, pair: Pair, elite: Designs, t: int) -> Array:
-    """Gaussian mutations of two of the archive's designs."""
-    # The paper takes the first from the population. We take an extreme of the archive:
-    # left to chance, the extremes get too few mutations to reach the front's ends.
-    objective = int(pair.from_population * elite.m)
-    extreme = elite.x[elite.f[:, objective].argmin()]
-    x = np.array([extreme, elite.x[int(pair.from_archive * len(elite))]])
-    # ev-MOGA narrows every mutation so early that a run can stall far from the front.
-    # Here only the narrowest one shrinks, so wide steps stay in the mix.
-    narrowing = (NARROWEST_MUTATION / WIDEST_MUTATION) ** (pair.size * t / t_max)
-    chosen = ev.rng.random(x.shape) < MUTATED_SHARE
-    return gaussian_mutation(x, chosen, WIDEST_MUTATION * narrowing, ev.space, ev.rng)
+class TightArchive(Archive):
+    """An archive whose grid always spans just its members."""
+
+    def store_ini(self, designs: Designs) -> None:
+        super().store_ini(designs)
+        if (self.designs.f.max(axis=0) != self.high).any():
+            self.store_ini(self.designs)
+
+    def store(self, design: Designs) -> None:
+        """Offer a design. One that is ε-dominated may not stretch the grid."""
+        f = design.f[0]
+        if (f < self.low).any() or self.admits(f):
+            super().store(design)
+            if (self.designs.f.max(axis=0) != self.high).any():
+                self.store_ini(self.designs)
+
+
+class RobustMoga(EpsilonMoga):
+    """ε-MOGA with our changes."""
+
+    def first_archive(self, designs: Designs) -> Archive:
+        return TightArchive(designs, self.n_box)
+
+    def mutated(self, parents: Array, draw: Draw, elite: Designs, t: int) -> Array:
+        """An extreme of the archive and the second parent, each mutated in part.
+
+        Left to chance, the extremes get too few mutations to reach the front's ends.
+        """
+        objective = int(draw.from_population * elite.m)
+        parents[0] = elite.x[elite.f[:, objective].argmin()]
+        chosen = self.ev.rng.random(parents.shape) < MUTATED_SHARE
+        width = self.width(draw, t)
+        return gaussian_mutation(parents, chosen, width, self.ev.space, self.ev.rng)
+
+    def update(self, population: Designs, children: Designs) -> None:
+        """Let each child replace a design that is no better, and is not its sibling."""
+        beats = no_worse(children.f, population.f)
+        beats[children.violation > 0] = False
+        beats |= children.violation[:, None] < population.violation
+        for child, row in zip(children.data, beats):
+            beaten = row.nonzero()[0]
+            if len(beaten):
+                loser = beaten[int(self.ev.rng.random() * len(beaten))]
+                population.data[loser] = child
+                beats[:, loser] = False

@@ -1,38 +1,45 @@
 """The normalised normal constraint method and its variants, as users call them.
 
-The plane is in `_papers/martinez2009/utopia_plane.py`. Two steps here are ours: the
-grid follows a front that reaches beyond the enlarged plane, and the Pareto filter thins
-the designs that crowd the front's edge.
+The published form is in `_papers/martinez2009/`, and ours in `robust_nnc/`. Both begin
+from the same anchors, since the paper does not say how to find them.
 """
 
 from concurrent.futures import Executor
 from math import comb
+from typing import Any, NamedTuple
 
-import moocore
 import numpy as np
+import pandas as pd
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given
+from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
-from .._core.checks import Array, count, one_of
+from .._core.checks import Array, count, one_of, per_objective
 from .._core.designs import Designs
-from .._core.fronts import in_order, spread_evenly
+from .._core.fronts import in_order, nondominated, ranges
 from .._core.problem import Problem, require_problem
-from .._core.result import Result
-from .._gradient.rays import miss
-from .._papers.martinez2009.utopia_plane import UtopiaPlane
+from .._core.result import InfeasibleError, Result
+from .._gradient.anchors import find_anchors, initial_sample
+from .._gradient.landscape import Landscape
+from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
+from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
+from .._population.anchors import evolve_anchors
 from .._surrogate.needs import Gives, Needs, Options, from_start, on_surrogate
-from .nnc_solvers import ByGa, BySqp
+from .robust_nnc.plane import ScaledPlane
+from .robust_nnc.solvers import ByGa, BySqp
+from .robust_nnc.sweep import sweep
 
 # By the number of objectives. These keep the subproblems to a few hundred.
 DIVISIONS = {2: 50, 3: 20, 4: 10}
 DIVISIONS_FOR_MORE = 7
 MOST_POINTS = 200_000  # Subproblems. More would run for hours even on a free model.
-MOST_GROWTH = 10  # The grid follows a front beyond the plane up to this many times.
 
-# The filter's least gaps between designs, as shares of the grid's spacing.
-DUPLICATE_GAP = 0.01
-EDGE_GAP = 0.5
+# The GA's generations. The paper gives none, and its GA needs more than ours.
+GENERATIONS = {"robust": 100, "published": 400}
+# All else rests on the anchors, so the GA gives them a larger and longer run.
+ANCHOR_POP_FACTOR = 5
+ANCHOR_GENERATIONS_FACTOR = {"robust": 10, "published": 2.5}
+TIED = 0.01  # Given anchors within this share of an objective's range tie in it.
 
 
 def _needs(problem: Problem, options: Options) -> Needs:
@@ -45,11 +52,13 @@ def _needs(problem: Problem, options: Options) -> Needs:
 def nnc(
     problem: Problem,
     *,
+    form: str = "robust",
     divisions: int | None = None,
     variant: str = "wnnc",
     solver: str = "sqp",
     pop_size: int = 30,
-    generations: int = 100,
+    generations: int | None = None,
+    anchors: Any = None,
     start: Given | None = None,
     max_calls: int | None = None,
     seed: int | None = 0,
@@ -62,6 +71,10 @@ def nnc(
     ----------
     problem : Problem
         The model, with its variables, objectives and constraints.
+    form : {"robust", "published"}, optional
+        The published form solves the paper's equations 15 to 18 on its grid, and stops
+        if the anchors allow no plane. The robust form is ours. It copes with any
+        anchors, follows a front beyond the plane, and has a more accurate GA.
     divisions : int, optional
         The paper's m: the points along each edge of the utopia plane. By default 50,
         20, 10 and 7 for two, three, four and more objectives.
@@ -72,9 +85,13 @@ def nnc(
         Local searches for a smooth model, or a genetic algorithm for whole numbers,
         choices and many local optima.
     pop_size, generations : int, optional
-        The GA's effort on each subproblem.
+        The GA's effort on each subproblem. By default there are 100 generations, and
+        400 in the published form.
+    anchors : array_like, DataFrame or Result, optional
+        The anchors' objectives in your units, with row i the best in objective i. They
+        take the place of the search for anchors, and need not belong to any design.
     start : array_like, DataFrame or Result, optional
-        Designs from which to search for the anchors.
+        Designs from which to search for the anchors, or for the first subproblem.
     max_calls, seed, executor, journal : optional
         A cap on the model calls, the random seed, a pool that runs calls in parallel,
         and a file that records them. "Using your own model" describes each.
@@ -85,7 +102,8 @@ def nnc(
         The front, in order of the first objective. ``info`` holds the objectives of
         the "anchors", the matrix "T" that normalised the minimised objectives, the
         points of the "plane" whose normals were searched, in your units, and the
-        "noise" that SQP measured.
+        "noise" that SQP measured. The published form adds the "solutions": for each of
+        those points the objectives found, before the filter, or NaN if there are none.
 
     References
     ----------
@@ -97,28 +115,158 @@ def nnc(
     >>> len(mt.nnc(mt.problems.i_beam(), divisions=10))
     10
     """
+    one_of("form", form, ["robust", "published"])
     one_of("variant", variant, ["nnc", "ennc", "wnnc"])
     one_of("solver", solver, ["sqp", "ga"])
     steps = _steps(divisions, len(require_problem(problem).objectives))
     pop_size = count("pop_size", pop_size, least=4)
+    if generations is None:
+        generations = GENERATIONS[form]
     generations = count("generations", generations, least=2)
+    given = None if anchors is None else _given_anchors(anchors, problem)
 
     by_sqp = solver == "sqp"
     with Evaluator(problem, seed, executor, journal, max_calls, cache=by_sqp) as ev:
-        search: BySqp | ByGa
-        if by_sqp:
-            search = BySqp(ev, start, variant, steps)
+        land = Landscape(ev, "nnc(solver='sqp')") if by_sqp else None
+        effort = Effort(pop_size, generations)
+        if land is None:
+            ends = _ends_by_ga(ev, start, given, form, effort)
         else:
-            search = ByGa(ev, start, variant, steps, pop_size, generations)
-        plane = search.plane
-        met, passed, cells = _sweep(ev, search, follow=variant == "wnnc")
-        info = {
-            "noise": search.noise(),
-            "anchors": search.anchors.f * problem.signs,
-            "T": plane.transform / plane.scale,
-            "plane": plane.unscaled(plane.points(cells)) * problem.signs,
-        }
-        return ev.result(in_order(_pareto_filter(met, passed, plane)), info=info)
+            ends = _ends_by_sqp(land, start, given)
+        run = _robust if form == "robust" else _published
+        front, info = run(ev, land, ends, variant, steps, effort)
+        info["noise"] = {} if land is None else land.noise_by_name()
+        info["anchors"] = ends.anchors * problem.signs
+        return ev.result(in_order(front), info=info)
+
+
+class Effort(NamedTuple):
+    """What the GA spends on each subproblem."""
+
+    pop_size: int
+    generations: int
+
+
+class Ends(NamedTuple):
+    """The anchors' minimised objectives, and what came of finding them."""
+
+    anchors: Array
+    designs: Designs  # The anchors' own. There are none if the anchors were given.
+    starts: Designs  # For the first subproblem.
+    scale: Array  # The size of the front in each objective.
+
+
+def _given_anchors(anchors: Any, problem: Problem) -> Array:
+    """The user's anchors as minimised objectives."""
+    names = problem.objectives
+    if isinstance(anchors, Result):
+        anchors = anchors.f
+    if isinstance(anchors, pd.DataFrame) and set(names) <= set(anchors.columns):
+        anchors = anchors[names]
+    rows = per_objective("anchors", anchors, names) * problem.signs
+    if len(rows) != len(names):
+        raise ValueError(
+            f"anchors needs a row for each of {', '.join(names)}, but has {len(rows)}."
+        )
+    if not np.ptp(rows, axis=0).any():
+        raise ValueError("The rows of anchors are all equal, and so span no front.")
+    for i, name in enumerate(names):
+        if rows[i, i] > rows[:, i].min() + TIED * np.ptp(rows[:, i]):
+            raise ValueError(
+                f"Row {i} of anchors must be the best in {name}, but row "
+                f"{rows[:, i].argmin()} is better. Check the rows' order and signs."
+            )
+    return rows
+
+
+def _ends_by_sqp(land: Landscape, start: Given | None, given: Array | None) -> Ends:
+    known = None if start is None else first_population(land.ev, 0, start)
+    sample = initial_sample(land, known)
+    if given is None:
+        found = find_anchors(land, sample)
+        return Ends(found.f, found, found, land.scale)
+    land.scale_between(given.min(axis=0), given.max(axis=0))
+    feasible = sample[land.feasible(sample)]
+    starts = feasible[feasible.f.argmin(axis=0)]
+    return Ends(given, sample.none(), starts, land.scale)
+
+
+def _ends_by_ga(
+    ev: Evaluator, start: Given | None, given: Array | None, form: str, effort: Effort
+) -> Ends:
+    if given is None:
+        size = ANCHOR_POP_FACTOR * effort.pop_size
+        length = int(ANCHOR_GENERATIONS_FACTOR[form] * effort.generations)
+        found, scale = evolve_anchors(ev, size, length, start)
+        return Ends(found.f, found, found, scale)
+    starts = first_population(ev, effort.pop_size, start).sound()
+    typical = ranges(starts.f.min(axis=0), starts.f.max(axis=0))
+    scale = ranges(given.min(axis=0), given.max(axis=0), typical)
+    return Ends(given, starts.none(), starts, scale)
+
+
+def _robust(
+    ev: Evaluator,
+    land: Landscape | None,
+    ends: Ends,
+    variant: str,
+    steps: int,
+    effort: Effort,
+) -> tuple[Designs, dict[str, Any]]:
+    """The front by our form, and what `info` says of its plane."""
+    plane = ScaledPlane(ends.anchors, ends.scale, variant, steps)
+    search: BySqp | ByGa
+    if land is None:
+        search = ByGa(ev, plane, ends.starts, *effort)
+    else:
+        search = BySqp(land, plane, ends.starts)
+    front, cells = sweep(ev, search, ends.designs, follow=variant == "wnnc")
+    points = plane.unscaled(plane.points(cells)) * ev.problem.signs
+    info = {"T": plane.paper.transform, "plane": points}
+    return front or ev.pareto_front(ends.starts), info
+
+
+def _published(
+    ev: Evaluator,
+    land: Landscape | None,
+    ends: Ends,
+    variant: str,
+    steps: int,
+    effort: Effort,
+) -> tuple[Designs, dict[str, Any]]:
+    """The front by the paper's form, and what `info` says of its subproblems."""
+    signs = ev.problem.signs
+    try:
+        plane = UtopiaPlane.through(ends.anchors, ends.scale, variant, steps)
+    except DegenerateAnchors as cause:
+        advice = "Give other anchors, or use form='robust', which can do without."
+        if ev.spent:
+            advice = "The calls ran out before the anchors were found: raise max_calls."
+        raise ValueError(
+            f"The published form cannot go on: {cause}. {advice}"
+        ) from None
+    points = plane.points(plane.cells())
+    if land is None:
+        found, solved = solve_by_ga(ev, plane, points, *effort)
+        # Only an anchor solves the subproblem at an end, which no GA hits exactly.
+        candidates = ends.designs + found[solved]
+    else:
+        found, solved = solve_by_sqp(land, plane, points, ends.starts)
+        candidates = found[solved]
+
+    front = nondominated(candidates)  # The Pareto filter.
+    if ev.spent and not len(front):
+        front = ev.pareto_front(ends.starts)
+    if not len(front):
+        raise InfeasibleError(
+            "No subproblem was solved: nothing was found that meets both the model's "
+            "constraints and equation 17. Search longer, or use form='robust'."
+        )
+    return front, {
+        "T": plane.transform,
+        "plane": plane.unnormalised(points) * signs,
+        "solutions": np.where(solved[:, None], found.f * signs, np.nan),
+    }
 
 
 def _steps(divisions: int | None, m: int) -> int:
@@ -135,67 +283,3 @@ def _steps(divisions: int | None, m: int) -> int:
             f"the limit is {MOST_POINTS:,}."
         )
     return steps
-
-
-def _sweep(
-    ev: Evaluator, search: BySqp | ByGa, follow: bool
-) -> tuple[Designs, Designs, Array]:
-    """The designs on their normals, anchors first; those off them; and all the cells.
-
-    The enlarged plane holds the unit cube. If the front reaches beyond even that, and
-    we `follow` it, the grid grows around each cell whose normal met the front.
-    """
-    plane = search.plane
-    m = search.anchors.m
-    met = search.anchors
-    passed = met.none()
-    cells = plane.cells()
-    visited = set(map(tuple, cells.tolist()))
-    most_cells = MOST_GROWTH * len(cells)
-    while len(cells) and not ev.spent:
-        from_middle = np.square(cells - plane.steps / m).sum(axis=1)
-        cells = cells[from_middle.argsort(kind="stable")]
-        points = plane.points(cells)
-        found = search.solve(points, met + passed)
-        meets = miss(plane.scaled(found), points, plane.normal) < search.near
-        met += found[meets]
-        passed += found[~meets]
-        if not follow or len(visited) >= most_cells:
-            break
-        beyond = _next_to(cells[meets]) - visited
-        visited |= beyond
-        cells = np.array(sorted(beyond))
-    return met, passed, np.array(sorted(visited))
-
-
-def _next_to(cells: Array) -> set[tuple[int, ...]]:
-    """These cells and their neighbours, which move one unit between two corners."""
-    m = cells.shape[1]
-    unit = np.eye(m, dtype=int)
-    moves = (unit[:, None] - unit).reshape(-1, m)
-    neighbours = (cells[:, None] + moves).reshape(-1, m)
-    return set(map(tuple, neighbours.tolist()))
-
-
-def _pareto_filter(met: Designs, passed: Designs, plane: UtopiaPlane) -> Designs:
-    """The non-dominated designs. Those of normals that passed by are thinned out.
-
-    They crowd the front's edge. So the anchors are taken first, then the designs on
-    normals, and then those others that leave a gap to all that were taken.
-    """
-    designs = met + passed
-    rows = np.flatnonzero(moocore.is_nondominated(designs.f))
-    rounds = [
-        (rows[rows < designs.m], DUPLICATE_GAP),
-        (rows[rows < len(met)], DUPLICATE_GAP),
-        (rows, EDGE_GAP),
-    ]
-    kept = rows[:0]
-    for offered, gap in rounds:
-        pool = np.concatenate([kept, np.setdiff1d(offered, kept)])
-        scaled = plane.scaled(designs[pool])
-        fixed = max(len(kept), 1)
-        kept = pool[
-            spread_evenly(scaled, len(pool), fixed=fixed, gap=gap * plane.spacing)
-        ]
-    return designs[kept]

@@ -1,10 +1,11 @@
-"""The GA of Martínez-Iranzo et al. (2009), Appendix A, on many subproblems at once.
+"""Our genetic algorithm, on many subproblems at once.
 
-As printed it does not settle on a constraint to three digits, so this one differs in
-four ways. Each subproblem keeps its best design. The mutation touches more variables,
-and narrows as the run goes on. Recombination reaches beyond the parents, which is how
-a population moves along a constraint. And now and then a subproblem adopts a better
-design that another has found.
+It is that of Martínez-Iranzo et al. (2009), Appendix A, which as printed does not
+settle on a constraint to three digits. So this one differs in four ways. Each
+subproblem keeps its best design. The mutation touches more variables, and narrows as
+the run goes on. Recombination reaches beyond the parents, which is how a population
+moves along a constraint. And now and then a subproblem adopts a better design that
+another has found.
 
 The populations are one array of shape (subproblems, designs, columns of `Designs`).
 """
@@ -12,14 +13,12 @@ The populations are one array of shape (subproblems, designs, columns of `Design
 from collections.abc import Callable
 
 import numpy as np
-from numpy.random import Generator
 
 from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
-from .variation import gaussian_mutation
+from .variation import gaussian_mutation, recombined, selected_places
 
-CROSSOVER_RATE = 0.8  # The paper's.
 LEAST_MUTATION_RATE = 0.1  # The paper's rate.
 MOST_MUTATION_RATE = 0.5  # More would leave too little of a parent.
 MUTATED_VARIABLES = 2  # Moving along a constraint takes two at once.
@@ -65,39 +64,12 @@ def evolve(
         if last or ev.spent:
             break
 
-        parents = order[each, _selected_places(count, pop_size, ev.rng)]
-        x = _recombined(populations[each, parents, :n], ev.rng).reshape(-1, n)
+        parents = order[each, selected_places(count, pop_size, ev.rng)]
+        x = recombined(populations[each, parents, :n], EXTENSION, ev.rng).reshape(-1, n)
         width = FIRST_WIDTH * (last_width / FIRST_WIDTH) ** (generation / generations)
         chosen = ev.rng.random(x.shape) < rate
         children = ev(gaussian_mutation(x, chosen, width, ev.space, ev.rng))
     return best
-
-
-def _selected_places(count: int, pop_size: int, rng: Generator) -> Array:
-    """For each of `count` populations, the places of the parents in its ranking.
-
-    A design's chance is in proportion to its place counted from the worst (equation
-    29). Stochastic universal sampling spins that wheel once, under even pointers.
-    """
-    shares = np.arange(pop_size, 0, -1)
-    wheel = np.cumsum(shares) / shares.sum()
-    pointers = (rng.random((count, 1)) + np.arange(pop_size)) / pop_size
-    places = np.searchsorted(wheel, pointers).clip(max=pop_size - 1)
-    return rng.permuted(places, axis=1)
-
-
-def _recombined(x: Array, rng: Generator) -> Array:
-    """Intermediate recombination in place, with one α for both children of a pair."""
-    count, pop_size, _ = x.shape
-    pairs = pop_size // 2
-    first = x[:, :pairs]
-    second = x[:, pairs : 2 * pairs]
-    alpha = rng.uniform(-EXTENSION, 1 + EXTENSION, (count, pairs, 1))
-    crossed = rng.random((count, pairs, 1)) < CROSSOVER_RATE
-    shift = np.where(crossed, alpha, 0) * (second - first)
-    first += shift
-    second -= shift
-    return x
 
 
 def best_of(designs: Designs, cost: Cost) -> Designs:

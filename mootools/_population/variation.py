@@ -1,4 +1,4 @@
-"""Crossover and mutation of whole populations. The evaluator clips and rounds them."""
+"""Selection, crossover and mutation. The evaluator clips and rounds the children."""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,11 +7,43 @@ from .._core.checks import Array
 from .._core.space import Space
 
 CROSSOVER_RATE = 0.9  # Of a pair, as in Deb et al. (2002).
+RECOMBINATION_RATE = 0.8  # Of a pair: the P_c of Martínez-Iranzo et al. (2009).
 VARIABLE_RATE = 0.5  # Of each variable of a crossed pair, as in Deb's code.
 MOST_MUTATION_RATE = 0.5  # So that a lone variable is not changed in every child.
 # The factor on a difference. A range of them keeps the children off a fixed lattice.
 DIFFERENCE_FACTORS = (0.2, 0.8)
 TINY = 1e-300  # Keeps a division finite, and changes nothing else.
+
+
+def selected_places(count: int, pop_size: int, rng: Generator) -> Array:
+    """For each of `count` populations, the places of the parents in its ranking.
+
+    A design's chance is in proportion to its place counted from the worst. Stochastic
+    universal sampling (Baker 1987) spins that wheel once, under even pointers.
+    """
+    shares = np.arange(pop_size, 0, -1)
+    wheel = np.cumsum(shares) / shares.sum()
+    pointers = (rng.random((count, 1)) + np.arange(pop_size)) / pop_size
+    places = np.searchsorted(wheel, pointers).clip(max=pop_size - 1)
+    return rng.permuted(places, axis=1)
+
+
+def recombined(x: Array, extension: float, rng: Generator) -> Array:
+    """Intermediate recombination in place, with one α for both children of a pair.
+
+    x has the shape (populations, designs, variables). A child lies on the line through
+    its parents, and at most `extension` times their distance beyond them.
+    """
+    count, pop_size, _ = x.shape
+    pairs = pop_size // 2
+    first = x[:, :pairs]
+    second = x[:, pairs : 2 * pairs]
+    alpha = rng.uniform(-extension, 1 + extension, (count, pairs, 1))
+    crossed = rng.random((count, pairs, 1)) < RECOMBINATION_RATE
+    shift = np.where(crossed, alpha, 0) * (second - first)
+    first += shift
+    second -= shift
+    return x
 
 
 def sbx(parents: Array, eta: float, rng: Generator) -> Array:

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 import mootools as mt
 from mootools._core.designs import Designs
-from mootools._papers.martinez2009.archive import Archive
+from mootools._methods.epsilon_moga import TightArchive
 
 
 def widest_hole(result, norm, concave=False):
@@ -139,9 +139,10 @@ def test_the_archive_keeps_its_promises_in_any_order_of_arrival(seed):
         ][seed % 4]
     ]
     designs = Designs(np.column_stack([f, np.zeros(200)]), 0, m)
-    archive = Archive(designs[:1], n_box)
+    archive = TightArchive(designs[:1], n_box)
     for end in range(5, 200, 4):
-        archive.store(designs[end - 4 : end])
+        for design in designs[end - 4 : end]:
+            archive.store(design)
         check_archive(archive.designs.f, n_box)
         assert (archive.designs.f.min(axis=0) == f[:end].min(axis=0)).all()
 

@@ -24,6 +24,7 @@ NUDGE = 1e-3  # A step away from a corner of the front, in F.
 # objective, a descent over positions is cheaper.
 NLP_VARIABLES = 6
 NLP_ITERATIONS = 30  # From the front it needs few; more mean that it has lost its way.
+UNRELAXED = [0]  # A relaxed search leaves the front, and may return in another basin.
 
 # The descent over positions. Beyond the front's edge the control is flat and the
 # descent can stall there, so it is restarted with a smaller radius.
@@ -95,7 +96,7 @@ def _slide(front: Frontier, design: Designs) -> Designs | None:
         or land.n > NLP_VARIABLES * land.m
     ):
         return None
-    end = minimize_over_kkt_points(land, design, NLP_ITERATIONS)
+    end = minimize_over_kkt_points(land, design, UNRELAXED, NLP_ITERATIONS)
     if end is None:
         return None
     better = examine(land, end)

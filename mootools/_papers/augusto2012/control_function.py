@@ -3,8 +3,14 @@
 Equation 12 asks for the least control over the Pareto set. Equation 14 puts the KKT
 conditions of equation 2 in the place of that set, and makes their multipliers unknowns
 too. The paper solves it by fmincon, and we by SLSQP, on scaled functions.
+
+With λg = 0 it is a mathematical program with complementarity constraints, whose
+feasible points break the constraint qualifications on which SQP relies. So we solve it
+by the relaxation of Scholtes (2001): ask only for -λg <= t, and shrink t to 0, each
+time starting from the last solution. The problem at t = 0 is the paper's.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +23,9 @@ from ..._gradient.program import MARGIN, independent
 from ..._gradient.search import ITERATIONS, solve
 from ..._gradient.subproblem import Subproblem
 
+# The values of t. The scaled λ and g are about 1, so the first leaves much room.
+RELAXATIONS = (1, 1e-2, 1e-4, 0)
+ROUGHLY = 0.01  # A relaxed problem only gives a start, so this share of t is accuracy.
 SECOND_STEP = 1e-4  # For differences of gradients, which are good to about 1e-8.
 MET = 1e-5  # How closely an exact model must meet the scaled conditions at the end.
 SLSQP_TOLERANCE = 1e-7  # Well within that.
@@ -38,42 +47,58 @@ class _State(NamedTuple):
 
 
 def minimize_over_kkt_points(
-    land: Landscape, start: Designs, iterations: int = ITERATIONS
+    land: Landscape,
+    start: Designs,
+    relaxations: Sequence[float] = RELAXATIONS,
+    iterations: int = ITERATIONS,
 ) -> Designs | None:
-    """The design of least control at which the KKT conditions hold, near `start`.
+    """A design at which the KKT conditions hold and the control is locally least.
 
-    None if the search fails to reach a feasible one.
+    None if the search from `start` fails to reach a feasible one.
     """
-    from scipy.optimize import minimize
-
     kkt = KktProgram(land, start)
-    tolerance = SLSQP_TOLERANCE
-    if land.noise_level:
-        tolerance = max(tolerance, kkt.met / NOISY_TOLERANCE)
     try:
-        outcome = minimize(
-            kkt.control,
-            kkt.start_at(land.unit(start)[0]),
-            jac=True,
-            method="SLSQP",
-            bounds=kkt.bounds(),
-            constraints=[
-                {"type": "eq", "fun": kkt.equalities, "jac": kkt.equalities_jacobian},
-                {
-                    "type": "ineq",
-                    "fun": kkt.inequalities,
-                    "jac": kkt.inequalities_jacobian,
-                },
-            ],
-            options={"maxiter": iterations, "ftol": tolerance},
-        )
-        if not outcome.success or not kkt.hold(outcome.x):
-            return None
+        z = kkt.start_at(land.unit(start)[0])
     except _ModelFailed:
         return None
+    for t in relaxations:
+        try:
+            z, has_converged = _solve_relaxed(kkt, z, t, iterations)
+        except _ModelFailed:  # A smaller t may keep the search where the model works.
+            has_converged = False
+    if not has_converged or not kkt.hold(z):
+        return None
     # The constraints are only nearly met, so take the last small step inside them.
-    design = solve(land, Subproblem(np.zeros(land.m)), land.at(outcome.x[: land.n]))
+    design = solve(land, Subproblem(np.zeros(land.m)), land.at(z[: land.n]))
     return design if land.feasible(design)[0] else None
+
+
+def _solve_relaxed(
+    kkt: "KktProgram", z: Array, t: float, iterations: int
+) -> tuple[Array, bool]:
+    """Where SLSQP ends from z with -λg <= t, and whether it has converged."""
+    from scipy.optimize import minimize
+
+    tolerance = max(SLSQP_TOLERANCE, ROUGHLY * t)
+    if kkt.land.noise_level:
+        tolerance = max(tolerance, kkt.met / NOISY_TOLERANCE)
+    outcome = minimize(
+        kkt.control,
+        z,
+        jac=True,
+        method="SLSQP",
+        bounds=kkt.bounds(),
+        constraints=[
+            {"type": "eq", "fun": kkt.equalities, "jac": kkt.equalities_jacobian},
+            {
+                "type": "ineq",
+                "fun": lambda z: kkt.inequalities(z, t),
+                "jac": kkt.inequalities_jacobian,
+            },
+        ],
+        options={"maxiter": iterations, "ftol": tolerance},
+    )
+    return outcome.x, outcome.success
 
 
 class KktProgram:
@@ -183,14 +208,13 @@ class KktProgram:
         jacobian[n + 1 :, :n] = gradients[self.h_rows]
         return jacobian
 
-    def inequalities(self, z: Array) -> Array:
-        """What must not be negative: -g, and λg.
+    def inequalities(self, z: Array, t: float = 0) -> Array:
+        """What must not be negative: -g, and λg + t.
 
-        With g <= 0 and λ >= 0, λg >= 0 says λg = 0, in a form whose linearisation
-        SLSQP can solve.
+        With g <= 0 and λ >= 0, λg >= 0 says λg = 0.
         """
         g = self.state(z).g
-        return np.concatenate([-g, z[self.lambdas] * g + MARGIN])
+        return np.concatenate([-g, z[self.lambdas] * g + t + MARGIN])
 
     def inequalities_jacobian(self, z: Array) -> Array:
         state = self.state(z)

@@ -1,8 +1,7 @@
 """The utopia plane of NNC, ENNC and WNNC (sections 2 and 3).
 
-Each point of its grid sets one subproblem, equations 15 to 18: to find the front along
-the normal through that point. The paper does not say what to do if the anchors span no
-plane, so the fallbacks to equation 9 are a reconstruction.
+NNC is the method of Messac, Ismail-Yahaya and Mattson (2003). ENNC adds the matrix T
+(Sanchis, Martínez, Blasco and Salcedo 2008), and WNNC enlarges the plane.
 """
 
 from dataclasses import dataclass
@@ -10,50 +9,63 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.designs import Designs
 from ..._core.fronts import simplex_lattice
 
-SINGULAR = 10  # A T with a larger condition number stretches the grid out of evenness.
-COLLINEAR = 1e-3  # Scaled anchors this close to one line span no plane.
-LEAST_NORMAL = 0.01  # No objective may be asked to get worse along the normal.
+# Searches find the anchors to about this share of the front. A range or a singular
+# value that is smaller cannot be told from 0.
+NIL = 1e-6
+
+
+class DegenerateAnchors(ValueError):
+    """The anchors do not allow a step of the method."""
 
 
 @dataclass(frozen=True)
 class UtopiaPlane:
-    """The utopia plane, in objectives that are scaled from `utopia` by `scale`.
+    """The `anchors` and the plane's `corners`, normalised to T (μ - utopia).
 
-    A cell of its grid is m whole numbers that sum to `steps`, one for each corner.
+    A cell of its grid is n whole numbers that sum to `steps`, one for each corner.
     """
 
     utopia: Array
-    scale: Array
-    corners: Array
-    normal: Array
     transform: Array
+    anchors: Array
+    corners: Array
     steps: int
 
     @classmethod
     def through(
-        cls, anchors: Designs, scale: Array, variant: str, steps: int
+        cls, anchors: Array, sizes: Array, variant: str, steps: int
     ) -> "UtopiaPlane":
-        """The plane through the anchors (5). `scale` is their nadir (7, 8) less (6)."""
-        m = anchors.m
-        utopia = anchors.f.min(axis=0)  # (6)
-        scaled = (anchors.f - utopia) / scale  # (9)
-        if variant == "nnc":
-            edges = np.linalg.svd(scaled[-1] - scaled[:-1])  # (10)
-            normal = edges.Vh[-1] * np.sign(edges.Vh[-1].sum())
-            if edges.S[-1] > COLLINEAR and normal.max() > 0:
-                return cls(utopia, scale, scaled, _upwards(normal), np.eye(m), steps)
+        """The plane through the anchors (5), whose objectives are the rows given.
 
-        # T takes the anchors to these places. `back` is its inverse, transposed.
-        wanted = 1 - np.eye(m)  # (25)
-        back = np.linalg.solve(wanted, scaled)  # (19), (20)
-        if variant == "nnc" or np.linalg.cond(back) > max(SINGULAR, m):
-            back = np.eye(m)  # There is no usable T, so equation 9 scales alone.
-        corners = (m - 1) * np.eye(m) if variant == "wnnc" else wanted  # (21)
-        normal = _upwards(back.sum(axis=0))
-        return cls(utopia, scale, corners @ back, normal, np.linalg.inv(back).T, steps)
+        `sizes` are the objectives' typical sizes, which tell a range from none.
+        """
+        n = len(anchors)
+        utopia = anchors.min(axis=0)  # (6)
+        lengths = anchors.max(axis=0) - utopia  # L, from the nadir of (7) and (8)
+        if (lengths <= NIL * sizes).any():
+            raise DegenerateAnchors(
+                f"all anchors are equal in objective {(lengths / sizes).argmin() + 1}, "
+                "so equation 9 would divide by zero"
+            )
+        scaled = (anchors - utopia) / lengths  # (9)
+        if variant == "nnc":
+            if _is_singular(scaled[-1] - scaled[:-1]):
+                raise DegenerateAnchors("the anchors span no plane (equation 10)")
+            return cls(utopia, np.diag(1 / lengths), scaled, scaled, steps)
+
+        if _is_singular(scaled):
+            raise DegenerateAnchors(
+                "the anchors make equation 20 singular, so there is no matrix T"
+            )
+        wanted = 1 - np.eye(n)  # (25)
+        transform = np.linalg.solve(scaled, wanted).T / lengths  # (19), (20)
+        if variant == "ennc":
+            return cls(utopia, transform, wanted, wanted, steps)
+        # (21) is for three objectives. The factor n - 1 is a reconstruction: with it
+        # the plane holds the unit cube for any n, as the paper intends.
+        return cls(utopia, transform, wanted, (n - 1) * np.eye(n), steps)
 
     def cells(self) -> Array:
         """The grid. A cell over `steps` is the α of equations 13 and 14."""
@@ -62,19 +74,17 @@ class UtopiaPlane:
     def points(self, cells: Array) -> Array:
         return cells / self.steps @ self.corners  # (12), (22)
 
-    def scaled(self, designs: Designs) -> Array:
-        return (designs.f - self.utopia) / self.scale
+    def normalised(self, f: Array) -> Array:
+        return (f - self.utopia) @ self.transform.T  # (9), (19)
 
-    def unscaled(self, points: Array) -> Array:
-        return points * self.scale + self.utopia
+    def unnormalised(self, points: Array) -> Array:
+        return np.linalg.solve(self.transform, points.T).T + self.utopia
 
-    @property
-    def spacing(self) -> float:
-        """The least distance between two points of the grid."""
-        i, j = np.triu_indices(len(self.corners), k=1)
-        edges = np.linalg.norm(self.corners[i] - self.corners[j], axis=1)
-        return float(edges.min() / self.steps)
+    def normal_constraints(self, points: Array) -> tuple[Array, Array]:
+        """Equation 17 as N μ <= b, in the normalised μ: N, and a b for each point."""
+        edges = self.anchors[-1] - self.anchors[:-1]  # (10)
+        return edges, points @ edges.T
 
 
-def _upwards(normal: Array) -> Array:
-    return np.maximum(normal / normal.max(), LEAST_NORMAL)
+def _is_singular(rows: Array) -> bool:
+    return bool(np.linalg.svd(rows, compute_uv=False)[-1] < NIL)

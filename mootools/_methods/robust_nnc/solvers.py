@@ -12,72 +12,52 @@ from math import ceil
 
 import numpy as np
 
-from .._calls.evaluator import Evaluator
-from .._calls.given import Given, first_population
-from .._core.checks import Array
-from .._core.designs import Designs
-from .._gradient.anchors import find_anchors, initial_sample
-from .._gradient.landscape import Landscape
-from .._gradient.rays import AUGMENT, MISSED_BY, RaySearch
-from .._papers.martinez2009.utopia_plane import UtopiaPlane
-from .._population import ga
-from .._population.anchors import evolve_anchors
+from ..._calls.evaluator import Evaluator
+from ..._core.checks import Array
+from ..._core.designs import Designs
+from ..._gradient.landscape import Landscape
+from ..._gradient.rays import AUGMENT, MISSED_BY, RaySearch
+from ..._papers.martinez2009.normal_constraint import TOGETHER
+from ..._population import ga
+from .plane import ScaledPlane
 
-# The GA. All else rests on the anchors, so they get a larger and longer run.
-ANCHOR_POP_FACTOR = 5
-ANCHOR_GENERATIONS_FACTOR = 10
-GA_AUGMENT = 10 * AUGMENT  # It settles less finely than SQP, and needs more of a pull.
-TOGETHER = 256  # Subproblems that it advances at once, which bounds its memory.
-MOST_STARTS = 20 * TOGETHER  # The latest designs among which they look for a start.
+# The GA settles less finely than SQP, and needs more of a pull.
+GA_AUGMENT = 10 * AUGMENT
+MOST_STARTS = 20 * TOGETHER  # The latest designs among which it looks for starts.
 
 
 class BySqp:
-    """Finds the anchors (4), and then the design on each normal, by local searches."""
+    """Finds the design on each normal by local searches, the first from `starts`."""
 
-    def __init__(
-        self, ev: Evaluator, start: Given | None, variant: str, steps: int
-    ) -> None:
-        self.land = Landscape(ev, "nnc(solver='sqp')")
-        given = None if start is None else first_population(ev, 0, start)
-        self.anchors = find_anchors(self.land, initial_sample(self.land, given))
-        self.plane = UtopiaPlane.through(self.anchors, self.land.scale, variant, steps)
-        self.line = RaySearch(
-            self.land, self.anchors, self.plane.normal, self.plane.spacing
-        )
+    def __init__(self, land: Landscape, plane: ScaledPlane, starts: Designs) -> None:
+        self.plane = plane
+        self.line = RaySearch(land, starts, plane.normal, plane.spacing)
         self.near = self.line.near  # A design this close to its normal is on it.
 
     def solve(self, points: Array, known: Designs) -> Designs:
         return self.line.all(points)  # It remembers the known designs itself.
 
-    def noise(self) -> dict[str, float]:
-        return self.land.noise_by_name()
-
 
 class ByGa:
-    """Finds the anchors (4), and then the design on each normal, by the GA."""
+    """Finds the design on each normal by our GA."""
 
     def __init__(
         self,
         ev: Evaluator,
-        start: Given | None,
-        variant: str,
-        steps: int,
+        plane: ScaledPlane,
+        starts: Designs,
         pop_size: int,
         generations: int,
     ) -> None:
         self.ev = ev
+        self.plane = plane
+        self.starts = starts
         self.pop_size = pop_size
         self.generations = generations
-        self.anchors, scale = evolve_anchors(
-            ev,
-            ANCHOR_POP_FACTOR * pop_size,
-            ANCHOR_GENERATIONS_FACTOR * generations,
-            start,
-        )
-        self.plane = UtopiaPlane.through(self.anchors, scale, variant, steps)
-        self.near = MISSED_BY * self.plane.spacing
+        self.near = MISSED_BY * plane.spacing
 
     def solve(self, points: Array, known: Designs) -> Designs:
+        known = known or self.starts
         # Each group is spread over the plane, so later groups start near their answers.
         number = ceil(len(points) / TOGETHER)
         groups = [slice(first, None, number) for first in range(number)]
@@ -101,6 +81,3 @@ class ByGa:
             (f[..., k] - points[:, k, None]) / normal[k] for k in range(len(normal))
         )
         return reduce(np.maximum, heights) + f @ (GA_AUGMENT / scale)
-
-    def noise(self) -> dict[str, float]:
-        return {}
