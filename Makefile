@@ -4,8 +4,9 @@ BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
 NEWEST ?= python3.14
+SEEDS ?= 100 200 300
 
-.PHONY: all run test test-oldest test-newest check unit validate book browser lab bench
+.PHONY: all run test test-oldest test-newest check unit validate steady book browser lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -28,6 +29,10 @@ unit: $(VENV)/.test
 # With LAST_BIT=N the last bit of the models' outputs moves, as on another processor.
 validate: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks $(if $(LAST_BIT),--last-bit $(LAST_BIT))
+
+# Fails if a verdict or a checked sentence changes with the seeds. ONLY names notebooks.
+steady: $(VENV)/.base
+	$(BIN)/python tests/steady.py $(SEEDS) $(if $(ONLY),--only $(ONLY))
 
 # The unit tests and a notebook, on exactly the lower bounds of pyproject.toml.
 test-oldest:

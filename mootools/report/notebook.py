@@ -19,7 +19,9 @@ from .._drawing.style import STYLE, plain_log_ticks
 from .._files.write import write_table
 from . import figure_data, figures
 from .claims import (
+    CANNOT_TELL,
     COMPLETED,
+    DIFFERS,
     NOT_APPLICABLE,
     PAPERS_OWN,
     in_words,
@@ -42,6 +44,7 @@ SEED_COUNTS = {"seeds", "trials"}  # Parameters that say how many seeds are run.
 SAVED_DIGITS = 7  # More would differ between processors.
 PIXELS_PER_INCH = 115  # A figure two columns wide then fills a notebook's page.
 DIGITS = 4
+NOT_BORNE_OUT = "This run does not bear out the words"
 SMALL_TABLE = 30  # Up to so many rows and columns, a cell's table is shown as ours are.
 
 
@@ -126,7 +129,7 @@ class Report:
     def check(self, words: str, holds: Any) -> None:
         """Test the sentence of the prose with these words, and speak if it fails."""
         if not holds:
-            self.say(f"**This run does not bear out the words “{escaped(words)}”.**")
+            self.say(f"**{NOT_BORNE_OUT} “{escaped(words)}”.**")
 
     def say(self, text: str) -> None:
         """Show Markdown. Computed numbers in it come from `about`."""
@@ -173,19 +176,23 @@ class Report:
         ours: str,
         holds: Any,
         *,
+        finding: str = "",
         why: str = "",
         rebuilt: str = "",
         by_construction: bool = False,
     ) -> None:
         """Judge one of the paper's claims, and show and save the outcome.
 
-        `holds` is the result of the test, or None if no test can tell. `why` explains
-        any outcome but agreement. `rebuilt` names a part that we had to supply. If that
-        part was made to fit the claim, the claim holds `by_construction`.
+        `holds` is the result of the test, or None if no test can tell. If we had to
+        choose a start, a solver or a formula, it has a result for each choice. Claims
+        that say the same thing share a `finding`, a clause that can follow "that".
+
+        `why` explains any outcome but agreement. `rebuilt` names a part that we had to
+        supply. If that part was made to fit, the claim holds `by_construction`.
         """
         outcome = outcome_of(holds, by_construction)
         basis = COMPLETED if rebuilt else PAPERS_OWN
-        note = rebuilt if holds else f"{rebuilt} {why}"
+        note = f"{rebuilt} {why}" if outcome in (DIFFERS, CANNOT_TELL) else rebuilt
         if not self.verdicts_apply:
             outcome = NOT_APPLICABLE
             note = "The parameters are not the paper's."
@@ -207,6 +214,7 @@ class Report:
             "notebook": self.name,
             "outcome": outcome,
             "basis": basis,
+            "finding": finding or claim,
         }
         saved = pd.DataFrame(self.claims.values())
         self._save(saved, f"{Path(self.name).name}_claims")

@@ -27,6 +27,10 @@ CASES = [
         "completed",
         "reconstructed",
     ),
+    # With a result for each of our choices, they must all say the same.
+    ([True, True], {"rebuilt": "Ours."}, "agrees", "completed", "reconstructed"),
+    ([False, False], {"rebuilt": "Ours."}, "differs", "completed", "reconstructed"),
+    ([True, False], {"rebuilt": "Ours."}, "cannot tell", "completed", "reconstructed"),
 ]
 
 
@@ -46,9 +50,23 @@ def test_the_page_counts_outcomes_by_basis_and_lists_those_that_differ_first(rep
     ]
     page = claims_page(report.folder)
     assert (
-        "| agrees | 1 | 1 |\n| differs | 1 | 2 |\n| by construction | 0 | 1 |" in page
+        "| agrees | 1 | 2 |\n| differs | 1 | 3 |\n| by construction | 0 | 1 |" in page
     )
-    assert page.index("claim 1") < page.index("claim 6") < page.index("claim 0")
+    tables = page[page.index("### ") :]
+    assert tables.index("claim 1") < tables.index("claim 6") < tables.index("claim 0")
+
+
+def test_claims_about_one_thing_are_one_finding_with_their_worst_outcome(report):
+    report.claim("a", "so", "thus", True, finding="ships float")
+    report.claim("b", "so", "thus", False, finding="ships float")
+    report.claim("c", "so", "thus", False, finding="ships float")
+    report.claim("d", "so", "thus", True, finding="beams bend")
+    report.claim("e", "so", "thus", None, finding="gears last")
+    page = claims_page(report.folder)
+    assert "5 claims make 3 findings: 1 agree, 1 differ, 1 we cannot tell" in page
+    assert "We too find that beams bend." in page
+    assert "We do not find that ships float." in page
+    assert "We cannot tell whether gears last." in page
 
 
 def test_the_claims_that_an_earlier_release_saved_keep_their_outcomes(tmp_path):

@@ -10,7 +10,7 @@ import pytest
 
 import mootools as mt
 from mootools._command.planning import select
-from mootools.report.claims import all_claims, claims_page, tally
+from mootools.report.claims import all_claims, claims_page, findings, tally
 from mootools.report.collection import ROOT, parameters_of
 from mootools.report.record import read_record
 
@@ -161,7 +161,9 @@ def test_every_tolerance_belongs_to_an_output():
 def test_the_claims_page_and_the_readme_are_up_to_date():
     claims = all_claims(ROOT)
     assert (ROOT / "docs/claims.md").read_text("utf-8") == claims_page(ROOT)
-    assert tally(claims) in (ROOT / "README.md").read_text("utf-8")
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert tally(claims["outcome"], "claim") in readme
+    assert tally(findings(claims), "finding") in readme
     assert claims.query("outcome != 'agrees' or basis != 'paper'")["note"].all()
 
 
