@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mootools.report.text import NUMBER
+from mootools.report.text import GAP, NUMBER
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRESS="0")
 matplotlib.use("agg")  # The tests open no windows.
@@ -69,9 +69,7 @@ def with_tolerances(cell):
             if "tolerances" in metadata:
                 for kind, text in new.get("data", {}).items():
                     before = old["data"].get(kind, "")
-                    new["data"][kind] = forgiven(
-                        text, before, metadata["tolerances"], faults
-                    )
+                    new["data"][kind] = forgiven(text, before, metadata, faults)
             if "plotted" in metadata:
                 plotted = new.get("metadata", {}).get("plotted", [])
                 faults += moved(plotted, metadata["plotted"], metadata["tolerance"])
@@ -82,12 +80,15 @@ def with_tolerances(cell):
     return compare
 
 
-def forgiven(new, old, tolerances, faults):
+def forgiven(new, old, metadata, faults):
     """The new text, with each old number put back if the new one is close enough."""
+    tolerances = metadata["tolerances"]
     old_numbers = enumerate(NUMBER.findall(old))
 
     def restore(match):
         i, before = next(old_numbers, (None, ""))
+        if GAP in (before, match[0]):
+            return before if metadata.get("gaps") else match[0]
         if str(i) not in tolerances:
             return match[0]
         tolerance = tolerances[str(i)]

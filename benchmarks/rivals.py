@@ -1,11 +1,9 @@
 """The comparison notebook's methods beside pymoo's, and what `compare` itself costs."""
 
-import ast
-import json
-from concurrent.futures import Executor, ProcessPoolExecutor
+import sys
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,40 +19,23 @@ from standard import case
 import mootools as mt
 from mootools.report.collection import ROOT
 
+sys.path.append(str(ROOT / "notebooks/comparison"))
+import harness  # noqa: E402
+
 OF_PYMOO = ["BNH", "SRN", "TNK", "OSY", "CTP1", "ZDT1", "ZDT2", "DTLZ2"]
 OF_PYMOO += ["welded beam", "two-bar truss"]
-BUDGETS = [25, 50, 100, 200, 400, 800, 1600, 3200, 6400]
-MOST_ON_SURROGATE = 100
+BUDGET = 6400
 ACCURACY = 0.01
-RIVALS = ["NSGA-II", "NSGA-III", "SMS-EMOA", "R-NSGA-II"]
-LEFT_OUT = ("published", "ε-MOGA", "NSGA-II", "WNNC")  # The notebook has these.
-
-
-def notebook_functions() -> dict[str, Any]:
-    """The notebook's imports and functions, so that its very methods are run."""
-    notebook = ROOT / "notebooks/comparison/which_method.ipynb"
-    cells = json.loads(notebook.read_bytes())["cells"]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    module = ast.parse("\n".join(code))
-    kinds = (ast.Import, ast.ImportFrom, ast.FunctionDef)
-    module.body = [node for node in module.body if isinstance(node, kinds)]
-    names: dict[str, Any] = {}
-    exec(compile(module, notebook.name, "exec"), names)
-    return names
-
-
-PAGE = notebook_functions()
+OURS = ["control function, ours", "WSFM, ours", "WSFM as a control, ours"]
+RIVALS = ["NSGA-II", "NSGA-III", "SMS-EMOA"]
+TOLD = "R-NSGA-II"  # It is told the true design, which no user could better.
 
 
 def by_pymoo(
     problem: mt.Problem, *, max_calls: int, seed: int, name: str, aim: np.ndarray
 ) -> None:
-    """One of pymoo's methods, with the population that ours get.
-
-    R-NSGA-II is given the true design as its reference point `aim`, which no user could
-    better.
-    """
-    size = PAGE["population"](max_calls)["pop_size"]
+    """One of pymoo's methods, with the population that ours get."""
+    size = harness.pop_size(problem)
     m = len(problem.objectives)
     if name == "NSGA-III":
         partitions = size - 1 if m == 2 else int((2 * size) ** 0.5 - 1.5)
@@ -64,13 +45,13 @@ def by_pymoo(
         algorithm = RNSGA2(aim, pop_size=size, epsilon=0.001)
     else:
         algorithm = {"NSGA-II": NSGA2, "SMS-EMOA": SMSEMOA}[name](pop_size=size)
-    minimize(mt.to_pymoo(problem), algorithm, ("n_eval", max_calls), seed=seed)
+    minimize(mt.to_pymoo(problem), algorithm, ("n_gen", max_calls), seed=seed)
 
 
-def _standard(name: str) -> tuple[mt.Problem, str, pd.DataFrame, pd.DataFrame]:
+def _standard(name: str) -> harness.Case:
     """A case as the notebook has them. The front's first row is the pick by weights."""
     known = case(name)
-    weights = PAGE["weights_of"](known.problem)
+    weights = harness.weights_of(known.problem)
     imbalance = np.ptp(mt.stress(1 - known.front, weights), axis=1)
     thinned = known.front[:: 1 + len(known.front) // 1000]
     ends = known.front[[*known.front.argmin(axis=0), *known.front.argmax(axis=0)]]
@@ -78,67 +59,59 @@ def _standard(name: str) -> tuple[mt.Problem, str, pd.DataFrame, pd.DataFrame]:
     table = pd.DataFrame(
         known.low + known.span * scaled, columns=known.problem.objectives
     )
-    return known.problem, "c", table[1:], table[:1]
+    return harness.Case(known.problem, "c", table[1:], table[:1])
 
 
-def _calls_needed(
-    method: Any, problem: mt.Problem, budgets: list[int], seeds: int, **options: Any
-) -> float:
-    """The median calls of the first budget at which most seeds are right, or inf."""
-    for budget in budgets:
-        runs = mt.compare(
-            {"": method}, problem, budgets=[budget], seeds=seeds, **options
-        )
-        if runs["error"].isna().any():
-            raise RuntimeError(f"{method} failed on {problem}.")
-        if (runs["error"] <= ACCURACY).mean() > 0.5:
-            return runs["calls"].median()
-    return np.inf
+def every_case() -> dict[str, harness.Case]:
+    return harness.built_in_cases() | {name: _standard(name) for name in OF_PYMOO}
 
 
-def _row(one: Any, task: str, seeds: int, pool: Executor) -> dict[str, float]:
-    problem, control, _, _ = one
-    truth = PAGE["truth_of"](one, task)
-    methods, on_surrogate = PAGE["contenders"](problem, task, control)
-    methods = {k: v for k, v in methods.items() if not any(w in k for w in LEFT_OUT)}
-    aim = truth["best"][problem.objectives].to_numpy() * problem.signs
-    methods |= {name: partial(by_pymoo, name=name, aim=aim) for name in RIVALS}
-    needed = partial(
-        _calls_needed, problem=problem, seeds=seeds, executor=pool, **truth
-    )
-    few = [budget for budget in BUDGETS if budget <= MOST_ON_SURROGATE]
-    row = {"on a surrogate": needed(on_surrogate, budgets=few)}
-    return row | {name: needed(run, budgets=BUDGETS) for name, run in methods.items()}
+def ours(one: harness.Case, task: str) -> harness.Methods:
+    methods = harness.contenders(one, task)
+    return {name: method for name, method in methods.items() if name in OURS}
 
 
-def rivals(seeds: int = 3) -> str:
-    """The calls until the pick is within 1 % of the true one."""
-    cases = PAGE["built_in_cases"]() | {name: _standard(name) for name in OF_PYMOO}
-    parts = []
+def theirs(one: harness.Case, task: str) -> harness.Methods:
+    best = harness.truth_of(one, task)["best"]
+    aim = best[one.problem.objectives].to_numpy() * one.problem.signs
+    return {name: partial(by_pymoo, name=name, aim=aim) for name in [*RIVALS, TOLD]}
+
+
+def rivals(seeds: int = 10) -> str:
+    """The expected calls until the pick stays within 1 % of the true one."""
+    cases = every_case()
     with ProcessPoolExecutor(mp_context=get_context("fork")) as pool:
-        for task in ("control", "weights"):
-            rows = {name: _row(one, task, seeds, pool) for name, one in cases.items()}
-            parts += [f"By {task}:", *_report(pd.DataFrame(rows).T)]
-    return "\n\n".join(parts)
+        scores = [
+            harness.race(cases, methods, BUDGET, range(seeds), pool)
+            for methods in (ours, theirs)
+        ]
+    return report(pd.concat(scores, ignore_index=True))
 
 
-def _report(calls: pd.DataFrame) -> list[str]:
-    shown = calls.map(lambda n: f"{n:,.0f}" if np.isfinite(n) else "–")
-    parts = [as_table(shown.rename_axis("problem").reset_index().to_dict("records"))]
-    ours = calls.drop(columns=RIVALS)
-    plain = ours.drop(columns="on a surrogate")
-    for rivals in (RIVALS, RIVALS[:-1]):
-        # A rival that never got there is credited with the largest budget.
-        theirs = calls[rivals].min(axis=1)
-        for kind, own in [("with", ours), ("without", plain)]:
-            ratios = theirs.clip(upper=BUDGETS[-1]) / own.min(axis=1)
-            lost = ", ".join(calls.index[theirs < own.min(axis=1)]) or "none"
+def report(scores: pd.DataFrame) -> str:
+    parts = []
+    for task, runs in harness.running_times(scores, ACCURACY).groupby("task"):
+        by_cell = runs.groupby(["problem", "method"], sort=False)
+        right = by_cell["right"].sum().unstack(sort=False)
+        expected = by_cell["calls"].sum().unstack(sort=False) / right
+        shown = expected.map(lambda n: f"{n:,.0f}" if np.isfinite(n) else "–")
+        shown += right.map(" ({})".format)
+        parts += [f"By {task}:", as_table(shown.reset_index().to_dict("records"))]
+
+        our_best = expected.filter(OURS).min(axis=1)
+        for names in (RIVALS, [*RIVALS, TOLD]):
+            # A rival that never succeeded is credited with success on its next call.
+            their_best = expected[names].min(axis=1)
+            credited = their_best.clip(upper=runs["seed"].nunique() * BUDGET)
+            lost = expected.index[their_best <= our_best]
+            wins = len(expected) - len(lost)
             parts.append(
-                f"Against {', '.join(rivals)}, {kind} the surrogate: median ratio "
-                f"{ratios.median():.1f}; {against('10', ratios.median() >= 10)}. "
-                f"A rival needs fewer calls on: {lost}."
+                f"Against {', '.join(names)}: we need fewer calls on {wins} of "
+                f"{len(expected)} problems ({against('most', wins > len(lost))}), by a "
+                f"median ratio of {(credited / our_best).median():.1f}. "
+                f"Not on: {', '.join(lost) or 'none'}."
             )
-    return parts
+    return "\n\n".join(parts)
 
 
 def overhead(seeds: int = 5) -> str:

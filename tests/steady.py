@@ -22,7 +22,7 @@ def changed_verdicts(committed, folder):
         return []
     both = now.merge(all_claims(committed), "left", ["notebook", "claim"])
     return [
-        f"{row.notebook}: “{row.claim}” was “{row.outcome_y}”, and is “{row.outcome_x}”."
+        f"{row.notebook}: “{row.claim}” was “{row.outcome_y}”, now “{row.outcome_x}”."
         for row in both.itertuples()
         if row.outcome_x != row.outcome_y
     ]

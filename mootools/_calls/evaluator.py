@@ -11,7 +11,7 @@ import pandas as pd
 from .._core.checks import Array, count
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated
-from .._core.notices import SILENT, Notices, notify
+from .._core.notices import SILENT, UNWRITTEN, Notices, notify
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result, with_outputs
 from .calling import Outcome
@@ -69,7 +69,8 @@ class Evaluator:
         self.formulas = formulas
         self.space = problem.space
         self.constraints = problem.parsed_constraints
-        if SILENT.get():
+        if SILENT.get() and journal is not None:
+            UNWRITTEN.get().append(journal)
             journal = None  # A run within a run has a surrogate for its model.
         if seed is None and journal is not None:
             seed = 0  # A journal can only replay a run that repeats itself.
@@ -311,6 +312,17 @@ class Evaluator:
                 "decades evenly, list values for it, as in OneOf(1, 3, 10, 30, 100).",
             )
 
+    def tell_of_equalities(self) -> None:
+        """Warn of any equality, on behalf of a method that searches only at random."""
+        equalities = np.array(self.constraints.texts)[self.constraints.equal]
+        if len(equalities):
+            self.notice(
+                "equality",
+                f"A random search can hardly move along {' and '.join(equalities)}, so "
+                "it may miss most of the front. Use nsga2 or wsfm with form='robust', "
+                "or nnc with solver='sqp'.",
+            )
+
     def infeasible(self, tried: Designs) -> InfeasibleError:
         """The error for a search that found nothing feasible, naming what is broken."""
         closest = tried[int(tried.violation.argmin())]
@@ -328,6 +340,8 @@ class Evaluator:
         ]
         if self.spent:
             sentences.append("Raise max_calls.")
+        elif self.notices_on(["equality"]):
+            sentences += self.notices_on(["equality"])
         else:
             sentences.append(
                 "Relax these constraints, widen the bounds or search longer."

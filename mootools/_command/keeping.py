@@ -1,7 +1,6 @@
 """What the commands do so as never to write over a user's work."""
 
 import filecmp
-import time
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +8,9 @@ import pandas as pd
 
 from .._calls.records import columns_for
 from .._core.checks import Array
-from .._core.notices import counted, first_few, silence
+from .._core.notices import silence
 from .._files.columns import as_numbers, places
+from .._files.keeping import move, move_aside
 from .._files.read import Layout, read_runs
 from .._files.workbook import filled_sheets, is_workbook
 
@@ -36,29 +36,10 @@ def move_into_place(stage: Path, directory: Path, keep: bool) -> None:
             if (directory / file).is_file()
             and not filecmp.cmp(directory / file, stage / file, shallow=False)
         ]
-        move_aside(changed, directory)
+        if changed:
+            print(move_aside(changed, directory))
     for file in made:
-        _move(stage / file, directory / file)
-
-
-def move_aside(files: list[Path], directory: Path) -> None:
-    """Move these files of the directory into a new folder of it, and say so."""
-    if not files:
-        return
-    name = time.strftime("%Y-%m-%d_%H-%M-%S")
-    while (directory / "replaced" / name).exists():
-        name += "+"
-    aside = directory / "replaced" / name
-    for file in files:
-        _move(directory / file, aside / file)
-    notebooks_first = sorted(files, key=lambda file: file.suffix != ".ipynb")
-    listed = first_few([file.as_posix() for file in notebooks_first], 3)
-    print(f"Moved {counted(len(files), 'earlier file')} aside to {aside}: {listed}")
-
-
-def _move(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+        move(stage / file, directory / file)
 
 
 def refuse_to_lose_page(page: Path) -> None:

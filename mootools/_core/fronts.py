@@ -14,6 +14,9 @@ ROUNDING = 1e-13
 RESISTANT_ALPHA = 1e-3
 # The weight of an objective that an anchor gives up: small, yet enough to break ties.
 GIVEN_UP = 0.01
+# The weight of the objective that a corner gives up. The last is that of NSGA-III, and
+# the first leads a search there.
+CORNER_WEIGHTS = (1e-3, 1e-6)
 
 
 def nondominated(designs: Designs) -> Designs:
@@ -105,6 +108,11 @@ def tie_break(m: int, i: int) -> Array:
     if m > 2:
         weights[i - 1] = GIVEN_UP
     return weights
+
+
+def corner_weights(m: int, slight: float) -> Array:
+    """Row k has the min-max weights that lead to the corner of objective k."""
+    return np.where(np.eye(m), slight, 1.0)
 
 
 def simplex_lattice(m: int, steps: int) -> Array:

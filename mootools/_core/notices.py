@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 SILENT = ContextVar("silent", default=False)
+# The journals that runs within a run were given, and did not write.
+UNWRITTEN: ContextVar[list[object]] = ContextVar("unwritten")
 
 
 def notify(text: str) -> None:
@@ -15,13 +17,18 @@ def notify(text: str) -> None:
 
 
 @contextmanager
-def silence() -> Iterator[None]:
-    """Hide the notices and the progress bar of a run within a run."""
-    token = SILENT.set(True)
+def silence() -> Iterator[list[object]]:
+    """Hide the notices, the progress bar and the journal of a run within a run.
+
+    The block gets a list of the journals that were left unwritten.
+    """
+    silent = SILENT.set(True)
+    unwritten = UNWRITTEN.set([])
     try:
-        yield
+        yield UNWRITTEN.get()
     finally:
-        SILENT.reset(token)
+        UNWRITTEN.reset(unwritten)
+        SILENT.reset(silent)
 
 
 class Notices:

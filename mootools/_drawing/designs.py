@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
 from .style import BLUE, DARK, GREY, RED, TWO_COLUMNS, label, legend, panels, styled
@@ -23,6 +25,9 @@ LABEL_HEIGHT = 0.065  # Above the label below it.
 LABEL_ASIDE = 0.06  # Beside its point.
 RIGHT_PART = 0.6  # From here on, a label goes to the left, to stay in the panel.
 
+# The objectives behind each line of parallel coordinates, to scale it anew.
+_VALUES: WeakKeyDictionary[Line2D, NDArray[Any]] = WeakKeyDictionary()
+
 
 def objectives(
     f: ArrayLike, names: Sequence[str], ax: Axes | None = None, **style: Any
@@ -37,17 +42,24 @@ def objectives(
             ax.scatter(*f.T, **style)
             label(ax, *names, literal=True)
         else:
-            look = {"color": BLUE, "alpha": 0.6, "lw": 0.7, "marker": "."}
-            _parallel(ax, f, f, names, **(look | style))
+            if not {"color", "c"} & style.keys():
+                style["color"] = RED if ax.lines else BLUE
+            look = {"alpha": 0.6, "lw": 0.7, "marker": "."}
+            _parallel(ax, f, names, **(look | style))
     return ax
 
 
-def _parallel(ax: Axes, f: Any, among: Any, names: Sequence[str], **style: Any) -> None:
-    """Draw a line for each row of f, on axes that span the rows of `among`."""
-    low = among.min(axis=0)
-    high = among.max(axis=0)
-    shares = (f - low) / np.where(high > low, high - low, 1)
-    ax.plot(shares.T, **style)
+def _parallel(ax: Axes, f: Any, names: Sequence[str], **style: Any) -> None:
+    """Draw a line for each row of f, and scale the axes to all such lines on them."""
+    for line, row in zip(ax.plot(f.T, **style), f):
+        _VALUES[line] = row
+    lines = [line for line in ax.lines if line in _VALUES]
+    values = np.array([_VALUES[line] for line in lines])
+    low = values.min(axis=0)
+    high = values.max(axis=0)
+    for line, row in zip(lines, values):
+        line.set_ydata((row - low) / np.where(high > low, high - low, 1))
+    ax.set_ylim(-0.05, 1.05)
     ticks = [f"{name}\n{a:.4g} to\n{b:.4g}" for name, a, b in zip(names, low, high)]
     ax.set_xticks(range(len(names)), ticks, parse_math=False)
     ax.set_ylabel("share of the range")
@@ -75,11 +87,12 @@ def _ranked_lines(
 ) -> Figure:
     figure, ax = panels(height=3.4)
     figure.set_figwidth(max(TWO_COLUMNS, len(names)))  # An inch for each axis.
-    _parallel(ax, front[:MOST_LINES], front, names, color=GREY, lw=0.7)
+    extremes = front[[*front.argmin(axis=0), *front.argmax(axis=0)]]
+    _parallel(ax, np.vstack([front[:MOST_LINES], extremes]), names, color=GREY, lw=0.7)
     for i in reversed(range(len(best))):  # The pick is drawn last, on top.
         look = {"color": RED, "lw": 2} if i == 0 else {"lw": 1.2}
         text = f"{i + 1}. {best[i][:30]}".replace("$", r"\$")
-        _parallel(ax, front[i : i + 1], front, names, label=text, **look)
+        _parallel(ax, front[i : i + 1], names, label=text, **look)
     return figure
 
 

@@ -1,10 +1,13 @@
-"""Anchors: for each objective, a Pareto-optimal design that minimises it.
+"""The ends of a front, which give every method its ideal and nadir points.
 
-They are the rows of the payoff table. Each comes from a multistart of SQP, and ties
-are broken by a slight weight on the other objectives, as in lexicographic optimisation.
+An anchor is a Pareto-optimal design that minimises one objective. The anchors are the
+rows of the payoff table. Each comes from a multistart of SQP, and ties are broken by a
+slight weight on the other objectives, as in lexicographic optimisation. Where they may
+not span the front, the corners of `corners.py` join them.
 """
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from .._core.checks import Array
 from .._core.designs import Designs, join
 from .._core.fronts import tie_break
 from .basin_hopping import basin_hop
+from .corners import find_corners
 from .dominance import dominator, improve
 from .landscape import Landscape
 from .rays import AUGMENT
@@ -35,10 +39,24 @@ BETWEEN_MORE = 2
 
 FINEST = 1e-13  # A search must be this accurate to feel a slight pull.
 MOVED = 0.01  # If breaking a tie moves an anchor this far in F, others may be far off.
-STRONG_PULL = 0.5  # Of the other objectives, to carry a search to such another minimum.
-WIDENING_STARTS = 4  # Half of the usual most: this search only offers a rival.
 TIE = 1e-9  # Two minima of an exact model that differ by less in F are equal.
 WORTHWHILE = 1e-3  # The least gain in the other objectives that replaces an anchor.
+
+
+class Ends(NamedTuple):
+    """The anchors in the objectives' order, and the corners if they were needed.
+
+    With the corners comes the front's `middle`. It is a safer start than any end, at
+    which a gradient may vanish.
+    """
+
+    anchors: Designs
+    corners: Designs
+    middle: Designs
+
+    @property
+    def designs(self) -> Designs:
+        return self.anchors + self.corners
 
 
 def initial_sample(land: Landscape, known: Designs | None = None) -> Designs:
@@ -76,22 +94,28 @@ def initial_sample(land: Landscape, known: Designs | None = None) -> Designs:
     return sample
 
 
-def find_anchors(
-    land: Landscape, sample: Designs, front: Designs | None = None
-) -> Designs:
-    """The anchors in the objectives' order, starting from a `front` if one is known.
+def find_ends(land: Landscape, sample: Designs, front: Designs | None = None) -> Ends:
+    """The front's ends, by searches that start from a `front` if one is known.
 
-    Afterwards the landscape scales the utopia point to 0 and the nadir to 1.
+    Afterwards the landscape scales the ideal point to 0 and the nadir to 1.
     """
     minima = _minima(land, sample, front)
     land.normalize(minima)
     anchors = join([_clean(land, design, i) for i, design in enumerate(minima)])
     moved = np.abs(land.scaled(anchors) - land.scaled(minima)).max()
-    if land.m > 2 and moved > max(MOVED, 10 * np.sqrt(land.noise_level)):
-        widened = [_widen(land, anchor, i, sample) for i, anchor in enumerate(anchors)]
-        anchors = join(widened)
-    land.normalize(anchors)
-    return anchors
+    has_ties = moved > max(MOVED, 10 * np.sqrt(land.noise_level))
+    has_ties |= not land.has_range.all()
+
+    # Two anchors always span their front. Three seldom fall far short unless they tie.
+    corners = middle = anchors.none()
+    if land.m > 3 or (land.m == 3 and has_ties):
+        corners, middle = find_corners(land, sample)
+        land.normalize(anchors + corners)
+        anchors = join(
+            [_widen(land, anchors[i], i, corners[i - 1]) for i in range(land.m)]
+        )
+    land.normalize(anchors + corners)
+    return Ends(anchors, corners, middle)
 
 
 def _minima(land: Landscape, sample: Designs, front: Designs | None) -> Designs:
@@ -130,8 +154,8 @@ def _pulled_weights(m: int, i: int, pull: float) -> Array:
 
 def _clean(land: Landscape, anchor: Designs, i: int) -> Designs:
     """Among the nearby equal minima of objective i, one that is Pareto-optimal."""
-    # A slight pull by the others slides along a set of equal minima. Benson's
-    # problem does that badly, since it has no room to move sideways.
+    # A slight pull by the others slides along a set of equal minima. Benson's method
+    # lets no objective worsen, which leaves SLSQP no interior to slide in.
     pull = max(AUGMENT, np.sqrt(land.sigma_at(anchor)[i]))
     slide = Subproblem(_pulled_weights(land.m, i, pull), accuracy=FINEST)
     pulled = solve(land, slide, anchor)
@@ -141,11 +165,9 @@ def _clean(land: Landscape, anchor: Designs, i: int) -> Designs:
     return dominator(land, anchor, land.ev.seen()) or anchor
 
 
-def _widen(land: Landscape, anchor: Designs, i: int, sample: Designs) -> Designs:
-    """The anchor, or an equal minimum elsewhere that is better in other objectives."""
-    strong = Subproblem(_pulled_weights(land.m, i, STRONG_PULL))
-    pulled = multistart(land, strong, sample, starts=WIDENING_STARTS, wary=False)
-    rival = _clean(land, solve(land, Subproblem(np.eye(land.m)[i]), pulled), i)
+def _widen(land: Landscape, anchor: Designs, i: int, corner: Designs) -> Designs:
+    """The anchor, or an equal minimum near the corner that its tie-break aims at."""
+    rival = _clean(land, solve(land, Subproblem(np.eye(land.m)[i]), corner), i)
     return _tie_winner(land, anchor, rival, i, slack=10 * land.noise_level)
 
 

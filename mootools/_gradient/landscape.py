@@ -31,7 +31,7 @@ QUIETEST = (
 
 QUARTILE_SPANS = 4  # A term's size is at most this many interquartile ranges.
 STEEPEST = 10  # The gradients at one design may enlarge a scale by this factor at most.
-# Anchors coincide in an objective if their range is under this share of the front's.
+# The ends coincide in an objective if their range is under this share of the front's.
 COINCIDE = 1e-4
 CONSTANT = 1e-6  # Below this share of its typical size, the front's range is nil too.
 
@@ -50,6 +50,8 @@ class Landscape(UnitBox):
         The typical sizes of the control and of each constraint.
     varies
         For each term, whether it has ever changed.
+    has_range
+        For each objective, whether it differs between the front's ends.
     doubt
         Why nothing found here can be certified, or "" if nothing speaks against it.
     """
@@ -78,6 +80,7 @@ class Landscape(UnitBox):
         self.control_scale = 1.0
         self.sizes = np.ones(len(self.equal))
         self.varies = np.ones(len(self.term_sizes), dtype=bool)
+        self.has_range = np.ones(self.m, dtype=bool)
         self.doubt = ""
         self._typical = self.scale  # The objectives' sizes over the whole box.
         self._least_step = SMALLEST_STEP
@@ -155,27 +158,28 @@ class Landscape(UnitBox):
         steepness = np.linalg.norm(self.jacobian(design)[: self.m], axis=1)
         self.scale = steepness.clip(self.scale, STEEPEST * self.scale)
 
-    def normalize(self, anchors: Designs) -> None:
-        """Scale the objectives from 0 at the utopia point to 1 at the anchors' nadir.
+    def normalize(self, ends: Designs) -> None:
+        """Scale the objectives from 0 to 1 between the best and worst of these ends.
 
-        Where the anchors coincide, the other designs seen tell the size of the front.
+        Where the ends coincide, the other designs seen tell the size of the front.
         Where those do too, the objective keeps its typical size.
         """
         seen = self.ev.seen()
         self.varies = np.ptp(self.terms(seen), axis=0) > 0
-        self.offset = anchors.f.min(axis=0)
-        front = nondominated(seen[self.feasible(seen)] + anchors)
-        of_anchors = anchors.f.max(axis=0) - self.offset
+        self.offset = ends.f.min(axis=0)
+        front = nondominated(seen[self.feasible(seen)] + ends)
+        of_ends = ends.f.max(axis=0) - self.offset
         of_front = front.f.max(axis=0) - self.offset
         of_noise = 5 * self.sigma[: self.m]
 
         least = np.maximum(COINCIDE * np.minimum(self._typical, of_front), of_noise)
-        scale = np.where(of_anchors > least, of_anchors, of_front)
+        scale = np.where(of_ends > least, of_ends, of_front)
         least = np.maximum(CONSTANT * self._typical, of_noise)
         self.scale = np.where(scale > least, scale, self._typical)
+        self.has_range = self.scale == of_ends
 
     def scale_between(self, ideal: Array, nadir: Array) -> None:
-        """Scale the objectives from 0 to 1 between two points that are known already."""
+        """Scale the objectives from 0 to 1 between two points that are known."""
         self.offset = ideal
         self.scale = ranges(ideal, nadir, self._typical)
 

@@ -2,15 +2,20 @@
 
 from concurrent.futures import Executor
 
+import numpy as np
+
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
-from .._core.checks import one_of
+from .._core.checks import Array, one_of
+from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Result
-from .._gradient.anchors import find_anchors, initial_sample
+from .._gradient.anchors import find_ends, initial_sample
 from .._gradient.landscape import Landscape
 from .._population.anchors import evolve_anchors
 from .._surrogate.needs import Gives, Needs, on_surrogate
+
+SPANS = 0.95  # Anchors that reach this share of the front's range span it.
 
 
 @on_surrogate(Needs(Gives.DESIGNS))
@@ -40,7 +45,8 @@ def anchors(
     -------
     Result
         Row i is best in objective i, and is Pareto-optimal even where that best is not
-        unique. By SQP, ``info["noise"]`` has the noise measured in each output.
+        unique. A notice says if the front reaches well beyond these designs. By SQP,
+        ``info["noise"]`` has the noise measured in each output.
 
     Examples
     --------
@@ -51,8 +57,21 @@ def anchors(
     by_sqp = solver == "sqp"
     with Evaluator(problem, seed, executor, journal, max_calls, cache=by_sqp) as ev:
         if not by_sqp:
-            found, _ = evolve_anchors(ev)
+            found, scale = evolve_anchors(ev)
+            _tell_of_short_span(ev, found, np.where(found.m > 3, scale, 0))
             return ev.result(found)
         land = Landscape(ev, "solver='sqp'")
-        found = find_anchors(land, initial_sample(land))
+        found = find_ends(land, initial_sample(land)).anchors
+        _tell_of_short_span(ev, found, np.where(land.has_range, land.scale, 0))
         return ev.result(found, info={"noise": land.noise_by_name()})
+
+
+def _tell_of_short_span(ev: Evaluator, found: Designs, ranges: Array) -> None:
+    is_short = np.ptp(found.f, axis=0) < SPANS * ranges
+    if is_short.any():
+        names = ", ".join(np.array(ev.problem.objectives)[is_short])
+        ev.notice(
+            "span",
+            f"The anchors do not span the front, which reaches beyond them in {names}. "
+            "So do not take their worst values for the nadir point.",
+        )

@@ -8,7 +8,7 @@ from .._calls.evaluator import Evaluator
 from .._core.designs import Designs
 from .._core.fronts import nondominated, ranges, spread_evenly
 from .._core.result import InfeasibleError
-from .._gradient.anchors import find_anchors, initial_sample
+from .._gradient.anchors import find_ends, initial_sample
 from .._gradient.landscape import Landscape
 
 EARLY = 0.05  # After this share of a run, the population has starts worth following.
@@ -18,11 +18,15 @@ CAPPED_SHARE = 0.4  # The most that they may take of a max_calls that is too sma
 STARTS = 20  # The designs of the population from which a search may begin.
 
 
-class Ends(NamedTuple):
-    """Designs at the front's ends, and why they may not be the true ones, or ""."""
+class FoundEnds(NamedTuple):
+    """Designs at the front's ends, and why they may not be the true ones, or "".
+
+    `land` has the scales that they give, if the searches came to an end.
+    """
 
     designs: Designs
     doubt: str
+    land: Landscape | None = None
 
 
 def is_time_for_ends(ev: Evaluator, generation: int, generations: int) -> bool:
@@ -37,10 +41,10 @@ def allowance(ev: Evaluator, planned: int) -> int:
     return int(min(calls, max(CAPPED_SHARE * cap, cap - planned)))
 
 
-def find_ends(ev: Evaluator, population: Designs, calls: int) -> Ends:
-    """The anchors, by searches that begin in the population, within `calls`."""
+def ends_near(ev: Evaluator, population: Designs, calls: int) -> FoundEnds:
+    """The front's ends, by searches that begin in the population, within `calls`."""
     if not ev.space.free.any() or population.failed.all():
-        return Ends(population.none(), "")
+        return FoundEnds(population.none(), "")
     with ev.aside(calls):
         ev.remember(population)
         land = Landscape(ev, "the robust form", choices=True)
@@ -53,16 +57,16 @@ def find_ends(ev: Evaluator, population: Designs, calls: int) -> Ends:
         from_front = len(front) > 0 and (calls < ENOUGH or ev.space.discrete)
         try:
             known = front if len(front) else population[:STARTS]
-            anchors = find_anchors(
+            ends = find_ends(
                 land, initial_sample(land, known), front if from_front else None
             )
         except InfeasibleError:
-            return Ends(
+            return FoundEnds(
                 population.none(), "the local searches found no feasible design"
             )
         if not ev.spent:
-            return Ends(anchors, land.doubt)
+            return FoundEnds(ends.designs, land.doubt, land)
         seen = nondominated(ev.seen().feasible())
         if len(seen):
             seen = seen[np.unique(seen.f.argmin(axis=0))]
-        return Ends(seen, "the calls that the local searches may spend ran out")
+        return FoundEnds(seen, "the calls that the local searches may spend ran out")

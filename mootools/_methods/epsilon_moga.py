@@ -101,6 +101,7 @@ def epsilon_moga(
 
     total = pop_size + offspring * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
+        ev.tell_of_equalities()
         population = first_population(ev, pop_size, start)
         algorithm = RobustMoga if form == "robust" else EpsilonMoga
         run = algorithm(ev, boxes, generations, offspring, mutation_rate)

@@ -12,7 +12,7 @@ from .._core.designs import Designs
 from .._core.ranking import by_crowding
 from .._population.nsga2 import Breeder, Survival
 from .._population.variation import differential
-from .ends import allowance, find_ends, is_time_for_ends
+from .ends import FoundEnds, allowance, ends_near, is_time_for_ends
 from .watch import Watch
 
 
@@ -39,8 +39,8 @@ class FrontSearch:
     ----------
     generation
         The number of the latest generation. The first population is generation 1.
-    anchors
-        The designs that the local searches found, or None.
+    ends
+        What the local searches found, or None.
     """
 
     def __init__(self, breeder: Breeder, earlier: object, planned: int) -> None:
@@ -50,11 +50,13 @@ class FrontSearch:
         self.watch = Watch(self.ev, earlier)
         self.is_robust = isinstance(breeder, RobustBreeder)
         self.generation = 1
-        self.anchors: Designs | None = None
+        self.ends: FoundEnds | None = None
+        if not self.is_robust:
+            self.ev.tell_of_equalities()
 
     @property
     def lacks_anchors(self) -> bool:
-        return self.is_robust and self.anchors is None
+        return self.is_robust and self.ends is None
 
     def run(
         self,
@@ -85,7 +87,6 @@ class FrontSearch:
 
     def find_anchors(self, population: Designs) -> Designs:
         """Find the anchors by local searches that begin in this population."""
-        ends = find_ends(self.ev, population, allowance(self.ev, self.planned))
-        self.watch.know(ends.designs, ends.doubt)
-        self.anchors = ends.designs
-        return ends.designs
+        self.ends = ends_near(self.ev, population, allowance(self.ev, self.planned))
+        self.watch.know(self.ends.designs, self.ends.doubt)
+        return self.ends.designs

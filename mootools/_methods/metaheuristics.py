@@ -11,6 +11,7 @@ from .._core.result import Result
 from .._papers.augusto2012.metaheuristics import METHODS, search
 from .._population.nsga2 import Breeder
 from .._surrogate.needs import Gives, Needs, on_surrogate
+from .watch import tell_of_thin_front
 
 
 @on_surrogate(Needs(Gives.FRONT, {"generations": 20}))
@@ -58,6 +59,9 @@ def metaheuristic(
     generations = count("generations", generations)
     total = size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
+        ev.tell_of_equalities()
         first = ev.sample(size) if start is None else Breeder(ev, size).first(start)
         archive = search(ev, method, first, size, generations)
-        return ev.result(ev.pareto_front(archive))
+        front = ev.pareto_front(archive)
+        tell_of_thin_front(ev, front)
+        return ev.result(front)

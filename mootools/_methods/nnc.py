@@ -16,10 +16,10 @@ from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of, per_objective
 from .._core.designs import Designs
-from .._core.fronts import in_order, nondominated, ranges
+from .._core.fronts import in_order, nondominated, ranges, simplex_lattice
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import find_anchors, initial_sample
+from .._gradient.anchors import find_ends, initial_sample
 from .._gradient.landscape import Landscape
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
@@ -32,6 +32,7 @@ from .robust_nnc.sweep import sweep
 # By the number of objectives. These keep the subproblems to a few hundred.
 DIVISIONS = {2: 50, 3: 20, 4: 10}
 DIVISIONS_FOR_MORE = 7
+SPARSE = 0.1  # A grid that gives fewer designs than this share of its points is coarse.
 MOST_POINTS = 200_000  # Subproblems. More would run for hours even on a free model.
 
 # The GA's generations. The paper gives none, and its GA needs more than ours.
@@ -77,7 +78,8 @@ def nnc(
         anchors, follows a front beyond the plane, and has a more accurate GA.
     divisions : int, optional
         The paper's m: the points along each edge of the utopia plane. By default 50,
-        20, 10 and 7 for two, three, four and more objectives.
+        20, 10 and 7 for two, three, four and more objectives. The robust WNNC then
+        keeps the spacing of the anchors' own plane, and so covers at least as much.
     variant : {"wnnc", "ennc", "nnc"}, optional
         NNC is the original. ENNC corrects it by the matrix T, and WNNC also enlarges
         the plane, so that it covers the whole front.
@@ -118,7 +120,7 @@ def nnc(
     one_of("form", form, ["robust", "published"])
     one_of("variant", variant, ["nnc", "ennc", "wnnc"])
     one_of("solver", solver, ["sqp", "ga"])
-    steps = _steps(divisions, len(require_problem(problem).objectives))
+    grid = _grid(variant, divisions, len(require_problem(problem).objectives))
     pop_size = count("pop_size", pop_size, least=4)
     if generations is None:
         generations = GENERATIONS[form]
@@ -134,10 +136,18 @@ def nnc(
         else:
             ends = _ends_by_sqp(land, start, given)
         run = _robust if form == "robust" else _published
-        front, info = run(ev, land, ends, variant, steps, effort)
+        front, info = run(ev, land, ends, grid, effort)
         info["noise"] = {} if land is None else land.noise_by_name()
         info["anchors"] = ends.anchors * problem.signs
         return ev.result(in_order(front), info=info)
+
+
+class Grid(NamedTuple):
+    """The variant, and the steps along each edge of its plane."""
+
+    variant: str
+    steps: int
+    is_default: bool
 
 
 class Effort(NamedTuple):
@@ -183,8 +193,8 @@ def _ends_by_sqp(land: Landscape, start: Given | None, given: Array | None) -> E
     known = None if start is None else first_population(land.ev, 0, start)
     sample = initial_sample(land, known)
     if given is None:
-        found = find_anchors(land, sample)
-        return Ends(found.f, found, found, land.scale)
+        found = find_ends(land, sample)
+        return Ends(found.anchors.f, found.anchors, found.designs, land.scale)
     land.scale_between(given.min(axis=0), given.max(axis=0))
     feasible = sample[land.feasible(sample)]
     starts = feasible[feasible.f.argmin(axis=0)]
@@ -199,6 +209,7 @@ def _ends_by_ga(
         length = int(ANCHOR_GENERATIONS_FACTOR[form] * effort.generations)
         found, scale = evolve_anchors(ev, size, length, start)
         return Ends(found.f, found, found, scale)
+    ev.tell_of_equalities()
     starts = first_population(ev, effort.pop_size, start).sound()
     typical = ranges(starts.f.min(axis=0), starts.f.max(axis=0))
     scale = ranges(given.min(axis=0), given.max(axis=0), typical)
@@ -209,18 +220,31 @@ def _robust(
     ev: Evaluator,
     land: Landscape | None,
     ends: Ends,
-    variant: str,
-    steps: int,
+    grid: Grid,
     effort: Effort,
 ) -> tuple[Designs, dict[str, Any]]:
     """The front by our form, and what `info` says of its plane."""
-    plane = ScaledPlane(ends.anchors, ends.scale, variant, steps)
+    m = len(ends.anchors)
+    if grid.variant == "wnnc" and grid.is_default:
+        # The enlarged plane is m - 1 times as wide, and most of it misses the front. So
+        # start with the anchors' own part of it, and let the grid grow from there.
+        plane = ScaledPlane(ends.anchors, ends.scale, "wnnc", (m - 1) * grid.steps)
+        cells = grid.steps - simplex_lattice(m, grid.steps)
+    else:
+        plane = ScaledPlane(ends.anchors, ends.scale, grid.variant, grid.steps)
+        cells = plane.paper.cells()
     search: BySqp | ByGa
     if land is None:
         search = ByGa(ev, plane, ends.starts, *effort)
     else:
         search = BySqp(land, plane, ends.starts)
-    front, cells = sweep(ev, search, ends.designs, follow=variant == "wnnc")
+    front, cells = sweep(ev, search, ends.designs, cells, grid.variant == "wnnc")
+    if not grid.is_default and not ev.spent and len(front) < SPARSE * len(cells):
+        ev.notice(
+            "divisions",
+            f"The {len(cells):,} subproblems gave only {len(front)} designs, since "
+            "most normals miss this front. Raise divisions, or leave it unset.",
+        )
     points = plane.unscaled(plane.points(cells)) * ev.problem.signs
     info = {"T": plane.paper.transform, "plane": points}
     return front or ev.pareto_front(ends.starts), info
@@ -230,14 +254,13 @@ def _published(
     ev: Evaluator,
     land: Landscape | None,
     ends: Ends,
-    variant: str,
-    steps: int,
+    grid: Grid,
     effort: Effort,
 ) -> tuple[Designs, dict[str, Any]]:
     """The front by the paper's form, and what `info` says of its subproblems."""
     signs = ev.problem.signs
     try:
-        plane = UtopiaPlane.through(ends.anchors, ends.scale, variant, steps)
+        plane = UtopiaPlane.through(ends.anchors, ends.scale, grid.variant, grid.steps)
     except DegenerateAnchors as cause:
         advice = "Give other anchors, or use form='robust', which can do without."
         if ev.spent:
@@ -269,11 +292,11 @@ def _published(
     }
 
 
-def _steps(divisions: int | None, m: int) -> int:
-    """The steps along each edge of the plane, which are one fewer than its points."""
+def _grid(variant: str, divisions: int | None, m: int) -> Grid:
     if m < 2:
         raise ValueError("nnc needs at least two objectives. For one, use anchors.")
-    if divisions is None:
+    is_default = divisions is None
+    if is_default:
         divisions = DIVISIONS.get(m, DIVISIONS_FOR_MORE)
     steps = count("divisions", divisions, least=2) - 1
     size = comb(steps + m - 1, m - 1)
@@ -282,4 +305,4 @@ def _steps(divisions: int | None, m: int) -> int:
             f"divisions={steps + 1} makes {size:,} subproblems; "
             f"the limit is {MOST_POINTS:,}."
         )
-    return steps
+    return Grid(variant, steps, is_default)

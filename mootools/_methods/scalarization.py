@@ -53,7 +53,7 @@ def weighted_sum(
         One set of weights or several. They are equal by default.
     normalization : {"nadir", "range", "ideal", "none"}, optional
         What each objective is divided by: the distance from its best value to its
-        worst among the anchors; the distance to its worst feasible value (equation 4);
+        worst on the front; the distance to its worst feasible value (equation 4);
         the size of its best value (equation 3); or nothing.
     starts : int, optional
         The number of local searches for each design. By default they stop when two

@@ -8,11 +8,11 @@ from .._calls.evaluator import Evaluator
 from .._core.checks import Array, count, one_of
 from .._core.designs import Designs, join
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import find_anchors, initial_sample
+from .._gradient.anchors import find_ends, initial_sample
 from .._gradient.basin_hopping import basin_hop
 from .._gradient.dominance import improve
 from .._gradient.landscape import Landscape
-from .._gradient.search import multistart
+from .._gradient.search import multistart, solve
 from .._gradient.subproblem import Subproblem
 from .._papers.augusto2012.scalarizations import ideal_divisor, range_divisor
 
@@ -31,7 +31,9 @@ class Scalarized:
         self.starts = None if starts is None else count("starts", starts)
         self.land = Landscape(ev, method)
         sample = initial_sample(self.land)
-        self.pool = sample + find_anchors(self.land, sample)
+        ends = find_ends(self.land, sample)
+        self.pool = sample + ends.designs
+        self.middle = ends.middle
         self.divisor = self._divisor(normalization, sample)
 
     def _divisor(self, normalization: str, sample: Designs) -> Array:
@@ -102,6 +104,8 @@ class Scalarized:
         land = self.land
         design = multistart(land, subproblem, self.pool, self.starts)
         if self.starts is None:
+            for middle in self.middle:
+                design = land.best(subproblem, design + solve(land, subproblem, middle))
             design = basin_hop(land, subproblem, design)
         if land.ev.spent:
             return land.best(subproblem, land.ev.seen())

@@ -5,7 +5,7 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .._population.nsga2 import Breeder
 from .._surrogate.needs import Gives, Needs
-from .ends import find_ends
+from .ends import ends_near
 from .front_search import RobustBreeder
 
 FOLLOWERS = 100  # The size of the population.
@@ -25,5 +25,5 @@ def follow_front(ev: Evaluator, start: Array, needs: Needs) -> Designs:
     population = breeder.evolve(breeder.first(ev.space.to_x(start)), generations - 1)
     if not needs.scales_by_ends:
         return population
-    ends = find_ends(ev, population, CALLS_FOR_ENDS)
+    ends = ends_near(ev, population, CALLS_FOR_ENDS)
     return breeder.joined(population, ends.designs)

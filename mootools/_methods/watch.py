@@ -4,6 +4,7 @@ Whatever scales the objectives by those ends then aims at the wrong design. The 
 are ours. They cost no calls, and prove nothing either way.
 """
 
+import moocore
 import numpy as np
 
 from .._calls.evaluator import Evaluator
@@ -14,9 +15,12 @@ from .._core.result import Result
 
 LATE = 2 / 3  # From this share of a run on, the ends should stand still.
 MOVED = 0.02  # An end that gains this share of its objective's range has not.
-TOUCHES = (
-    0.02  # A design within this share of a constraint's or variable's span is on it.
-)
+# A design within this share of a constraint's or a variable's span is on it.
+TOUCHES = 0.02
+# An objective that jumps this many times as far as the others, from one design to its
+# neighbour, is no function of the place on the front.
+ERRATIC = 5
+NEARLY_ALL = 0.9
 DOUBT = "doubt about the ends"  # The key in a result's `info`.
 
 
@@ -29,6 +33,33 @@ def advice_on_ends(robust: bool) -> str:
 
 # The same for a method that has only its published form.
 START_FROM_ENDS = "To be sure of them, give start=nsga2(problem, form='robust')."
+
+
+def tell_of_thin_front(ev: Evaluator, front: Designs) -> None:
+    """Say so if an objective seems to conflict with none of the others.
+
+    Dominance alone hardly improves such an objective, since a population seldom holds
+    two designs that differ in nothing else.
+    """
+    from scipy.spatial import KDTree
+
+    if front.m < 3 or len(front) < 3:
+        return
+    low = front.f.min(axis=0)
+    scaled = (front.f - low) / ranges(low, front.f.max(axis=0))
+    for k, name in enumerate(ev.problem.objectives):
+        others = np.delete(scaled, k, axis=1)
+        if moocore.is_nondominated(others).mean() < NEARLY_ALL:
+            continue
+        distances, neighbours = KDTree(others).query(others, k=[2])
+        jumps = np.abs(scaled[:, k] - scaled[neighbours[:, 0], k])
+        if jumps.mean() > ERRATIC * distances.mean():
+            ev.notice(
+                "range",
+                f"The front seems to have no range in {name}, which varies at random "
+                f"along it. So the designs with a worse {name} are probably dominated. "
+                "nnc, and wsfm with form='robust', find the true front.",
+            )
 
 
 class Watch:
@@ -82,6 +113,7 @@ class Watch:
 
     def tell(self, front: Designs, advice: str) -> dict[str, str]:
         """Give notice of any doubt, with this advice, and return it for `info`."""
+        tell_of_thin_front(self.ev, front)
         doubt = self.doubt(front)
         if not doubt:
             return {}

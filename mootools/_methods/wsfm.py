@@ -15,16 +15,15 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt
 from .._calls.identity import MARK_BYTES, OLD
 from .._calls.journal import JournalPath
-from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
+from .._core.checks import PerObjective, between, count, one_of, one_weight_row
 from .._core.designs import Designs
 from .._core.fronts import almost_dominated, extent, nondominated, ranges
 from .._core.problem import Problem, require_problem
-from .._core.ranking import ranks
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
 from .._surrogate.needs import Gives, Needs, Options, on_surrogate
 from .front_search import BREEDERS, FrontSearch
-from .polish import with_first_polished
+from .robust_wsfm import RobustDecision, with_first_polished
 from .watch import MOVED, advice_on_ends
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
@@ -162,8 +161,10 @@ def wsfm(
 
         # The decision generations close in on the preferred region.
         whole = ev.pareto_front(population)
-        ideal, nadir = _ideal_and_nadir(whole, search.anchors)
-        decision = Decision(whole, ideal, nadir, w, dispersion, remember_front)
+        if search.ends is None:
+            decision = Decision(whole, *extent(whole.f), w, dispersion, remember_front)
+        else:
+            decision = RobustDecision(whole, search.ends, w, dispersion, remember_front)
         population = population[decision.order(population, size)]
         population = breeder.evolve(population, n2, decision.order)
 
@@ -173,10 +174,11 @@ def wsfm(
         }
         seen = nondominated(whole + population.feasible())
         info |= search.watch.tell(seen, advice_on_ends(search.is_robust))
+        _tell_of_no_range(ev, decision)
         region = decision.region(population, size)
         scale = ranges(decision.ideal, decision.nadir)
         if search.is_robust:
-            region = with_first_polished(ev, region, scale, total)
+            region = with_first_polished(ev, region, decision, total)
         if almost_dominated(region.f[:1] / scale, whole.f / scale, HARDLY, MUCH, w)[0]:
             ev.notice(
                 "balance",
@@ -224,10 +226,11 @@ def _completed(
     return search.run(population, generations, stop=stop, settles_in=np.inf) + front
 
 
-def _ideal_and_nadir(front: Designs, anchors: Designs | None) -> tuple[Array, Array]:
-    ideal, nadir = extent(front.f)
-    if anchors is None:
-        return ideal, nadir
-    # An anchor counts, however steeply the front falls away from it.
-    undominated = anchors[ranks(anchors + front)[: len(anchors)] == 0]
-    return ideal, np.vstack([nadir, undominated.f]).max(axis=0)
+def _tell_of_no_range(ev: Evaluator, decision: Decision) -> None:
+    names = np.array(ev.problem.objectives)[~decision.has_range]
+    if len(names):
+        ev.notice(
+            "range",
+            f"The front has no range in {' or in '.join(names)}, so there is nothing "
+            "to trade there, and no stress to balance.",
+        )

@@ -82,7 +82,7 @@ class Acquisition:
         runs = view.believed.feasible()
         if len(runs):
             values = view.ev.named(runs.outputs, self._names) * self._signs
-            values = values[moocore.is_nondominated(runs.f)]
+            values = values[moocore.is_nondominated(runs.f, keep_weakly=True)]
             for row in np.unique(values, axis=0):
                 self._reach(self._scaled(row))
 

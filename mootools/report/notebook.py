@@ -139,10 +139,16 @@ class Report:
         self, table: pd.DataFrame, name: str, caption: str, *, digits: int = DIGITS
     ) -> None:
         """Show a table whole, and save it."""
-        _show(f"{caption}\n\n{self._as_markdown(table, name, digits)}")
+        shown = f"{caption}\n\n{self._as_markdown(table, name, digits)}"
+        _show(shown, **({"gaps": True} if self.tolerances.allows_gaps(name) else {}))
         labels = pd.DataFrame({table.index.name or "": table.index})
         saved = pd.concat([labels, table.reset_index(drop=True)], axis=1)
         self._save(saved, name, digits)
+
+    def rows(self, table: pd.DataFrame, name: str) -> None:
+        """Save a table that is too long to show, as data only."""
+        path = self.folder / "data/results" / f"{self.prefix}_{name}.csv"
+        write_table(table.map(_rounded, digits=SAVED_DIGITS), path)
 
     def figure(self, figure: Figure, name: str, caption: str) -> None:
         """Show a figure, and save it as PNG and PDF, with the numbers that it draws."""
@@ -261,11 +267,11 @@ def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:
     return {key: parameters[key].default for key in parameters if key in namespace}
 
 
-def _show(marked: str) -> None:
+def _show(marked: str, **metadata: Any) -> None:
     """Show Markdown, and keep its numbers' tolerances in the output's metadata."""
     shown, tolerances = unmark(marked)
     content = {"text/markdown": shown, "text/plain": shown}
-    display(content, raw=True, metadata={"tolerances": tolerances})
+    display(content, raw=True, metadata={"tolerances": tolerances, **metadata})
 
 
 def _output_folder(name: str, changed: dict[str, Any]) -> Path:

@@ -1,6 +1,6 @@
 """What the notebooks draw with: a look for each method, and the package's strokes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -38,7 +38,6 @@ __all__ = [
     "PURPLE",
     "RED",
     "SKY",
-    "curves",
     "label",
     "legend",
     "note",
@@ -56,10 +55,6 @@ METHODS: dict[str, tuple[str, str]] = {
     "NSGA-II": (BLUE, "o"),
     "WSFM": (GREEN, "D"),
     "WSFM, published": (PURPLE, "d"),
-    "WSFM as a control": (RED, "*"),
-    "NSGA-II, published": (SKY, "p"),
-    "WNNC, published": ("#999933", "v"),
-    "yours": ("black", ">"),
     "RP-EMO": (PURPLE, "v"),
     "WMM": ("#332288", "^"),
     "WNNC": (ORANGE, "s"),
@@ -84,7 +79,6 @@ METHODS: dict[str, tuple[str, str]] = {
 }
 SOLID_POINTS = 450  # More points would be a blob in a 3-D view.
 PROJECTIONS = ([0, 1], [0, 2], [1, 2])
-APART = 1.17  # Curves are shifted by up to this factor, so that none hides another.
 NAMED = 5  # The best designs of a ranking that get a label.
 
 
@@ -114,24 +108,6 @@ def points(
         look["depthshade"] = False
     columns = np.atleast_2d(np.asarray(values, dtype=float)).T
     ax.scatter(*columns, **(look | style))
-
-
-def curves(ax: Axes, bands: Mapping[str, Mapping[int, Sequence[float]]]) -> None:
-    """Draw each method's low, middle and high value against its budgets of calls."""
-    shifts = np.geomspace(1 / APART, APART, len(bands))
-    for shift, (method, band) in zip(shifts, bands.items()):
-        colour, marker = METHODS[method]
-        calls = shift * np.array(list(band))
-        low, middle, high = np.transpose(list(band.values()))
-        ax.vlines(calls, low, high, color=colour, lw=0.6, gid=f"{method}: interval")
-        dashes = "--" if "published" in method else "-"
-        size = 7 if marker == "*" else 4
-        look: dict[str, Any] = {"marker": marker, "ms": size, "ls": dashes, "lw": 0.9}
-        ax.plot(calls, middle, color=colour, label=method, **look)
-    budgets = sorted({calls for band in bands.values() for calls in band})
-    ax.set_xscale("log")
-    ax.set_xticks(budgets, [str(calls) for calls in budgets])
-    ax.set_xticks([], minor=True)
 
 
 def solid_and_projections(

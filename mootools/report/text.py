@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-NUMBER = re.compile(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?")
+GAP = "–"  # In a table, the place of a number that does not exist.
+NUMBER = re.compile(rf"-?\d+(?:,\d{{3}})*(?:\.\d+)?(?:e[+-]\d+)?|(?<=\| ){GAP}(?= \|)")
+_SO_MANY_OF = re.compile(r"(\d+)( of \d+)")
 # `about` marks a number and its tolerance with control characters, which no text has.
 _MARKED = re.compile("\x02(.*?)\x03(.*?)\x04")
 PLAIN = (1e-4, 1e10)  # Between these, a number is easier to read without an exponent.
@@ -25,7 +27,7 @@ def about(value: float, digits: int = 3, *, rel: float = 0, tol: float = 0) -> s
     `tol`.
     """
     if not np.isfinite(value):
-        return "–"
+        return GAP
     if isinstance(value, Integral):
         return f"\x02{value:,}\x03{rel * abs(value) + tol}\x04"
     if value == 0 or abs(value) < NEGLIGIBLE * tol:
@@ -84,7 +86,10 @@ def cell(value: Any, digits: int, rel: float, tol: float) -> str:
     if isinstance(value, Real):
         return about(value, digits, rel=rel, tol=tol)  # type: ignore[arg-type]
     if value is None or value is pd.NA:
-        return "–"
+        return GAP
+    share = _SO_MANY_OF.fullmatch(str(value))
+    if share:
+        return about(int(share[1]), rel=rel, tol=tol) + share[2]
     return escaped(value)
 
 

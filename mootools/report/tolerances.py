@@ -26,6 +26,10 @@ class Tolerances:
         """The relative and the absolute tolerance in this column of this table."""
         return _rel_and_tol(self.entries.get(f"table {table}", {}), column)
 
+    def allows_gaps(self, table: str) -> bool:
+        """Whether a number of this table may be missing in one run and not another."""
+        return self.entries.get(f"table {table}", {}).get("gaps", False)
+
     def loosen(self, marked: str, known_by: str) -> str:
         """The text with the tolerances of the entry whose words are in `known_by`."""
         for key, entry in self.entries.items():

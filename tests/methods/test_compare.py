@@ -189,3 +189,121 @@ def test_to_pymoo_says_if_pymoo_is_missing(monkeypatch):
 def test_the_default_wsfms_pick_is_certified(problem):
     region = mt.wsfm(problem, [5, 3, 2], generations=80, seed=1)
     assert mt.certify(problem, region.x[0]).pareto
+
+
+def test_checkpoints_score_one_run_along_its_way():
+    made = []
+
+    def method(problem, *, max_calls, seed):
+        for x in (0.1, 0.4, 0.5):
+            made.append(problem.model(x=x, y=0))
+        return {"x": 0.4, "y": 0}
+
+    options = {"front": FRONT, "control": "price", "seeds": 1, "budgets": [9]}
+    found = mt.compare({"it": method}, line(), checkpoints=[5, 1, 2, 50], **options)
+    assert len(made) == 3
+    assert found["checkpoint"].tolist() == [1, 2, 5, 9]
+    assert found["calls"].tolist() == [1, 2, 3, 3]
+    # Once it has ended, it is judged by the design that it returned.
+    assert found["error"].tolist() == pytest.approx([0.4, 0.1, 0.1, 0.1])
+    plain = mt.compare({"it": method}, line(), **options)
+    last = found.drop(columns="checkpoint")[-1:].reset_index(drop=True)
+    pd.testing.assert_frame_equal(plain, last)
+
+
+def test_a_checkpoint_inside_a_batch_equals_a_run_with_that_budget():
+    def method(problem, *, max_calls, seed):
+        mt.nsga2(problem, pop_size=10, seed=seed)
+
+    run = partial(mt.compare, {"it": method}, line(vectorized=True), front=FRONT)
+    along = run(budgets=[60], checkpoints=[7, 25], seeds=2, weights=[1, 1])
+    apart = run(budgets=[7, 25, 60], seeds=2, weights=[1, 1])
+    scores = ["calls", "hypervolume", "igd_plus", "error"]
+    pd.testing.assert_frame_equal(along[scores], apart[scores])
+
+
+def test_keep_saves_the_calls_in_order_and_what_was_returned(tmp_path, caplog):
+    def fragile(x, y):
+        return None if x == 1 else model(x, y)
+
+    def method(problem, *, max_calls, seed):
+        return mt.evaluate(problem, [(0.2, 0), (1, 0), (0.4, 0.9), (0.6, 0)])[::3]
+
+    methods = {"a/b": method, "A b": visiting((0.5, 0))}
+    options = {"budgets": [9], "seeds": 1, "front": FRONT, "keep": tmp_path}
+    mt.compare(methods, line(model=fragile), **options)
+    calls = pd.read_csv(tmp_path / "a_b_1_seed0_budget9_calls.csv")
+    assert calls["x"].tolist() == [0.2, 1, 0.4, 0.6]
+    assert calls["feasible"].tolist() == [True, False, False, True]
+    assert calls["cost"].isna().tolist() == [False, True, False, False]
+    returned = pd.read_csv(tmp_path / "a_b_1_seed0_budget9_returned.csv")
+    assert returned[["x", "cost"]].values.tolist() == [[0.2, 2], [0.6, 6]]
+    assert pd.read_csv(tmp_path / "A_b_2_seed0_budget9_returned.csv").empty
+
+    mt.compare(methods, line(model=fragile), **options)
+    assert len(list(tmp_path.glob("replaced/*/*.csv"))) == 4 and "aside" in caplog.text
+
+
+def test_among_equal_designs_the_best_control_is_the_truth():
+    tied = pd.DataFrame({"cost": [0, 10, 10], "gain": [0, 2, 2], "price": [1, 2, 0]})
+    found = scores_of(visiting((1, 0)), front=tied, control="price")
+    assert found["error"] == 0
+
+
+@pytest.mark.parametrize(
+    "method, front, words",
+    [
+        (mt.nsga2, FRONT * [1, -1, 1], "dominate this front"),
+        (mt.nsga2, FRONT.assign(feasible=[True, False, True]), "1 row with feasible"),
+        (lambda _, **options: mt.nsga2(line(), **options), FRONT, "made no calls"),
+        (partial(mt.nsga2, journal="unwritten.jsonl"), FRONT, "keep="),
+    ],
+)
+def test_a_broken_run_or_truth_gets_a_notice(method, front, words, caplog):
+    scores_of(method, front=front, budget=200)
+    assert words in caplog.text
+
+
+def by_pymoo(problem, *, max_calls, seed):
+    minimize(mt.to_pymoo(problem), NSGA2(20), ("n_gen", max_calls), seed=seed)
+
+
+def test_under_pymoo_a_broken_model_is_named(caplog):
+    def broken(x, y):
+        raise RuntimeError("no licence")
+
+    assert np.isnan(scores_of(by_pymoo, line(model=broken), budget=40)["hypervolume"])
+    assert "no licence" in caplog.text
+    caplog.clear()
+    minimize(mt.to_pymoo(line(model=broken)), NSGA2(20), ("n_gen", 1))
+    assert "no licence" in caplog.text
+
+
+def test_pymoo_gets_its_whole_budget_on_whole_numbers():
+    def counts(a, b, c):
+        return {"f1": a + b + c, "f2": (9 - a) ** 2 + (b - 3) ** 2 + (c - 6) ** 2}
+
+    box = dict.fromkeys("abc", (0, 9))
+    problem = mt.Problem(counts, box, ["f1", "f2"], integers=list("abc"))
+    every = mt.evaluate(problem, np.indices((10, 10, 10)).reshape(3, -1).T)
+    found = scores_of(by_pymoo, problem, budget=200, front=every)
+    assert found["calls"] == 200 and found["hypervolume"] > 0.99
+
+
+def test_pymoo_searches_logarithms_within_compare_and_values_outside_it():
+    def decades(a, b):
+        f1 = -np.log10(a) / 6
+        return {"f1": f1, "f2": 1 - f1 + (np.log10(b) + 5) ** 2}
+
+    box = dict.fromkeys("ab", (1e-6, 1))
+    problem = mt.Problem(decades, box, ["f1", "f2"], log=["a", "b"])
+    front = np.linspace([0, 1], [1, 0], 200)
+    assert scores_of(by_pymoo, problem, budget=400, front=front)["hypervolume"] > 0.95
+    assert mt.to_pymoo(problem).xl.tolist() == [1e-6, 1e-6]
+
+
+def test_with_many_objectives_the_hypervolume_is_approximate(caplog):
+    front = np.abs(np.random.default_rng(0).normal(size=(1000, 9)))
+    front /= np.linalg.norm(front, axis=1, keepdims=True)
+    found = scores_of(mt.nsga2, mt.problems.dtlz2(12, 9), budget=200, front=front)
+    assert 0 < found["hypervolume"] < 1 and "approximate" in caplog.text

@@ -15,7 +15,7 @@ def test_it_names_a_verdict_that_has_changed(tmp_path, monkeypatch):
         report.claim("firm", "so", folder, True)
         report.claim("shaky", "so", folder, holds)
     assert changed_verdicts(tmp_path / "committed", tmp_path / "rerun") == [
-        "wsfm/mine: “shaky” was “agrees”, and is “differs”."
+        "wsfm/mine: “shaky” was “agrees”, now “differs”."
     ]
 
 

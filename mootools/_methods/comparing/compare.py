@@ -2,12 +2,14 @@
 
 import os
 import pickle
-from collections.abc import Callable, Generator, Iterable, Mapping
+import re
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from itertools import product
 from numbers import Number
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -23,11 +25,16 @@ from ..._core.checks import Array, PerObjective, count, must_name, one_weight_ro
 from ..._core.notices import counted, notify
 from ..._core.problem import Problem, require_problem
 from ..._core.result import InfeasibleError, Result
+from ..._files.keeping import move_aside
+from ..._files.write import write_table
 from ..control import control_named
 from .scores import SCORES, Truth, as_rows
-from .trial import Control, Method, Trial, run_trial
+from .trial import Control, Method, Plan, Trial, run_trial
 
 Job = Callable[[], Trial]
+Key = tuple[str, int, int]  # A run's method, seed and budget.
+# No run should beat a true front by this share of its hypervolume or of its range.
+BEYOND = 0.1
 
 
 def compare(
@@ -40,6 +47,8 @@ def compare(
     control: str | Mapping[str, str] | None = None,
     weights: PerObjective | None = None,
     best: Result | pd.DataFrame | None = None,
+    checkpoints: Iterable[int] | None = None,
+    keep: str | Path | None = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
     """Score methods by what they find within the same numbers of model calls.
@@ -66,6 +75,12 @@ def compare(
         Judge a pick by these weights, as `wsfm` does.
     best : Result or DataFrame, optional
         The true pick, in its first row. By default it is that of `front`.
+    checkpoints : list of int, optional
+        Also score each run after these numbers of calls, at no further cost. A method
+        that has ended by then is judged as it ended, and any other by its calls so far.
+    keep : str or Path, optional
+        A folder for two CSV files of each run: its calls in order, and the designs that
+        it returned. Earlier files of those names are moved aside.
     executor : Executor, optional
         A pool that makes the runs in parallel.
 
@@ -79,6 +94,8 @@ def compare(
         the design that the method returned, if that is just one, and else the best of
         those designs. With nothing feasible the scores are 0, inf and inf. If the
         method raised an error they are NaN, which pandas leaves out of a median.
+        With `checkpoints`, a run has a row for each one below its budget, and a last
+        one whose "checkpoint" is the budget.
 
     Examples
     --------
@@ -90,7 +107,8 @@ def compare(
     """
     _check_methods(methods)
     m = len(require_problem(problem).objectives)
-    keys = list(product(methods, _seeds(seeds), _budgets(budgets)))
+    keys = list(product(methods, _seeds(seeds), _calls("budgets", budgets)))
+    stops = [] if checkpoints is None else sorted(_calls("checkpoints", checkpoints))
     aim = _control(problem, control)
     w = None if weights is None else one_weight_row(weights, problem.objectives)
     if aim and w is not None:
@@ -104,19 +122,64 @@ def compare(
     if front is not None:
         true_front = as_rows("front", front, problem, aim if best is None else None)
 
+    plan = Plan(problem, aim, stops, keep is not None)
     jobs: list[Job] = [
-        partial(run_trial, methods[name], problem, aim, seed, budget)
+        partial(run_trial, methods[name], plan, seed, budget)
         for name, seed, budget in keys
     ]
-    trials = _run_all(jobs, problem, aim, executor)
+    stems = _file_stems(keys)
+    if keep is not None:
+        _make_room(Path(keep).expanduser(), stems)
+    trials = []
+    for stem, trial in zip(stems, _run_all(jobs, plan, executor), strict=True):
+        for kind, table in trial.tables.items():
+            write_table(table, Path(keep or "").expanduser() / f"{stem}_{kind}.csv")
+        trials.append(trial._replace(tables={}))
     _tell_of_faults([name for name, _, _ in keys], trials)
+
     if true_front is None:
         true_front = _pooled(trials)
-    truth = Truth(true_front, m, aim is not None, w, true_pick)
-    rows = [
-        [*key, trial.calls, *truth.scores(trial)] for key, trial in zip(keys, trials)
-    ]
-    return pd.DataFrame(rows, columns=["method", "seed", "budget", "calls", *SCORES])
+    longest = max(len(trial.front) for trial in trials)
+    truth = Truth(true_front, m, aim is not None, w, true_pick, longest)
+    scores = _scores(truth, keys, trials, stops)
+    return scores.drop(columns="checkpoint") if checkpoints is None else scores
+
+
+def _scores(
+    truth: Truth, keys: list[Key], trials: list[Trial], checkpoints: list[int]
+) -> pd.DataFrame:
+    rows = []
+    for (name, seed, budget), trial in zip(keys, trials):
+        at_end = truth.scores(trial, trial.calls)
+        for stop in [*(n for n in checkpoints if n < budget), budget]:
+            found = truth.scores(trial, stop) if stop < trial.calls else at_end
+            rows.append([name, seed, budget, stop, min(stop, trial.calls), *found])
+    columns = ["method", "seed", "budget", "checkpoint", "calls", *SCORES]
+    scores = pd.DataFrame(rows, columns=columns)
+    lowest = min(truth.scaled(trial.front).min(initial=0) for trial in trials)
+    if scores["hypervolume"].max() > 1 + BEYOND or lowest < -BEYOND:
+        notify(
+            "The runs dominate this front, or reach well beyond it. Is it in your own "
+            "signs, and in the order of problem.objectives? If so, it is too coarse or "
+            "too poor to judge by."
+        )
+    return scores
+
+
+def _file_stems(keys: list[Key]) -> list[str]:
+    """For each run a name that any file system takes, and that no other run has."""
+    plain = {name: re.sub(r"[^\w-]+", "_", str(name))[:60] for name, _, _ in keys}
+    if len({text.casefold() for text in plain.values()}) < len(plain):
+        plain = {name: f"{text}_{i}" for i, (name, text) in enumerate(plain.items(), 1)}
+    return [f"{plain[name]}_seed{seed}_budget{budget}" for name, seed, budget in keys]
+
+
+def _make_room(folder: Path, stems: list[str]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    files = [Path(f"{s}_{kind}.csv") for s in stems for kind in ("calls", "returned")]
+    earlier = [file for file in files if (folder / file).exists()]
+    if earlier:
+        notify(move_aside(earlier, folder))
 
 
 def _check_methods(methods: Any) -> None:
@@ -136,10 +199,10 @@ def _seeds(seeds: Any) -> list[int]:
     return _counts("seeds", seeds, least=0)
 
 
-def _budgets(budgets: Any) -> list[int]:
-    if isinstance(budgets, Number | str):
-        budgets = [budgets]
-    return _counts("budgets", budgets, least=1)
+def _calls(what: str, given: Any) -> list[int]:
+    if isinstance(given, Number | str):
+        given = [given]
+    return _counts(what, given, least=1)
 
 
 def _counts(what: str, given: Iterable[Any], least: int) -> list[int]:
@@ -158,15 +221,13 @@ def _control(problem: Problem, control: Any) -> Control | None:
     return name, 1.0 if argument == "minimize" else -1.0
 
 
-def _run_all(
-    jobs: list[Job], problem: Problem, control: Control | None, executor: Any
-) -> list[Trial]:
+def _run_all(jobs: list[Job], plan: Plan, executor: Any) -> Iterator[Trial]:
     """The trials in order. A misspelt output stops them as soon as one shows it."""
+    problem = plan.problem
     needed = {"the problem": [*problem.objectives, *problem.constraints]}
-    if control:
-        needed["control"] = [control[0]]
+    if plan.control:
+        needed["control"] = [plan.control[0]]
     quiet = os.environ.get("MOOTOOLS_PROGRESS") == "0"
-    trials: list[Trial] = []
     with (
         closing(_endings(jobs, problem, executor)) as endings,
         tqdm(
@@ -174,12 +235,12 @@ def _run_all(
         ) as bar,
     ):
         for trial in endings:
-            if trial.outputs and not any(earlier.outputs for earlier in trials):
+            if trial.outputs:
                 for what, names in needed.items():
                     must_name(what, names, trial.outputs, "the model returns")
-            trials.append(trial)
+                needed = {}
             bar.update()
-    return trials
+            yield trial
 
 
 def _endings(
@@ -216,6 +277,16 @@ def _tell_of_faults(names: list[str], trials: list[Trial]) -> None:
                 f"The method {name!r} lost {len(faults)} of "
                 f"{counted(len(own), 'run')}, whose scores are empty. "
                 f"The first error: {faults[0]}"
+            )
+        if any(not trial.calls and not trial.fault for trial in own):
+            notify(
+                f"The method {name!r} made no calls. It must call the problem that it "
+                "is given, and not one of its own, or compare cannot count them."
+            )
+        if any(trial.had_journal for trial in own):
+            notify(
+                f"The method {name!r} was given a journal, which compare does not let "
+                "it write or replay. To save each run's calls, give compare keep=."
             )
 
 

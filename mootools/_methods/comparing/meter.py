@@ -34,15 +34,15 @@ class Meter(Relay):
         The problem for the method, with this as its model. A time-out stays in here.
     calls
         The designs so far, failed ones included.
-    successes
-        For each call that gave numbers, its rows of `x` and its outcome.
+    made
+        For each call: how many designs came before it, its rows of `x` and its outcome.
     """
 
     def __init__(self, problem: Problem, budget: int) -> None:
         self.problem = problem
         self.budget = budget
         self.calls = 0
-        self.successes: list[tuple[Array, Outcome]] = []
+        self.made: list[tuple[int, Array, Outcome]] = []
         # A version that no other run has, so that no earlier call can be replayed.
         versioned = problem.replace(version=f"compare {secrets.token_hex(MARK_BYTES)}")
         self.outer = versioned.replace(model=self, timeout=None)
@@ -66,13 +66,13 @@ class Meter(Relay):
         if os.getpid() != self._process:
             raise RuntimeError(ELSEWHERE)
         with self._lock:
-            paid = x[: self.budget - self.calls].copy()
+            earlier = self.calls
+            paid = x[: self.budget - earlier].copy()
             self.calls += len(paid)
         if not len(paid):
             raise OutOfCalls
         outcome = self.run(paid)
-        if outcome.values is not None:
-            self.successes.append((paid, outcome))
+        self.made.append((earlier, paid, outcome))
         if len(paid) < len(x):
             raise OutOfCalls
         return outcome

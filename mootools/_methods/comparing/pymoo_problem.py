@@ -5,15 +5,23 @@ from typing import Any
 
 import numpy as np
 import pymoo.core.problem
+from pymoo.core.repair import NoRepair, Repair
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.notices import silence
+from ..._core.notices import notify, silence
 from ..._core.problem import Problem
+from .meter import Meter
 
-FAILED = (
-    1e30  # pymoo cannot rank NaN or scale by infinity. This is worse than any value.
-)
+# pymoo cannot rank NaN or scale by infinity. This is worse than any value.
+FAILED = 1e30
+
+
+class _ToDesigns(Repair):
+    """Rounds whole numbers and choices before pymoo looks for duplicates."""
+
+    def _do(self, problem: "PymooProblem", x: Array, **kwargs: Any) -> Array:
+        return problem.from_box(problem.to_box(x))
 
 
 class PymooProblem(pymoo.core.problem.Problem):
@@ -21,16 +29,29 @@ class PymooProblem(pymoo.core.problem.Problem):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        space = problem.space
+        # Within compare only the calls count, so pymoo may search the box that we do.
+        self.is_in_box = isinstance(problem.model, Meter)
         equal = problem.parsed_constraints.equal
         super().__init__(
             n_var=len(problem.names),
             n_obj=len(problem.objectives),
             n_ieq_constr=int((~equal).sum()),
             n_eq_constr=int(equal.sum()),
-            xl=problem.lower.copy(),
-            xu=problem.upper.copy(),
+            xl=(space.lower if self.is_in_box else problem.lower).copy(),
+            xu=(space.upper if self.is_in_box else problem.upper).copy(),
             vtype=int if problem.space.integer.all() else float,
         )
+
+    def to_box(self, x: Array) -> Array:
+        """The points of our box that are nearest pymoo's X, and are designs."""
+        space = self.problem.space
+        if not self.is_in_box:
+            x = space.to_box(np.clip(x, space.low, space.high))
+        return space.snap(np.asarray(x, dtype=float))
+
+    def from_box(self, points: Array) -> Array:
+        return np.array(points if self.is_in_box else self.problem.space.to_x(points))
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -41,8 +62,11 @@ class PymooProblem(pymoo.core.problem.Problem):
         self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any
     ) -> None:
         ev = self.evaluator
-        designs = ev(ev.space.to_box(np.clip(x, ev.space.low, ev.space.high)))
+        had_failed = ev.judge.failures > 0
+        designs = ev(self.to_box(x))
         sound = ~designs.failed
+        if not had_failed and not sound.all():
+            notify(ev.judge.note(ev.calls))
         g = np.full((len(x), len(ev.constraints.outputs)), FAILED)
         if sound.any():
             g[sound] = ev.g(designs[sound]) / ev.constraints.sizes
@@ -52,7 +76,10 @@ class PymooProblem(pymoo.core.problem.Problem):
         if self.n_eq_constr:
             out["H"] = g[:, ev.constraints.equal]
         if ev.space.discrete:
-            out["X"] = ev.space.to_x(designs.x).copy()
+            out["X"] = self.from_box(designs.x)
+            mating = getattr(kwargs.get("algorithm"), "mating", None)
+            if isinstance(getattr(mating, "repair", None), NoRepair):
+                mating.repair = _ToDesigns()  # type: ignore[union-attr]
 
     def __getstate__(self) -> dict[str, Any]:
         return {

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._core.checks import Array, must_name
 from ..._core.fronts import ranges
+from ..._core.notices import counted, notify
 from ..._core.problem import Problem
 from ..._core.result import Result
 from ..._core.stress import stress_imbalance
@@ -15,6 +16,10 @@ from ..._files.columns import as_numbers
 from .trial import Control, Trial, row_layout
 
 REFERENCE = 1.1  # The hypervolume's reference point, in the scaled objectives.
+# The exact hypervolume of n rows takes about n ** (m / 2) steps. Beyond this many, and
+# four objectives, it is estimated from so many directions.
+MOST_STEPS = 1e8
+DIRECTIONS = 20_000
 SCORES = ["hypervolume", "igd_plus", "error"]
 
 
@@ -33,6 +38,11 @@ def as_rows(what: str, given: Any, problem: Problem, control: Control | None) ->
                 f"{', '.join(names)}."
             )
         given = pd.DataFrame(values, columns=problem.objectives)
+    if "feasible" in given and given["feasible"].dtype == bool:
+        if not given["feasible"].all():
+            left_out = counted(int((~given["feasible"]).sum()), "row")
+            notify(f"{what} has {left_out} with feasible false, which we left out.")
+        given = given[given["feasible"]]
     relabelled = given.attrs.get("outputs", {})
     columns = [relabelled.get(name, name) for name in names]
     must_name("the comparison", columns, list(given.columns), f"{what} has")
@@ -46,7 +56,7 @@ class Truth:
     """A true front, which sets the scales, and the true pick on it if one is asked for.
 
     The pick is by `weights`, or else by the control if `has_control`. It is `best` if
-    that is given.
+    that is given. `longest` is the most designs in any run's front.
     """
 
     def __init__(
@@ -56,14 +66,21 @@ class Truth:
         has_control: bool,
         weights: Array | None,
         best: Array | None,
+        longest: int,
     ) -> None:
         self.m = m
         self.weights = weights
-        front = front[moocore.is_nondominated(front[:, :m])]
+        front = front[moocore.is_nondominated(front[:, :m], keep_weakly=True)]
         self.ideal = front[:, :m].min(axis=0)
         self.nadir = front[:, :m].max(axis=0)
-        self.front = self.scaled(front)
-        self.volume = moocore.hypervolume(self.front, ref=REFERENCE)
+        self.front = moocore.filter_dominated(self.scaled(front))
+        self.is_exact = m <= 4 or max(len(front), longest) ** (m / 2) <= MOST_STEPS
+        if not self.is_exact:
+            notify(
+                f"With {m} objectives and so many designs the exact hypervolume would "
+                "take too long, so it is approximate."
+            )
+        self.volume = self._hypervolume(self.front)
         self.best = None
         if has_control or weights is not None:
             self.best = self.scaled(self.pick(front) if best is None else best[:1])
@@ -78,22 +95,29 @@ class Truth:
         imbalance = stress_imbalance(rows, self.ideal, self.nadir, self.weights)
         return rows[[imbalance.argmin()]]
 
-    def scores(self, trial: Trial) -> list[float]:
-        """The trial's SCORES. They are NaN if it was lost."""
-        if trial.fault:
+    def _hypervolume(self, scaled: Array) -> float:
+        if self.is_exact:
+            return moocore.hypervolume(scaled, ref=REFERENCE)
+        return moocore.hv_approx(scaled, ref=REFERENCE, nsamples=DIRECTIONS)
+
+    def scores(self, trial: Trial, calls: int) -> list[float]:
+        """The trial's SCORES after so many calls. NaN if it was lost by then."""
+        has_ended = calls >= trial.calls
+        if trial.fault and (has_ended or not trial.outputs):
             return [np.nan] * len(SCORES)
+        front = trial.front if has_ended else trial.fronts[calls]
         volume = 0.0
         distance = np.inf
-        if len(trial.front):
-            found = self.scaled(trial.front)
-            volume = moocore.hypervolume(found, ref=REFERENCE) / self.volume
-            distance = moocore.igd_plus(found, self.front)
-        return [volume, distance, self._error(trial)]
+        if len(front):
+            volume = self._hypervolume(self.scaled(front)) / self.volume
+            distance = moocore.igd_plus(self.scaled(front), self.front)
+        if has_ended and trial.answer is not None:
+            return [volume, distance, self._error(trial.answer)]
+        return [volume, distance, self._error(front)]
 
-    def _error(self, trial: Trial) -> float:
+    def _error(self, offered: Array) -> float:
         if self.best is None:
             return np.nan
-        offered = trial.front if trial.answer is None else trial.answer
         if not len(offered):
             return np.inf
         return float(np.abs(self.scaled(self.pick(offered)) - self.best).max())

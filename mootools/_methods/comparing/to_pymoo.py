@@ -17,7 +17,10 @@ def to_pymoo(problem: Problem) -> Any:
     -------
     pymoo.core.problem.Problem
         X is as `Result.x`. Whole numbers and choices are rounded before a call, and
-        written back to X, so any algorithm for real variables runs. F has the
+        written back to X, so any algorithm for real variables runs. A genetic one with
+        no repair gets one that rounds, so that it can remove duplicates. Within
+        `compare`, X has logarithms and the positions of choices, as our methods search
+        them. F has the
         objectives, the maximised ones negated. G and H have the inequalities and the
         equalities, each as a share of its bound. A failed call gives 1e30 in all three.
 

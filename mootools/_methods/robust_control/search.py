@@ -7,7 +7,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._core.fronts import simplex_lattice, spread_evenly
-from ..._gradient.anchors import find_anchors
+from ..._gradient.anchors import find_ends
 from ..._gradient.dominance import examine
 from ..._gradient.landscape import Landscape
 from ..._gradient.search import solve
@@ -42,7 +42,7 @@ def search(
     """
     divisions = _divisions(land.m, probes)
     # 1. Find the front's ends.
-    front = Frontier(land, find_anchors(land, sample, known), 1 / divisions)
+    front = Frontier(land, find_ends(land, sample, known).designs, 1 / divisions)
     if known is None:
         known = sample.none()
     known = known[spread_evenly(land.scaled(known), FRONT_DESIGNS)]

@@ -51,7 +51,7 @@ class ScaledPlane:
 def _usable_plane(
     anchors: Array, scale: Array, variant: str, steps: int
 ) -> UtopiaPlane:
-    """The plane through the anchors if it gives an even grid, and else a regular one."""
+    """The plane through the anchors if its grid is even, and else a regular one."""
     with suppress(DegenerateAnchors):
         plane = UtopiaPlane.through(anchors, scale, variant, steps)
         edges, _ = plane.normal_constraints(plane.corners)

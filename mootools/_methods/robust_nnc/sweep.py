@@ -15,7 +15,7 @@ from ..._gradient.rays import miss
 from .plane import ScaledPlane
 from .solvers import ByGa, BySqp
 
-MOST_GROWTH = 10  # The grid follows a front beyond the plane up to this many times.
+MOST_GROWTH = 3  # The grid follows a front until it has this many times its cells.
 
 # The filter's least gaps between designs, as shares of the grid's spacing.
 DUPLICATE_GAP = 0.01
@@ -23,35 +23,33 @@ EDGE_GAP = 0.5
 
 
 def sweep(
-    ev: Evaluator, search: BySqp | ByGa, anchors: Designs, follow: bool
+    ev: Evaluator, search: BySqp | ByGa, anchors: Designs, cells: Array, follow: bool
 ) -> tuple[Designs, Array]:
     """The front, with those `anchors` whose designs are known, and the cells searched.
 
-    The enlarged plane holds the unit cube. If the front reaches beyond even that, and
-    we `follow` it, the grid grows around each cell whose normal met the front.
+    If we `follow` the front, the grid grows from these `cells`, around each one whose
+    normal met the front.
     """
     plane = search.plane
     met = anchors  # The designs that lie on their normals,
     passed = met.none()  # and those of normals that passed the front by.
-    cells = plane.paper.cells()
-    visited = set(map(tuple, cells.tolist()))
+    visited: set[tuple[int, ...]] = set()
     most_cells = MOST_GROWTH * len(cells)
-    while len(cells) and not ev.spent:
+    while len(cells) and len(visited) < most_cells and not ev.spent:
         from_middle = np.square(cells - cells[0].mean()).sum(axis=1)
-        cells = cells[from_middle.argsort(kind="stable")]
+        cells = cells[from_middle.argsort(kind="stable")][: most_cells - len(visited)]
+        visited.update(map(tuple, cells.tolist()))
         points = plane.points(cells)
         found = search.solve(points, met + passed)
         is_feasible = found.violation == 0  # Given anchors promise no feasible start.
         meets = miss(plane.scaled(found.f), points, plane.normal) < search.near
         met += found[meets & is_feasible]
         passed += found[~meets & is_feasible]
-        if not follow or len(visited) >= most_cells:
+        if not follow:
             break
-        beyond = _next_to(cells[meets]) - visited
-        visited |= beyond
-        cells = np.array(sorted(beyond))
+        cells = np.array(sorted(_next_to(cells[meets]) - visited))
     front = _pareto_filter(met, passed, len(anchors), plane)
-    return front, np.array(sorted(visited))
+    return front, np.array(sorted(visited), dtype=int).reshape(-1, met.m)
 
 
 def _next_to(cells: Array) -> set[tuple[int, ...]]:

@@ -29,6 +29,8 @@ ROUGHLY = 0.01  # A relaxed problem only gives a start, so this share of t is ac
 SECOND_STEP = 1e-4  # For differences of gradients, which are good to about 1e-8.
 MET = 1e-5  # How closely an exact model must meet the scaled conditions at the end.
 SLSQP_TOLERANCE = 1e-7  # Well within that.
+LAST_TOLERANCE = 1e-10  # Seldom met on a large problem, so it gets few iterations.
+LAST_ITERATIONS = 5
 NOISY_TOLERANCE = 10  # In noise, SLSQP's tolerance is this much finer than the test's.
 
 
@@ -62,42 +64,48 @@ def minimize_over_kkt_points(
     except _ModelFailed:
         return None
     for t in relaxations:
-        try:
-            z, has_converged = _solve_relaxed(kkt, z, t, iterations)
-        except _ModelFailed:  # A smaller t may keep the search where the model works.
-            has_converged = False
+        tolerance = max(ROUGHLY * t, SLSQP_TOLERANCE)
+        z, has_converged = _solve(kkt, z, t, tolerance, iterations)
     if not has_converged or not kkt.hold(z):
         return None
+    if len(relaxations) > 1:
+        # Started so near its end, SLSQP takes its first small step for convergence.
+        closer, _ = _solve(kkt, z, 0, LAST_TOLERANCE, LAST_ITERATIONS)
+        if kkt.hold(closer):
+            z = closer
     # The constraints are only nearly met, so take the last small step inside them.
     design = solve(land, Subproblem(np.zeros(land.m)), land.at(z[: land.n]))
     return design if land.feasible(design)[0] else None
 
 
-def _solve_relaxed(
-    kkt: "KktProgram", z: Array, t: float, iterations: int
+def _solve(
+    kkt: "KktProgram", z: Array, t: float, tolerance: float, iterations: int
 ) -> tuple[Array, bool]:
     """Where SLSQP ends from z with -λg <= t, and whether it has converged."""
     from scipy.optimize import minimize
 
-    tolerance = max(SLSQP_TOLERANCE, ROUGHLY * t)
     if kkt.land.noise_level:
         tolerance = max(tolerance, kkt.met / NOISY_TOLERANCE)
-    outcome = minimize(
-        kkt.control,
-        z,
-        jac=True,
-        method="SLSQP",
-        bounds=kkt.bounds(),
-        constraints=[
-            {"type": "eq", "fun": kkt.equalities, "jac": kkt.equalities_jacobian},
-            {
-                "type": "ineq",
-                "fun": lambda z: kkt.inequalities(z, t),
-                "jac": kkt.inequalities_jacobian,
-            },
-        ],
-        options={"maxiter": iterations, "ftol": tolerance},
-    )
+    constraints = [
+        {"type": "eq", "fun": kkt.equalities, "jac": kkt.equalities_jacobian},
+        {
+            "type": "ineq",
+            "fun": lambda z: kkt.inequalities(z, t),
+            "jac": kkt.inequalities_jacobian,
+        },
+    ]
+    try:
+        outcome = minimize(
+            kkt.control,
+            z,
+            jac=True,
+            method="SLSQP",
+            bounds=kkt.bounds(),
+            constraints=constraints,
+            options={"maxiter": iterations, "ftol": tolerance},
+        )
+    except _ModelFailed:  # A smaller t may keep the search where the model works.
+        return z, False
     return outcome.x, outcome.success
 
 

@@ -42,7 +42,8 @@ class Decision:
 
     The objectives are scaled between `ideal` and `nadir`. To `remember` is to rank
     against the first front too: our reconstruction of the remedy for gaps that section
-    4 mentions.
+    4 mentions. An objective with no range cannot be scaled, and as a reconstruction it
+    has no stress to balance.
     """
 
     def __init__(
@@ -60,16 +61,31 @@ class Decision:
         self.share = radius_share(dispersion)
         self.ideal = ideal
         self.nadir = nadir
+        self.has_range = ranges(ideal, nadir, otherwise=0) > 0
+
+    def rank(self, designs: Designs) -> Array:
+        return ranks(designs)
+
+    def stressed(self) -> tuple[Array, Array]:
+        """Which objectives have a stress, and their weights, which sum to 1."""
+        on = self.has_range & self.weights[self.has_range].any()
+        return on, self.weights[on] / self.weights[on].sum()
+
+    def imbalance(self, f: Array) -> Array:
+        """T of equation 9."""
+        on, weights = self.stressed()
+        return stress_imbalance(f[:, on], self.ideal[on], self.nadir[on], weights)
 
     def _standing(self, designs: Designs) -> _Standing:
         rivals = designs + self.front if self.remember else designs
-        rank = ranks(rivals)[: len(designs)]
+        rank = self.rank(rivals)[: len(designs)]
         f = np.where(designs.failed[:, None], self.nadir, designs.f)
         self.ideal = np.minimum(self.ideal, designs.feasible().f.min(axis=0))
-        imbalance = stress_imbalance(f, self.ideal, self.nadir, self.weights)
+        imbalance = self.imbalance(f)
         preferred = f[np.lexsort((imbalance, rank))[0]]  # (10): least rank + T/(T+1)
 
         scale = ranges(self.ideal, self.nadir)
+        scale[~self.has_range] = np.inf
         offset = (f - preferred) / scale
         inside = rank == rank.min()
         if self.share < 1:

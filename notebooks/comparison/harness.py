@@ -1,0 +1,268 @@
+"""The problems and the contenders of which_method.ipynb, and how they are run.
+
+Run as a script, this makes the surrogate's runs, which take too long for the notebook.
+"""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import mootools as mt
+from mootools.report.collection import ROOT, parameters_of, stored
+
+Methods = dict[str, Callable[..., Any]]
+SURROGATE = "on a surrogate, ours"
+STORED_RUNS = "surrogate_runs"
+
+
+class Case(NamedTuple):
+    """A problem and its truths. The front's first row is the true pick by weights."""
+
+    problem: mt.Problem
+    control: str  # Or "", if the problem has none.
+    front: pd.DataFrame
+    best: pd.DataFrame | None  # The true pick by the control.
+
+
+# The problems
+
+
+def _beam_price(x1: float, x2: float, x3: float, x4: float) -> float:
+    return 1 + ((x1 - 50) / 70) ** 2 + ((x3 - 2) / 4) ** 2 + ((x4 - 2.5) / 2) ** 2
+
+
+def _gearbox_price(x4: float, x6: float, x7: float, **others: float) -> float:
+    return 1 + (x4 - 8) ** 2 + ((x6 - 3.4) / 0.5) ** 2 + ((x7 - 5.4) / 0.2) ** 2
+
+
+def _priced(problem: mt.Problem, price: Callable[..., float]) -> mt.Problem:
+    return problem.replace(model=lambda **x: problem.model(**x) | {"price": price(**x)})
+
+
+def built_in_cases() -> dict[str, Case]:
+    """The papers' four designs. Each price is least at a known design of the front."""
+    i_beam = _priced(mt.problems.i_beam(), _beam_price)
+    gearbox = _priced(mt.problems.gearbox(), _gearbox_price)
+    ship = mt.problems.bulk_carrier()
+    cheapest_ship = stored("true_ship").nsmallest(1, "ship_cost")[ship.names]
+    cases = {}
+    for name, file, problem, control, design in [
+        ("cantilever", "cantilever", mt.problems.cantilever(), "cost", [35, 200]),
+        ("I-beam", "i_beam", i_beam, "price", [80, 50, 0.9, 2.5]),
+        ("gearbox", "gearbox", gearbox, "price", [3.5, 0.7, 17, 7.3, 7.84, 3.4, 5.4]),
+        ("ship", "ship", ship, "voyage_cost", cheapest_ship),
+    ]:
+        front = mt.evaluate(problem, stored(f"true_{file}")[problem.names])
+        best = mt.evaluate(problem, design)
+        if best[control][0] > front[control].min() * (1 + 1e-6):
+            raise RuntimeError(f"A stored {name} has a lower {control} than the truth.")
+        cases[name] = Case(problem, control, front.drop(columns="feasible"), best)
+    return cases
+
+
+def case_for(problem: mt.Problem, control: str, calls: int, seed: int) -> Case:
+    """A problem with no stored truth, which gets one from a search of so many calls."""
+    effort = {"pop_size": 200, "generations": max(calls // 200, 2), "seed": seed}
+    long = mt.nsga2(problem, form="robust", **effort)
+    by_weights = mt.wsfm(problem, weights_of(problem), front=long, seed=seed)
+    front = pd.concat([by_weights.table[:1], long.table])
+    if not control:
+        return Case(problem, control, front, None)
+    best = mt.control_function(problem, minimize=control, front=long, seed=seed)
+    return Case(problem, control, front, best.table)
+
+
+def weights_of(problem: mt.Problem) -> list[float]:
+    m = len(problem.objectives)
+    return {2: [0.6, 0.4], 3: [0.5, 0.3, 0.2]}.get(m, [1 / m] * m)
+
+
+# The contenders. Each finds whatever it needs, such as anchors, with its own calls.
+
+
+def pop_size(problem: mt.Problem) -> int:
+    """A small population, which gets near the front soon."""
+    return 20 * (len(problem.objectives) - 1)
+
+
+def nsga2(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> mt.Result:
+    size = pop_size(problem)
+    effort = {"pop_size": size, "generations": max_calls // size + 1}
+    return mt.nsga2(problem, form=form, max_calls=max_calls, seed=seed, **effort)
+
+
+def epsilon_moga(
+    problem: mt.Problem, *, max_calls: int, seed: int, form: str
+) -> mt.Result:
+    """ε-MOGA with fine boxes. Ours begins from the anchors, as our NSGA-II does."""
+    options = {"n_box": 200, "pop_size": pop_size(problem), "offspring": 10}
+    if form == "robust" and not problem.space.discrete:
+        options["start"] = mt.anchors(problem, seed=seed)
+        max_calls -= options["start"].calls
+    options |= {"generations": max_calls // 10, "max_calls": max(max_calls, 1)}
+    return mt.epsilon_moga(problem, form=form, seed=seed, **options)
+
+
+def wnnc(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> mt.Result:
+    """WNNC with as many subproblems as it can expect to solve, by SQP if it can."""
+    n, m = len(problem.names), len(problem.objectives)
+    solver = "ga" if problem.space.discrete else "sqp"
+    each = 200  # The calls for a subproblem.
+    if solver == "sqp":
+        each = (n + 1) * (m + 1) * (m - 1 if form == "robust" else 1)
+    divisions = 3
+    while comb(divisions + m - 1, m - 1) * each < 0.75 * max_calls:
+        divisions += 1
+    effort = {"divisions": divisions, "pop_size": 10, "generations": 20}
+    return mt.nnc(
+        problem, form=form, solver=solver, max_calls=max_calls, seed=seed, **effort
+    )
+
+
+def wsfm(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> pd.DataFrame:
+    """WSFM with a quarter of its generations to decide, and calls left to polish."""
+    size = pop_size(problem)
+    generations = max_calls // size // (2 if form == "robust" else 1)
+    region = mt.wsfm(
+        problem,
+        weights_of(problem),
+        form=form,
+        dispersion=0,
+        pop_size=size,
+        generations=max(generations - generations // 4, 1),
+        decision_generations=generations // 4,
+        max_calls=max_calls,
+        seed=seed,
+    )
+    return region.table[:1]
+
+
+def wsfm_as_control(problem: mt.Problem, *, max_calls: int, seed: int) -> mt.Result:
+    """The control function, with the square of WSFM's imbalance T as its control."""
+    ends = mt.anchors(problem, seed=seed)
+    best = ends.f.diagonal()
+    worst = np.where(best == ends.f.min(axis=0), ends.f.max(axis=0), ends.f.min(axis=0))
+
+    def model(**x: Any) -> dict[str, Any]:
+        outputs = problem.model(**x)
+        f = np.stack([outputs[name] for name in problem.objectives], axis=-1)
+        merit = np.nan_to_num((f - worst) / (best - worst)).clip(0, 1)
+        stresses = mt.stress(merit, weights_of(problem))
+        differences = np.abs(stresses[..., None] - stresses[..., None, :])
+        return outputs | {"T2": (differences.sum((-1, -2)) / 2) ** 2}
+
+    with_score = problem.replace(model=model)
+    return mt.control_function(with_score, minimize="T2", front=ends, seed=seed)
+
+
+def _picking(trace: Callable[..., mt.Result], case: Case) -> Callable[..., Any]:
+    """The method that traces a front, and then picks its design of least control."""
+
+    def method(problem: mt.Problem, **options: Any) -> pd.DataFrame:
+        return trace(problem, **options).table.nsmallest(1, case.control)
+
+    return method
+
+
+def contenders(case: Case, task: str) -> Methods:
+    """The methods for choosing by "control" or by "weights", each with whose it is."""
+    methods: Methods = {}
+    for whose, form in {"ours": "robust", "published": "published"}.items():
+        if task == "weights":
+            methods[f"WSFM, {whose}"] = partial(wsfm, form=form)
+            methods[f"NSGA-II, {whose}"] = partial(nsga2, form=form)
+            continue
+        methods[f"control function, {whose}"] = partial(
+            mt.control_function, minimize=case.control, form=form
+        )
+        tracers = {"NSGA-II": nsga2, "WNNC": wnnc, "ε-MOGA": epsilon_moga}
+        for name, tracer in tracers.items():
+            methods[f"{name}, {whose}"] = _picking(partial(tracer, form=form), case)
+    if task == "weights":
+        methods["WSFM as a control, ours"] = wsfm_as_control
+    if case.problem.space.discrete:  # These need gradients.
+        methods.pop("control function, published", None)
+        methods.pop("WSFM as a control, ours", None)
+    return methods
+
+
+def on_surrogate(case: Case, task: str) -> Methods:
+    if task == "control":
+        search = partial(mt.with_surrogate, mt.control_function, minimize=case.control)
+    else:
+        aim = {"weights": weights_of(case.problem), "dispersion": 0}
+        search = partial(mt.with_surrogate, mt.wsfm, **aim)
+    return {SURROGATE: search}
+
+
+# Running them
+
+
+def checkpoints_to(budget: int) -> list[int]:
+    """Steps of about 9 %, so that the grid hardly shows in a running time."""
+    steps = np.arange(np.ceil(8 * np.log2(budget / 10)))
+    return np.unique((10 * 2 ** (steps / 8)).round()).astype(int).tolist()
+
+
+def truth_of(case: Case, task: str) -> dict[str, Any]:
+    """The arguments that tell `compare` what is right."""
+    if task == "control":
+        return {"front": case.front, "control": case.control, "best": case.best}
+    weights = weights_of(case.problem)
+    return {"front": case.front, "weights": weights, "best": case.front[:1]}
+
+
+def race(
+    cases: dict[str, Case],
+    methods_for: Callable[[Case, str], Methods],
+    budget: int,
+    seeds: Iterable[int],
+    pool: Executor,
+) -> pd.DataFrame:
+    """The scores of each method on each case and task, at every checkpoint."""
+    parts = []
+    for name, case in cases.items():
+        for task in ["control", "weights"] if case.control else ["weights"]:
+            scores = mt.compare(
+                methods_for(case, task),
+                case.problem,
+                budgets=[budget],
+                checkpoints=checkpoints_to(budget),
+                seeds=seeds,
+                executor=pool,
+                **truth_of(case, task),
+            )
+            parts.append(scores.assign(task=task, problem=name))
+    return pd.concat(parts, ignore_index=True)
+
+
+def running_times(scores: pd.DataFrame, target: float) -> pd.DataFrame:
+    """For each run: whether its pick ended within the target, and at what cost.
+
+    A run that is right costs the calls from which on it stayed so. Any other costs all
+    the calls that it made.
+    """
+    run = [
+        key for key in ("task", "problem", "method", "budget", "seed") if key in scores
+    ]
+    backwards = scores[::-1].assign(right=scores["error"] <= target)
+    stays_right = backwards.groupby(run)["right"].cummin()
+    settled = scores["calls"].where(stays_right)
+    by_run = scores.assign(settled=settled).groupby(run, sort=False)
+    first = by_run["settled"].min()
+    calls = first.fillna(by_run["calls"].max()).astype(int)
+    return pd.DataFrame({"right": first.notna(), "calls": calls}).reset_index()
+
+
+if __name__ == "__main__":
+    defaults = parameters_of(ROOT / "notebooks/comparison/which_method.ipynb")
+    calls = defaults["stand_in_calls"].default
+    with ProcessPoolExecutor() as workers:
+        runs = race(built_in_cases(), on_surrogate, calls, range(10), workers)
+    file = ROOT / "data/inputs" / f"{STORED_RUNS}.csv"
+    runs.to_csv(file, index=False, float_format="%.5g", lineterminator="\n")
