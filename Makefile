@@ -6,7 +6,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --ed
 NEWEST ?= python3.14
 SEEDS ?= 100 200 300
 
-.PHONY: all run test test-oldest test-newest check unit validate steady book browser lab bench
+.PHONY: all run test test-oldest test-newest check unit validate steady book browser tex article lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -54,6 +54,16 @@ book: $(VENV)/.book
 # The explorer's tests drive Chromium, and are skipped without it. This installs it on Debian, as root.
 browser:
 	command -v chromedriver || (apt-get update && apt-get install --yes chromium chromium-driver)
+
+# The tests that set an article are skipped without TeX. This installs it on Debian, as root.
+TEX = texlive-latex-extra texlive-fonts-recommended cm-super dvipng
+tex:
+	(command -v dvipng && kpsewhich type1ec.sty type1cm.sty) || (apt-get update && apt-get install --yes --no-install-recommends $(TEX))
+
+# Sets every figure and table in one article, in a journal's style, in build/article.
+WIDTH ?= 90mm
+article: $(VENV)/.base
+	$(BIN)/python tests/article.py build/article/$(WIDTH) $(WIDTH)
 
 # Puts this environment's kernel before any other of the same name.
 lab: $(VENV)/.lab

@@ -107,7 +107,7 @@ def name_answers() -> None:
 
 def add_code_pages() -> None:
     """Give each module that a page links to a page of its own, and link to that."""
-    link = re.compile(r"(\]\((?:\.\./)*)((?:mootools|data)/[\w/]+)\.py\)")
+    link = re.compile(r"(\]\((?:\.\./)*)((?:mootools|data|notebooks)/[\w/]+)\.py\)")
     modules = set()
     for page in [*SOURCE.rglob("*.ipynb"), *SOURCE.rglob("*.md")]:
         text = page.read_text("utf-8")

@@ -1,6 +1,5 @@
 """What the commands do so as never to write over a user's work."""
 
-import filecmp
 from pathlib import Path
 
 import numpy as np
@@ -10,36 +9,10 @@ from .._calls.records import columns_for
 from .._core.checks import Array
 from .._core.notices import silence
 from .._files.columns import as_numbers, places
-from .._files.keeping import move, move_aside
 from .._files.read import Layout, read_runs
 from .._files.workbook import filled_sheets, is_workbook
 
 SAME_NUMBER = 1e-12  # A spreadsheet keeps 15 digits of what is pasted into it.
-
-
-def files_under(folder: Path) -> list[Path]:
-    """The files at any depth of the folder, relative to it."""
-    paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
-    return sorted(paths, key=Path.as_posix)
-
-
-def move_into_place(stage: Path, directory: Path, keep: bool) -> None:
-    """Move the files under `stage` to the same places under `directory`.
-
-    If we must `keep` what is there, each file that would change is first moved aside.
-    """
-    made = files_under(stage)
-    if keep:
-        changed = [
-            file
-            for file in made
-            if (directory / file).is_file()
-            and not filecmp.cmp(directory / file, stage / file, shallow=False)
-        ]
-        if changed:
-            print(move_aside(changed, directory))
-    for file in made:
-        move(stage / file, directory / file)
 
 
 def refuse_to_lose_page(page: Path) -> None:

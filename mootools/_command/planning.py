@@ -8,6 +8,7 @@ from pathlib import Path
 from .._core.checks import suggestion
 from ..report.collection import ROOT, parameters_of, parse_parameter
 from ..report.options import Options
+from ..report.record import read_record
 from .runner import Job
 
 LONGEST_LABEL = 60  # Characters of a rerun's folder name, well within any path limit.
@@ -24,15 +25,27 @@ def select(patterns: Sequence[str]) -> dict[str, Path]:
 
 
 def _matches(given: str, names: list[str]) -> list[str]:
-    """The names that are this one, or have it as folder or stem, or else contain it."""
+    """The names that are this one, have it as folder or stem, or else contain it.
+
+    The name of a figure or a table means the notebook that makes it.
+    """
     pattern = given.replace("\\", "/").removeprefix("./")
     pattern = pattern.removeprefix("notebooks/").removesuffix(".ipynb").strip("/")
     exact = [name for name in names if pattern in (name, *name.split("/"))]
+    makers = {
+        Path(file).stem: name
+        for name, entry in read_record(ROOT).items()
+        for file in entry.get("files", [])
+        if name in names
+    }
+    if not exact and Path(pattern).stem in makers:
+        return [makers[Path(pattern).stem]]
     matches = exact or [name for name in names if pattern in name]
     if not matches:
-        hint = suggestion(pattern, names + [Path(name).name for name in names])
+        hint = suggestion(pattern, [*names, *makers])
         raise ValueError(
-            f"No notebook is called {given!r}.{hint} --list shows them all."
+            f"No notebook is called {given!r}, and no figure or table.{hint} "
+            "--list shows the notebooks."
         )
     return matches
 
@@ -56,7 +69,8 @@ def jobs_for(
             for key, text in given.items()
             if key in own
         }
-        jobs.append(Job(name, notebooks[name], values, options))
+        path = notebooks[name]
+        jobs.append(Job(name, path, path.read_bytes(), values, options))
     return jobs
 
 

@@ -17,6 +17,7 @@ is, and the results go to a folder of their own under DIR/reruns.
 
 A sweep puts each run in a folder under DIR/runs, and stacks their tables in
 DIR/collected. It keeps the runs that succeed, and when repeated makes only the others.
+A run with a Python file of yours is always made again, since what it reads may differ.
 
 examples:
   mootools reproduce book
@@ -39,7 +40,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add(
         "--only",
         metavar="NAME",
-        help="notebooks to run: a name from --list, a folder, or part of a name",
+        help="notebooks to run: a name from --list, a folder, part of one, or "
+        "the name of a figure or table, such as martinez2009_fig12",
         **MANY,
     )
     add(
@@ -65,7 +67,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="one run for each value; if repeated, for each combination",
     )
     add("--width", default="", help="lay every figure out at this width, as in 90mm")
-    add("--style", type=flags.path, metavar="FILE", help="a matplotlib style over ours")
+    add(
+        "--style",
+        action="append",
+        default=[],
+        help="a matplotlib style over ours, by name or file; it may be repeated",
+    )
     add("--latex", action="store_true", help="save every table for booktabs too")
     add(
         "--jobs",
@@ -97,7 +104,7 @@ def run(options: argparse.Namespace) -> None:
     jobs = None if options.jobs is None else count("--jobs", options.jobs)
     given = dict(options.parameter)
     latex = "yes" if options.latex else ""
-    saving = Options(options.width, str(options.style or ""), latex)
+    saving = Options(options.width, "\n".join(options.style), latex)
     saving.check()
     if options.sweep:
         swept = _swept(options.sweep, given)

@@ -1,6 +1,5 @@
 """Running the notebooks by papermill, for `make` and `mootools reproduce` alike."""
 
-import copy
 import hashlib
 import json
 import logging
@@ -8,18 +7,27 @@ import os
 import sys
 import time
 from collections.abc import Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from multiprocessing import get_context
+from concurrent.futures import as_completed
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from .._core.notices import counted
-from ..report.collection import parameters_of
+from ..report.collection import parameters_in
 from ..report.options import Options
-from ..report.record import HASH_DIGITS, RECORD, RERUN_NOTICE, Entry, entry_for
+from ..report.record import (
+    FAULT,
+    HASH_DIGITS,
+    RECORD,
+    RERUN_NOTICE,
+    Entry,
+    entry_for,
+    hash_of_package,
+    read_record,
+)
+from .processes import cores, scratch_in, workers
 
 KERNEL = "mootools-own-interpreter"
+NEVER_STARTED = ("Kernel died before replying", "Kernel didn't respond")
 # Each kernel gets one thread, since as many notebooks run at once as there are cores.
 THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
@@ -30,10 +38,14 @@ THREAD_SETTINGS = (
 
 
 class Job(NamedTuple):
-    """One run of one notebook. In a sweep, `label` has the values that are its own."""
+    """One run of one notebook, which had this `content` when the run was planned.
+
+    In a sweep, `label` has the values that are its own.
+    """
 
     name: str
     source: Path
+    content: bytes
     parameters: dict[str, Any]
     options: Options
     label: str = ""
@@ -42,22 +54,43 @@ class Job(NamedTuple):
         return f"{self.name} with {self.label}" if self.label else self.name
 
     def entry(self) -> Entry:
-        """What run.json says of it."""
-        defaults = {key: one.default for key, one in parameters_of(self.source).items()}
-        cells = json.loads(self.source.read_bytes())["cells"]
+        """What run.json would say of it, if it ran now."""
+        defaults = {
+            key: one.default for key, one in parameters_in(self.content).items()
+        }
+        entry = entry_for(self.name, defaults | self.parameters, self.options)
+        return entry | self.hashes()
+
+    def hashes(self) -> Entry:
+        cells = json.loads(self.content)["cells"]
         code = ["".join(c["source"]) for c in cells if c["cell_type"] == "code"]
         digest = hashlib.sha256("\n".join(code).encode()).hexdigest()[:HASH_DIGITS]
-        entry = entry_for(self.name, defaults | self.parameters, self.options)
-        return entry | {"sha256 of its code": digest}
+        if self.label:  # A sweep reuses runs, so it must notice an edited clone too.
+            return {
+                "sha256 of its code": digest,
+                "sha256 of mootools": hash_of_package(),
+            }
+        return {"sha256 of its code": digest}
 
 
 class Ending(NamedTuple):
-    """A job that has ended, with its results under `stage`, or else with an `error`."""
+    """A job that has ended, with its results under `stage`, or else with an `error`.
+
+    `entry` is its record, and `faults` are those of its figures and tables.
+    """
 
     job: Job
     stage: Path
     seconds: float
     error: str
+    entry: Entry
+    faults: list[str]
+
+
+def files_under(folder: Path) -> list[Path]:
+    """The files at any depth of the folder, relative to it."""
+    paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
+    return sorted(paths, key=Path.as_posix)
 
 
 def _write_kernel(home: Path) -> None:
@@ -77,48 +110,37 @@ def _write_kernel(home: Path) -> None:
     (folder / "kernel.json").write_text(json.dumps(spec))
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):  # A container may allow fewer than there are.
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def run_all(
     jobs: Sequence[Job], directory: Path, at_once: int | None
 ) -> Generator[Ending, None, None]:
     """Run the jobs in a scratch folder of the directory, and give each as it ends.
 
-    Their results are there until the iterator ends. Closing it cancels the jobs that
-    have not begun.
+    Their results are there until the iterator ends. Closing it kills the other jobs.
     """
-    at_once = min(at_once or _cores(), len(jobs))
+    at_once = min(at_once or cores(), len(jobs))
     began = time.monotonic()
     print(f"Running {counted(len(jobs), 'notebook')}, {at_once} at a time", flush=True)
-    directory.mkdir(parents=True, exist_ok=True)
-    with (
-        TemporaryDirectory(prefix=".mootools-", dir=directory) as scratch,
-        ProcessPoolExecutor(at_once, mp_context=get_context("spawn")) as pool,
-    ):
-        home = Path(scratch).resolve()
+    said = set()
+    with scratch_in(directory) as home, workers(at_once, home) as pool:
         _write_kernel(home)
         longest_first = sorted(jobs, key=_expected_seconds, reverse=True)
-        futures = {
-            pool.submit(_run, job, home / str(i)): job
-            for i, job in enumerate(longest_first)
-        }
-        try:
-            for done, future in enumerate(as_completed(futures), start=1):
-                ending = future.result()
-                how = "failed" if ending.error else f"{ending.seconds:.0f} s"
-                print(f"[{done}/{len(jobs)}] {ending.job} ({how})", flush=True)
-                yield ending
-        finally:
-            pool.shutdown(cancel_futures=True)
+        futures = [
+            pool.submit(_run, job, home / str(i)) for i, job in enumerate(longest_first)
+        ]
+        for done, future in enumerate(as_completed(futures), start=1):
+            ending = future.result()
+            how = "failed" if ending.error else f"{ending.seconds:.0f} s"
+            print(f"[{done}/{len(jobs)}] {ending.job} ({how})", flush=True)
+            for fault in ending.faults:
+                if fault not in said:
+                    said.add(fault)
+                    print(f"mootools: {fault}", file=sys.stderr, flush=True)
+            yield ending
     print(f"Done in {time.monotonic() - began:.0f} s")
 
 
 def _expected_seconds(job: Job) -> float:
-    metadata = json.loads(job.source.read_bytes())["metadata"]
+    metadata = json.loads(job.content)["metadata"]
     return metadata.get("mootools", {}).get("seconds", 0)
 
 
@@ -137,19 +159,26 @@ def _run(job: Job, stage: Path) -> Ending:
     )
     logging.disable(logging.ERROR)
     began = time.monotonic()
-    original = nbformat.read(job.source, as_version=4)
+    hashes = job.hashes()
     try:
-        notebook = _execute(job.name, copy.deepcopy(original), job.parameters)
+        notebook = _execute(job)
     except ValueError as error:
-        return Ending(job, stage, time.monotonic() - began, str(error))
+        return Ending(job, stage, time.monotonic() - began, str(error), {}, [])
 
-    notebook.metadata = original.metadata
+    notebook.metadata = json.loads(job.content)["metadata"]
     _tidy(notebook)
     target = stage / "notebooks" / f"{job.name}.ipynb"
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_bytes((nbformat.writes(nbformat.from_dict(notebook)) + "\n").encode())
-    (stage / RECORD).unlink(missing_ok=True)  # The job's own entry says more.
-    return Ending(job, stage, time.monotonic() - began, "")
+
+    # The kernel made its own record, and so hashed the inputs as they were when it ran.
+    entry = read_record(stage).get(job.name, job.entry()) | hashes
+    (stage / RECORD).unlink(missing_ok=True)
+    entry["files"] = [file.as_posix() for file in files_under(stage)]
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    faults = [output.get("metadata", {}).get(FAULT) for output in outputs]
+    seconds = time.monotonic() - began
+    return Ending(job, stage, seconds, "", entry, list(filter(None, faults)))
 
 
 def _tidy(notebook: Any) -> None:
@@ -168,13 +197,16 @@ def _tidy(notebook: Any) -> None:
                 notebook.cells.insert(0, notice)
 
 
-def _execute(name: str, notebook: Any, parameters: dict[str, Any]) -> Any:
+def _execute(job: Job, is_retry: bool = False) -> Any:
     """The executed notebook. Any way in which it fails becomes a ValueError."""
+    import nbformat
     import papermill
 
+    name = job.name
+    notebook = nbformat.reads(job.content.decode(), as_version=4)
     try:
         executed = papermill.execute_notebook(
-            notebook, None, parameters, kernel_name=KERNEL, progress_bar=False
+            notebook, None, job.parameters, kernel_name=KERNEL, progress_bar=False
         )
     except papermill.PapermillExecutionError as error:
         line = error.source.strip().splitlines()[0]
@@ -183,6 +215,9 @@ def _execute(name: str, notebook: Any, parameters: dict[str, Any]) -> Any:
             f"{error.ename}: {error.evalue}"
         ) from None
     except RuntimeError as error:
+        # Two kernels that start together can clash on a port (papermill's issue 511).
+        if not is_retry and str(error).startswith(NEVER_STARTED):
+            return _execute(job, is_retry=True)
         raise ValueError(f"{name} lost its kernel: {error}.") from None
 
     for cell in executed.cells:  # papermill takes sys.exit(0) for success.

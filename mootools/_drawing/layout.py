@@ -1,6 +1,6 @@
 """Laying a figure out anew at another width, with its text at the same size."""
 
-import textwrap
+import re
 from itertools import combinations
 from math import ceil
 from typing import Any
@@ -17,9 +17,8 @@ SMALLEST_TEXT = 7  # Points, as journals ask. A style may set a smaller font.
 NARROWEST_PANEL = 0.68  # Of the width that it was drawn for. Then the panels wrap.
 NARROWEST_SOLID = 2.2  # Inches. A narrower 3-D panel has no room for its ticks.
 MOST_ROWS = 4  # Of wrapped panels, if a narrower panel avoids more.
-TALLEST = 9  # Inches: the text height of a page.
-ROW_GROWTH = (0.85, 1.3)  # A row's height follows its panels' width within these.
-CHARACTER = 0.56  # The usual width of one, as a share of the font's size.
+TALLEST = 7.1  # Inches: the text height of LaTeX's article, less a caption.
+ROW_GROWTH = (0.8, 1.0)  # A row's height follows its panels' width within these.
 TOUCH = 1  # Points by which the boxes of two texts may overlap, and their ink not.
 
 
@@ -48,9 +47,16 @@ def fit_to_width(figure: Figure, width: float) -> None:
         text.set_fontsize(max(float(text.get_fontsize()), smallest))
     figure.draw_without_rendering()
     for ax in figure.axes:
-        _wrap_text(ax.title, ax.bbox.width + figure.dpi * 0.2)
+        for title in titles_of(ax):
+            _wrap_text(title, ax.bbox.width)
         _wrap_text(ax.xaxis.label, ax.bbox.width + figure.dpi * 0.2)
         _wrap_text(ax.yaxis.label, ax.bbox.height + figure.dpi * 0.2)
+
+
+def titles_of(ax: Any) -> list[Text]:
+    """A panel's titles. A style may put its one title at the left or the right."""
+    texts = [child for child in ax.get_children() if isinstance(child, Text)]
+    return [text for text in texts if text not in ax.texts]
 
 
 def _columns(panels: int, columns: int, room: float) -> int:
@@ -125,13 +131,21 @@ def _wrap_legends(figure: Figure) -> float:
 
 def _wrap_text(text: Text, pixels: float) -> None:
     """Break a text into lines that are at most so long. Formulas stay whole."""
-    box = text.get_window_extent()
-    if "$" in text.get_text() or max(box.width, box.height) <= pixels:
+
+    def fits(words: str) -> bool:
+        text.set_text(words)
+        return max(text.get_window_extent().size) <= pixels
+
+    whole = text.get_text()
+    if not whole.strip() or fits(whole):
         return
-    character = CHARACTER * float(text.get_fontsize()) * text.figure.dpi / 72
-    lines = textwrap.wrap(
-        text.get_text(), int(pixels / character), break_long_words=False
-    )
+    first, *others = re.findall(r"(?:\$.*?\$|\S)+", whole)
+    lines = [first]
+    for word in others:
+        if fits(f"{lines[-1]} {word}"):
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
     text.set_text("\n".join(lines))
 
 
@@ -175,7 +189,7 @@ def _shown(figure: Figure) -> list[Text]:
     for box in [*figure.legends, *(ax.get_legend() for ax in figure.axes)]:
         texts += box.get_texts() if box else []
     for ax in figure.axes:
-        texts += [ax.title, *ax.texts]
+        texts += [*titles_of(ax), *ax.texts]
         if not ax.axison and ax.name != "3d":
             continue
         for axis in filter(None, (getattr(ax, f"{k}axis", None) for k in "xyz")):

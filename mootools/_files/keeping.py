@@ -1,26 +1,50 @@
 """The one rule by which nothing of a user's is written over: it is moved aside."""
 
 import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from .._core.notices import counted, first_few
 
+Move = tuple[Path, Path]  # From where, and to where.
 
-def move_aside(files: list[Path], directory: Path) -> str:
-    """Move these files of the directory into a new folder of it, and say where."""
-    if not files:
-        return ""
+
+def move_aside(
+    files: Sequence[Path], directory: Path, then: Iterable[Move] = ()
+) -> str:
+    """Move these files of the directory into a new folder of it, and say where.
+
+    The other moves follow. If any move fails, all are undone.
+    """
     name = time.strftime("%Y-%m-%d_%H-%M-%S")
     while (directory / "replaced" / name).exists():
         name += "+"
     aside = directory / "replaced" / name
-    for file in files:
-        move(directory / file, aside / file)
+    _move_all([*((directory / file, aside / file) for file in files), *then])
+    if not files:
+        return ""
     notebooks_first = sorted(files, key=lambda file: file.suffix != ".ipynb")
     listed = first_few([file.as_posix() for file in notebooks_first], 3)
     return f"Moved {counted(len(files), 'earlier file')} aside to {aside}: {listed}"
 
 
-def move(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+def _move_all(moves: list[Move]) -> None:
+    """Make all of these moves, or none. No target may exist when its turn comes."""
+    done = []
+    new_folders: list[Path] = []
+    try:
+        for source, target in moves:
+            new_folders += [path for path in target.parents[::-1] if not path.exists()]
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+            done.append((source, target))
+    except BaseException as error:
+        for source, target in reversed(done):
+            target.replace(source)
+        for folder in reversed(new_folders):
+            with suppress(OSError):
+                folder.rmdir()
+        if isinstance(error, OSError):
+            raise OSError(f"{error}. Nothing was changed.") from None
+        raise

@@ -63,14 +63,16 @@ def _names_in(path: str | Path, what: str) -> dict[str, Any]:
         ) from None
 
 
-def load_method(path: str | Path) -> Any:
-    """Run a Python file, and return its function `method`."""
-    method = _names_in(path, "method").get("method")
-    if not callable(method):
+def load_methods(path: str | Path) -> dict[str, Any]:
+    """Run a Python file, and return its `methods`, or its `method` under its name."""
+    names = _names_in(path, "method")
+    methods = names.get("methods", {Path(path).stem: names.get("method")})
+    if not isinstance(methods, dict) or not all(map(callable, methods.values())):
         raise ValueError(
-            f"{Path(path).name} needs a function method(problem, *, max_calls, seed)."
+            f"{Path(path).name} needs a function method(problem, *, max_calls, seed), "
+            "or a dict methods from names to such functions."
         )
-    return method
+    return {str(name): method for name, method in methods.items()}
 
 
 def load_problem(path: str | Path) -> Problem:
@@ -107,8 +109,12 @@ def with_plain_outputs(problem: Problem) -> Problem:
 
 def parameters_of(path: Path) -> dict[str, Parameter]:
     """The parameters of the notebook in this file, by name."""
+    return parameters_in(path.read_bytes())
+
+
+def parameters_in(notebook: bytes) -> dict[str, Parameter]:
     source = ""
-    for cell in json.loads(path.read_bytes())["cells"]:
+    for cell in json.loads(notebook)["cells"]:
         if "parameters" in cell["metadata"].get("tags", []):
             source = "".join(cell["source"])
     parameters = {}
@@ -141,11 +147,28 @@ def _with_lists(value: Any) -> Any:
     return value
 
 
+def _with_numbers(value: Any, default: Any) -> Any:
+    """The value with numbers for text such as 5e-3, which YAML does not read as one.
+
+    Text stays where the default has text, and as the value in a dict with no default.
+    """
+    if isinstance(value, list):
+        example = default[0] if isinstance(default, list) and default else 0.0
+        return [_with_numbers(item, example) for item in value]
+    if isinstance(value, dict):
+        example = next(iter(default.values()), "") if isinstance(default, dict) else ""
+        return {key: _with_numbers(item, example) for key, item in value.items()}
+    if isinstance(value, str) and isinstance(default, int | float):
+        with suppress(ValueError):
+            return float(value)
+    return value
+
+
 def parse_parameter(name: str, given: Any, default: Any) -> Any:
     """A parameter in the type of its default. From a command line it comes as text."""
     if isinstance(default, str):
         return "" if given is None else str(given)
-    value = _literal(given)
+    value = _with_numbers(_literal(given), default)
     expected = (int, float) if isinstance(default, float) else type(default)
     is_stray_truth = isinstance(value, bool) and not isinstance(default, bool)
     if is_stray_truth or not isinstance(value, expected):

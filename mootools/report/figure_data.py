@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.container import ErrorbarContainer
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.quiver import Quiver
 from matplotlib.ticker import FixedFormatter, FuncFormatter
 
 from .._core.checks import Array
+from .._drawing.layout import titles_of
 
 DIGITS = 6  # More than any printer can show.
 COLUMNS = ["panel", "series", "kind", "piece", "x", "y", "z"]
@@ -29,7 +32,7 @@ def as_table(figure: Figure) -> pd.DataFrame:
     """All that the figure draws, in the long form of docs/in-an-article.md."""
     blocks = []
     for number, ax in enumerate(figure.axes, start=1):
-        title = " ".join(ax.get_title().split())
+        title = " ".join(" ".join(title.get_text() for title in titles_of(ax)).split())
         panel = f"{number}: {title}" if title else str(number)
         for series in [*_axes(ax), *_drawn(ax), *_texts(ax)]:
             for piece, rows in enumerate(series.pieces, start=1):
@@ -107,15 +110,51 @@ def _texts(ax: Any) -> Iterator[Series]:
 
 def _drawn(ax: Any) -> Iterator[Series]:
     """Each line, scatter, area and set of bars."""
-    in_bars = {id(bar): bars for bars in ax.containers for bar in bars}
-    for number, artist in enumerate([*ax.lines, *ax.collections, *ax.patches], start=1):
+    groups = {id(part): one for one in ax.containers for part in one.get_children()}
+    unnamed: dict[tuple[Any, ...], str] = {}
+    for artist in _artists(ax):
         kind, pieces = _solid(artist) if ax.name == "3d" else _flat(ax, artist)
-        named = in_bars.get(id(artist), artist)
-        name = str(named.get_label() or "_")
-        if name.startswith("_"):  # It is not in the legend.
-            name = artist.get_gid() or f"{kind} {number}"
+        group = groups.get(id(artist))
+        if isinstance(group, ErrorbarContainer) and artist is not group[0]:
+            kind = "error bar" if artist in group[2] else ""  # Its caps say no more.
         if kind:
+            name = (
+                _label(group or artist)
+                or _label_of_its_like(artist)
+                or artist.get_gid()
+            )
+            if not name:
+                name = unnamed.setdefault(_look(artist), f"{kind} {len(unnamed) + 1}")
             yield Series(name, kind, pieces)
+
+
+def _artists(ax: Any) -> list[Any]:
+    return [*ax.lines, *ax.collections, *ax.patches]
+
+
+def _label(artist: Any) -> str:
+    """Its name in the legend, or "" if it has none."""
+    label = str(artist.get_label() or "")
+    return "" if label.startswith("_") else label
+
+
+def _label_of_its_like(artist: Any) -> str:
+    """The name that the legend gives to this look. One panel often names it for all."""
+    for ax in artist.figure.axes:
+        for other in _artists(ax):
+            if _label(other) and _look(other) == _look(artist):
+                return _label(other)
+    return ""
+
+
+def _look(artist: Any) -> tuple[Any, ...]:
+    if hasattr(artist, "get_marker"):
+        return to_rgba_array(artist.get_color()).tobytes(), artist.get_linestyle()
+    colours = [
+        *to_rgba_array(artist.get_facecolor()),
+        *to_rgba_array(artist.get_edgecolor()),
+    ]
+    return type(artist), artist.get_gid(), np.array(colours[:1]).tobytes()
 
 
 def _solid(artist: Any) -> tuple[str, list[Array]]:
@@ -130,7 +169,8 @@ def _solid(artist: Any) -> tuple[str, list[Array]]:
 def _flat(ax: Any, artist: Any) -> tuple[str, list[Array]]:
     if hasattr(artist, "get_xydata"):
         kind = "points" if artist.get_linestyle() == "None" else "line"
-        return kind, [_in_data(ax, artist.get_transform(), artist.get_xydata())]
+        corners = artist.get_path().vertices  # Those of each step, if it has steps.
+        return kind, [_in_data(ax, artist.get_transform(), corners)]
     if isinstance(artist, Quiver):  # From each tail, to the tail plus its vector.
         tails = np.asarray(artist.get_offsets())
         tips = tails + np.column_stack([artist.U, artist.V])

@@ -1,5 +1,6 @@
 """A notebook's report: it shows and saves figures, tables and verdicts."""
 
+import copy
 import hashlib
 import logging
 import os
@@ -7,7 +8,6 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
-import matplotlib.pyplot as plt
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from .._core.notices import first_few
 from .._drawing.layout import crowded_texts, fit_to_width
-from .._drawing.style import STYLE, plain_log_ticks
+from .._drawing.style import plain_log_ticks
 from .._files.write import write_table
 from . import figure_data, figures
 from .claims import (
@@ -29,9 +29,10 @@ from .claims import (
     verdict_of,
 )
 from .collection import ROOT, parameters_of, parse_parameter
-from .latex import write_latex
+from .latex import Shown, write_latex
 from .options import Options
-from .record import RERUN_NOTICE, entry_for, write_record
+from .record import FAULT, RERUN_NOTICE, entry_for, write_record
+from .styles import Style
 from .text import cell, escaped, markdown_table, trimmed, unmark
 from .tolerances import Tolerances
 
@@ -82,12 +83,15 @@ class Report:
                 self.changed[key] = namespace[key]
         self.verdicts_apply = all(map(self._only_adds_evidence, self.changed))
         self.folder = _output_folder(name, self.changed | self.options.given())
-        parameters = {key: namespace[key] for key in self.defaults}
-        write_record(self.folder, {name: entry_for(name, parameters, self.options)})
+        self.parameters = {key: copy.deepcopy(namespace[key]) for key in self.defaults}
+        write_record(
+            self.folder, {name: entry_for(name, self.parameters, self.options)}
+        )
+        self.faults: set[str] = set()
         if self.changed:
             self._tell_of_rerun()
 
-        plt.style.use(["default", STYLE, self.options.style or {}])
+        self.style = Style(self.options.styles())
         level = logging.ERROR if quiet else logging.WARNING
         logging.getLogger("mootools").setLevel(level)
         if quiet:
@@ -118,6 +122,22 @@ class Report:
         content = {"text/markdown": text, "text/plain": text}
         display(content, raw=True, metadata={RERUN_NOTICE: True})
 
+    def _path(self, folder: str, name: str, ending: str) -> Path:
+        """Where to save a result, which the record and the verdicts must still fit."""
+        for key, value in self.parameters.items():
+            if repr(self.namespace[key]) != repr(value):
+                raise RuntimeError(
+                    f"{key} was {value!r} at the set-up, and has changed since. Run "
+                    "the folded set-up cell again, and go on from there."
+                )
+        return self.folder / folder / f"{self.prefix}_{name}{ending}"
+
+    def _tell_of(self, fault: str) -> None:
+        """Say once that something is wrong with a figure or a table."""
+        if fault not in self.faults:
+            self.faults.add(fault)
+            _show(f"**{escaped(fault)}**", **{FAULT: fault})
+
     def require(self, parameter: str, holds: Any, expected: str) -> None:
         """Refuse a parameter by name unless this holds, and say what was `expected`."""
         if not holds:
@@ -147,33 +167,38 @@ class Report:
 
     def rows(self, table: pd.DataFrame, name: str) -> None:
         """Save a table that is too long to show, as data only."""
-        path = self.folder / "data/results" / f"{self.prefix}_{name}.csv"
+        path = self._path("data/results", name, ".csv")
         write_table(table.map(_rounded, digits=SAVED_DIGITS), path)
 
     def figure(self, figure: Figure, name: str, caption: str) -> None:
         """Show a figure, and save it as PNG and PDF, with the numbers that it draws."""
         plain_log_ticks(figure)
-        data_file = self.folder / "data/figures" / f"{self.prefix}_{name}.csv"
-        write_table(figure_data.as_table(figure), data_file)
+        path = self._path("figures", name, ".png")
+        write_table(
+            figure_data.as_table(figure), self._path("data/figures", name, ".csv")
+        )
         width = self.options.inches()
-        if width:
-            fit_to_width(figure, width)
-        metadata = {
-            "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
-            "plotted": figure_data.summary(figure),
-            "tolerance": self.tolerances.of_figure(name),
-        }
-        path = self.folder / "figures" / f"{self.prefix}_{name}.png"
-        figures.save(figure, path)
+        with self.style.listening():
+            if width:
+                fit_to_width(figure, width)
+            metadata = {
+                "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
+                "plotted": figure_data.summary(figure),
+                "tolerance": self.tolerances.of_figure(name),
+            }
+            with self.style.finishing(figure):
+                figures.save(figure, path)
+                crowded = crowded_texts(figure) if width or self.options.style else []
         content = {
             "image/png": b64encode(path.read_bytes()).decode(),
             "text/plain": f"figures/{path.name}",
         }
         display(content, raw=True, metadata=metadata)
         self.say(caption)
-        faults = crowded_texts(figure) if width else []
-        if faults:
-            self.say(f"**At this width, {escaped(first_few(faults, 3))}.**")
+        if crowded:
+            self._tell_of(f"In {path.stem}, {first_few(crowded, 3)}.")
+        for complaint in self.style.complaints():
+            self._tell_of(f"matplotlib says: {complaint}")
 
     def claim(
         self,
@@ -250,12 +275,20 @@ class Report:
         return markdown_table(cells)
 
     def _save(self, table: pd.DataFrame, name: str, digits: int = DIGITS) -> None:
-        path = self.folder / "data/results" / f"{self.prefix}_{name}.csv"
+        path = self._path("data/results", name, ".csv")
         write_table(table.map(_rounded, digits=max(digits, SAVED_DIGITS)), path)
-        if self.options.latex:
-            labelled = table.copy()  # Its first column is labels, shown as they are.
-            labelled.isetitem(0, table.iloc[:, 0].map(str))
-            write_latex(labelled, path.with_suffix(".tex"), digits)
+        if not self.options.latex:
+            return
+        labelled = table.copy()  # Its first column is labels, shown as they are.
+        labelled.isetitem(0, table.iloc[:, 0].map(str))
+        if name.endswith("_claims"):
+            labelled = labelled[["claim", "outcome", "basis", "paper", "ours", "note"]]
+        shown = Shown.of(labelled, digits)
+        shown.save(self._path("data/shown", name, ".json"))  # For a sweep to stack.
+        for fault in write_latex(
+            shown, path.with_suffix(".tex"), self.options.points()
+        ):
+            self._tell_of(f"In {path.stem}.tex, {fault}.")
 
 
 def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:

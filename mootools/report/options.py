@@ -6,16 +6,24 @@ JupyterLab can set it too.
 
 import os
 import re
+import shutil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from .._core.checks import one_of, suggestion
 
 INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0}
+POINTS = 72.27  # In an inch, as TeX counts them.
+ARTICLE = 345  # Points: the width of the text in LaTeX's article class.
 NARROWEST = 60  # Millimetres. Below this, text of 7 points leaves no room for a plot.
 WIDEST = 1000
 
 
 class Options(NamedTuple):
-    """The values of --width, --style and --latex. Each is "" if it is not given."""
+    """The values of --width, --style and --latex. Each is "" if it is not given.
+
+    `style` has a line for each style.
+    """
 
     width: str = ""
     style: str = ""
@@ -44,25 +52,61 @@ class Options(NamedTuple):
             )
         return inches
 
+    def points(self) -> float:
+        """The width that every table must fit."""
+        inches = self.inches()
+        return POINTS * inches if inches else ARTICLE
+
+    def styles(self) -> list[str]:
+        """Each style, as a name of matplotlib's or as a path."""
+        return [os.path.expanduser(line) for line in self.style.splitlines()]
+
+    def style_files(self) -> list[str]:
+        return [style for style in self.styles() if Path(style).is_file()]
+
     def check(self) -> None:
         """Refuse a width or a style that cannot be used."""
-        import matplotlib
-
         self.inches()
         if not self.style:
             return
-        if not Path(self.style).is_file():
-            raise FileNotFoundError(f"There is no style file {self.style}.")
-        try:
-            settings = matplotlib.rc_params_from_file(
-                self.style, fail_on_error=True, use_default_template=False
-            )
-        except ValueError as error:
-            raise ValueError(f"{self.style} is no matplotlib style: {error}") from None
-        if not settings:
+        from matplotlib.backend_bases import FigureCanvasBase
+
+        settings: dict[str, Any] = {}
+        for style in self.styles():
+            settings.update(_settings(style))
+        if settings.get("text.usetex") and not all(
+            map(shutil.which, ["latex", "dvipng"])
+        ):
             raise ValueError(
-                f"{self.style} sets nothing. A style has lines such as 'font.size: 8'."
+                "The style sets text.usetex, which needs latex and dvipng."
             )
+        formats = sorted(FigureCanvasBase.get_supported_filetypes())
+        one_of(
+            "The style's savefig.format", settings.get("savefig.format", "png"), formats
+        )
+
+
+def _settings(style: str) -> Any:
+    import matplotlib.style
+
+    if style in ("default", *matplotlib.style.available):
+        return matplotlib.style.library.get(style, {})
+    if not Path(style).is_file():
+        raise FileNotFoundError(
+            f"There is no style file {style}, and matplotlib has no style of that name."
+            f"{suggestion(style, matplotlib.style.available)}"
+        )
+    try:
+        settings = matplotlib.rc_params_from_file(
+            style, fail_on_error=True, use_default_template=False
+        )
+    except ValueError as error:
+        raise ValueError(f"{style} is no matplotlib style: {error}") from None
+    if not settings:
+        raise ValueError(
+            f"{style} sets nothing. A style has lines such as 'font.size: 8'."
+        )
+    return settings
 
 
 def _variable(name: str) -> str:

@@ -8,12 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from .._core.version import __version__
+from .collection import ROOT
 from .options import Options
 
 RECORD = "run.json"
 RERUN_NOTICE = "rerun notice"  # Marks that output, which the runner moves to the top.
+FAULT = "fault"  # Marks a fault of a figure or a table, which the runner prints.
 # Those whose version can change a number or a figure.
-LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "moocore", "cobyqa")
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "matplotlib",
+    "moocore",
+    "cobyqa",
+    "scikit-fem",
+)
 HASH_DIGITS = 16
 
 Entry = dict[str, Any]
@@ -22,7 +32,7 @@ Entry = dict[str, Any]
 def entry_for(notebook: str, parameters: dict[str, Any], options: Options) -> Entry:
     """All that decides the results of one run of one notebook."""
     files = [text for name, text in parameters.items() if name.endswith("_file")]
-    inputs = [file for file in (*files, options.style) if file]
+    inputs = [file for file in (*files, *options.style_files()) if file]
     entry = {
         "notebook": notebook,
         "parameters": parameters,
@@ -43,6 +53,20 @@ def _hash_of(file: str) -> str | None:
     if not path.is_file():
         return None
     return hashlib.sha256(path.read_bytes()).hexdigest()[:HASH_DIGITS]
+
+
+def hash_of_package() -> str:
+    """The hash of the code and the stored data that any notebook may use."""
+    package = Path(__file__).parents[1]
+    beside = (
+        "notebooks/**/*.py",
+        "notebooks/**/*.csv",
+        "data/inputs/*",
+        "data/published/*",
+    )
+    files = [*package.rglob("*.py"), *(f for where in beside for f in ROOT.glob(where))]
+    hashes = " ".join(str(_hash_of(str(file))) for file in sorted(files))
+    return hashlib.sha256(hashes.encode()).hexdigest()[:HASH_DIGITS]
 
 
 def read_record(folder: Path) -> dict[str, Entry]:

@@ -259,6 +259,19 @@ def running_times(scores: pd.DataFrame, target: float) -> pd.DataFrame:
     return pd.DataFrame({"right": first.notna(), "calls": calls}).reset_index()
 
 
+def one_row_for_each_run(
+    scores: pd.DataFrame, by_target: dict[float, pd.DataFrame]
+) -> pd.DataFrame:
+    """Each run's last scores, and its running time to each target that it reached."""
+    last = scores[scores["checkpoint"] == scores["budget"]].reset_index(drop=True)
+    first_columns = ["task", "problem", "method", "seed", "budget", "calls"]
+    table = last[[*first_columns, "hypervolume", "igd_plus", "error"]].copy()
+    for target, runs in by_target.items():
+        calls = runs["calls"].where(runs["right"]).astype("Int64")
+        table[f"calls to {100 * target:g} %"] = calls
+    return table
+
+
 if __name__ == "__main__":
     defaults = parameters_of(ROOT / "notebooks/comparison/which_method.ipynb")
     calls = defaults["stand_in_calls"].default

@@ -306,7 +306,9 @@ def test_the_tolerances_of_a_users_model_are_those_of_the_closed_form(tmp_path):
 
 
 def test_a_users_method_and_problem_join_the_comparison(root, tmp_path):
-    (tmp_path / "mine.py").write_text("from mootools import nsga2 as method\n")
+    (tmp_path / "mine.py").write_text(
+        "import mootools as mt\nmethods = {'plain': mt.nsga2, 'boxes': mt.epsilon_moga}"
+    )
     given = {
         "method_file": str(tmp_path / "mine.py"),
         "problem_file": str(root / "notebooks/your_own/pipe.py"),
@@ -319,4 +321,8 @@ def test_a_users_method_and_problem_join_the_comparison(root, tmp_path):
     }
     results = reproduce(tmp_path, select(["which_method"]), given, 1) / "data/results"
     table = pd.read_csv(results / "comparison_calls_by_control.csv", index_col="method")
-    assert "yours" in table.index and table["yours: never"]["control function"] == 0
+    assert {"pipe: plain", "pipe: boxes"} <= set(table.index)
+    assert table.index.str.startswith("pipe: ").all()
+    assert not (results / "comparison_advice.csv").exists()
+    runs = pd.read_csv(results / "comparison_runs.csv")
+    assert len(runs.query("method == 'plain' and task == 'control'")) == 2

@@ -26,7 +26,8 @@ def test_a_sweep_keeps_the_runs_that_succeed_and_then_makes_only_the_others(
     assert "With weight = 7, " in capsys.readouterr().err
     (first,) = tmp_path.glob("runs/*/run.json")
     made_at = first.stat().st_mtime_ns
-    collected = tmp_path / "collected/ferreira2007_01_stress_function_claims.csv"
+    assert not list(tmp_path.glob("collected/*claims.csv"))  # None of them applies.
+    collected = tmp_path / "collected/ferreira2007_stress.csv"
     assert set(mt.read_table(collected)["weight"]) == {0.3}
 
     assert main([*command, "0.3", "0.6"]) == 0

@@ -28,7 +28,7 @@ from ..._core.result import InfeasibleError, Result
 from ..._files.keeping import move_aside
 from ..._files.write import write_table
 from ..control import control_named
-from .scores import SCORES, Truth, as_rows
+from .scores import SCORES, Truth, as_rows, feasible_part
 from .trial import Control, Method, Plan, Trial, run_trial
 
 Job = Callable[[], Trial]
@@ -120,6 +120,7 @@ def compare(
     true_pick = None if best is None else as_rows("best", best, problem, None)
     true_front = None
     if front is not None:
+        front = feasible_part(front)
         true_front = as_rows("front", front, problem, aim if best is None else None)
 
     plan = Plan(problem, aim, stops, keep is not None)

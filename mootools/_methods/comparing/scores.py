@@ -23,6 +23,19 @@ DIRECTIONS = 20_000
 SCORES = ["hypervolume", "igd_plus", "error"]
 
 
+def feasible_part(front: Any) -> Any:
+    """The front without the rows of a table that are marked as not feasible."""
+    if not isinstance(front, pd.DataFrame) or "feasible" not in front:
+        return front
+    is_marked = front["feasible"].astype(str).str.lower() == "false"
+    if is_marked.all():
+        raise ValueError("Every row of front has feasible false.")
+    if is_marked.any():
+        rows = counted(int(is_marked.sum()), "row")
+        notify(f"front has {rows} with feasible false, which we left out.")
+    return front[~is_marked]
+
+
 def as_rows(what: str, given: Any, problem: Problem, control: Control | None) -> Array:
     """A `Result` or a table of outputs, in the layout of a trial's rows."""
     names, signs = row_layout(problem, control)
@@ -38,11 +51,6 @@ def as_rows(what: str, given: Any, problem: Problem, control: Control | None) ->
                 f"{', '.join(names)}."
             )
         given = pd.DataFrame(values, columns=problem.objectives)
-    if "feasible" in given and given["feasible"].dtype == bool:
-        if not given["feasible"].all():
-            left_out = counted(int((~given["feasible"]).sum()), "row")
-            notify(f"{what} has {left_out} with feasible false, which we left out.")
-        given = given[given["feasible"]]
     relabelled = given.attrs.get("outputs", {})
     columns = [relabelled.get(name, name) for name in names]
     must_name("the comparison", columns, list(given.columns), f"{what} has")

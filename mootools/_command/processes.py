@@ -1,0 +1,69 @@
+"""Workers and a scratch folder that never outlive the command, however it ends."""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psutil
+
+KILL_SECONDS = 3  # How long to wait for killed processes to let go of their files.
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):  # A container may allow fewer than there are.
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def scratch_in(directory: Path) -> Iterator[Path]:
+    """A folder from which files can be moved into the directory in one step."""
+    directory.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".mootools-", dir=directory) as scratch:
+        yield Path(scratch).resolve()
+
+
+@contextmanager
+def workers(count: int, scratch: Path) -> Iterator[ProcessPoolExecutor]:
+    """A pool whose unfinished work is killed at the end of the block."""
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(count, context, _follow_parent, (scratch,))
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            with suppress(psutil.NoSuchProcess):
+                _kill_descendants(psutil.Process(worker.pid))
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent(scratch: Path) -> None:
+    """Leave Ctrl-C to the command, and clean up after it if it is killed."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+
+    def clean_up() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        _kill_descendants(psutil.Process())
+        shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(1)
+
+    threading.Thread(target=clean_up, daemon=True).start()
+
+
+def _kill_descendants(process: psutil.Process) -> None:
+    descendants = process.children(recursive=True)
+    for descendant in descendants:
+        with suppress(psutil.NoSuchProcess):
+            descendant.kill()
+    psutil.wait_procs(descendants, timeout=KILL_SECONDS)

@@ -1,0 +1,46 @@
+"""Figures and tables go into a LaTeX article as they are."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+from article import faults_of_article, overfull_boxes
+
+from mootools.report.collection import ROOT
+from mootools.report.latex import Shown, write_latex
+from mootools.report.options import Options
+
+HAS_TEX = all(map(shutil.which, ["pdflatex", "dvipng"]))
+pytestmark = pytest.mark.skipif(
+    not HAS_TEX and not os.environ.get("MOOTOOLS_NEEDS_TEX"),
+    reason="TeX is not installed: see make tex",
+)
+AWKWARD = pd.DataFrame(
+    {
+        "name": ["50% of a_b", r"\input{x} & #1", "[a] ~ $5 < 6", "ą ð « Þ ≲ ő"],
+        "ε (cm³)": [1234.5678, -0.012344, 2.5e-7, None],
+        "a_heading_that_has_no_spaces_" * 3: [1, 20000, 3, 4],
+        "WIDE": ["WWWW MMMM " * 30, "", "x" * 200, "a -- b --- c"],
+    }
+)
+
+
+@pytest.mark.parametrize("width", ["60mm", "90mm", "170mm"])
+def test_every_table_compiles_and_fits(width, tmp_path):
+    files = [f for f in ROOT.glob("data/results/*.csv") if len(f.read_bytes()) < 20_000]
+    tables = {file.stem: pd.read_csv(file) for file in files} | {"awkward": AWKWARD}
+    for name, table in tables.items():
+        path = tmp_path / f"data/results/{name}.tex"
+        assert not write_latex(Shown.of(table, 4), path, Options(width).points())
+    assert overfull_boxes(tmp_path, width) == []
+
+
+def test_a_table_that_is_too_wide_is_noticed(tmp_path):
+    write_latex(Shown.of(AWKWARD, 4), tmp_path / "data/results/wide.tex", 345)
+    assert overfull_boxes(tmp_path, "90mm")
+
+
+def test_a_notebook_in_a_journals_style_with_tex(tmp_path):
+    assert faults_of_article(tmp_path, "90mm", ["01_stress_function"]) == []
+    assert b"CMR" in (tmp_path / "figures/ferreira2007_fig01.pdf").read_bytes()
