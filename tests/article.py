@@ -1,7 +1,7 @@
 """`make article`: set the collection's figures and tables as an author would.
 
-It runs the notebooks in a journal's serif style with text.usetex, and sets all that they
-save in one article whose text has the width that was asked for.
+It runs the notebooks in a journal's serif style with text.usetex, and sets all that
+they save in one article whose text has the width that was asked for.
 """
 
 import re
@@ -23,7 +23,7 @@ PREAMBLE = r"""\documentclass{article}
 
 
 def overfull_boxes(folder, width):
-    """Set the folder's figures and tables, and return TeX's lines on what sticks out."""
+    """Set the folder's figures and tables, and return what sticks out."""
     parts = []
     files = [*folder.glob("figures/*.pdf"), *folder.glob("data/results/*.tex")]
     for file in sorted(files):
