@@ -6,16 +6,12 @@ read a paper's method, begin with its folder in `_papers/`.
 
 from . import problems
 from ._calls.journal import read_journal
-from ._choosing.choose import choose, sweep_weights
-from ._choosing.explore import explore
-from ._choosing.pairwise import pairwise
 from ._core.choices import OneOf
 from ._core.from_pymoo import from_pymoo
 from ._core.problem import Problem
 from ._core.result import Certificate, InfeasibleError, Result
 from ._core.stress import stress
 from ._core.version import __version__ as __version__
-from ._files.read import read_table
 from ._methods.anchors import anchors
 from ._methods.certify import certify
 from ._methods.comparing.compare import compare
@@ -34,9 +30,16 @@ from ._methods.scalarization import (
     weighted_metric,
     weighted_sum,
 )
-from ._methods.suggest import suggest
-from ._methods.surrogate import with_surrogate
 from ._methods.wsfm import wsfm
+from ._old_paths import keep_old_paths as _keep_old_paths
+from ._workbench.choosing.choose import choose, sweep_weights
+from ._workbench.choosing.explore import explore
+from ._workbench.choosing.pairwise import pairwise
+from ._workbench.reading.read import read_table
+from ._workbench.suggesting.suggest import suggest
+from ._workbench.suggesting.with_surrogate import with_surrogate
+
+_keep_old_paths()
 
 __all__ = [
     "Certificate",

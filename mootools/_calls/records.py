@@ -10,8 +10,8 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.choices import OneOf
 from .._core.space import Space
-from .._files.columns import as_numbers, column_named, folded, matching, places
-from .._files.units import split_quantity
+from .._tables.columns import as_numbers, column_named, folded, matching, places
+from .._tables.units import split_quantity
 from .calling import Outcome
 from .stamps import models_of
 

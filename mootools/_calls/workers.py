@@ -23,7 +23,7 @@ from .._core.problem import Problem
 from .calling import Outcome, call
 from .failures import PATIENCE_WITH_TYPOS
 from .identity import Identity
-from .settings import Settings
+from .module_values import Settings
 from .timeout import call_with_timeout, end_servers
 
 # Each batch's number with its outcome, in the order in which they end.

@@ -1,7 +1,7 @@
-"""The command line, with one module for each subcommand.
+"""The command line, with a folder for each subcommand.
 
-Each has a SUMMARY, a DESCRIPTION, `declare` for its flags, and `run`. Read
-`reproduce.py` first: it is the shortest. Only `runner.py` knows about papermill.
+Each has a SUMMARY, a DESCRIPTION, `declare` for its flags, and `run`. Read `reproduce/`
+first: it is the one that runs the notebooks, and the only one that knows of papermill.
 """
 
 import argparse

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import one_of
-from .._files.read import Layout
+from .._workbench.reading.read import Layout
 
 # A flag with these settings takes several values, and may be given several times.
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}

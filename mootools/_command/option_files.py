@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._files.encoding import decode
+from .._workbench.reading.encoding import decode
 from . import flags
 
 # A shell's quotes, but no escapes, since a backslash divides a path on Windows.

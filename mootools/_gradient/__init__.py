@@ -1,8 +1,8 @@
 """Local searches by sequential quadratic programming (SQP), and what rests on them.
 
 Read `landscape.py` first: it is the problem as every search here sees it. Then
-`subproblem.py` says what a search minimises, and `search.py` runs one. The anchors,
-the rays to the front, the test of dominance and the certificate are built on those.
+`subproblem.py` says what a search minimises, and `local_search.py` runs one. The
+anchors, the rays to the front, the test of dominance and the certificate rest on those.
 
 F always means the objectives as the landscape scales them, and u a point of the unit
 box. `sigma` is the standard deviation of the model's noise, and the noise level is the

@@ -18,8 +18,8 @@ from .basin_hopping import basin_hop
 from .corners import find_corners
 from .dominance import dominator, improve
 from .landscape import Landscape
+from .local_search import MOST_STARTS, ROUGH, change_choices, multistart, solve
 from .rays import AUGMENT
-from .search import MOST_STARTS, ROUGH, change_choices, multistart, solve
 from .subproblem import Subproblem
 
 # The initial sample has this many designs for each variable, within these bounds.

@@ -11,7 +11,7 @@ import numpy as np
 from .._core.checks import Array
 from .._core.designs import Designs, join
 from .landscape import Landscape
-from .search import agreement, roughly, solve, warn_of_several_fronts
+from .local_search import agreement, roughly, solve, warn_of_several_fronts
 from .subproblem import Subproblem
 
 PLACES = np.linspace(0, 1, 5)  # Where each variable is tried, as shares of its range.

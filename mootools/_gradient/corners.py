@@ -12,8 +12,8 @@ from .._core.designs import Designs, join
 from .._core.fronts import CORNER_WEIGHTS, corner_weights, nondominated
 from .dominance import dominator, improve
 from .landscape import Landscape
+from .local_search import solve
 from .rays import AUGMENT
-from .search import solve
 from .subproblem import Subproblem
 
 BALANCED = 0.05  # Scaled objectives that differ by less are equal enough.

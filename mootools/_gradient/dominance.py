@@ -10,8 +10,8 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .basin_hopping import basin_hop
 from .landscape import Landscape
+from .local_search import change_choices, path, solve
 from .rays import along
-from .search import change_choices, path, solve
 from .subproblem import ACCURACY, Subproblem
 
 # Smaller gains in F, and distances to a constraint in the unit box, are not told from

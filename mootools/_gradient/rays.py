@@ -13,7 +13,7 @@ from .._core.checks import Array
 from .._core.designs import Designs, join
 from .basin_hopping import basin_hop
 from .landscape import Landscape
-from .search import change_choices, solve
+from .local_search import change_choices, solve
 from .subproblem import Subproblem
 
 # A slight pull on all objectives keeps a line that misses the front from ending on a

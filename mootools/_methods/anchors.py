@@ -7,13 +7,13 @@ import numpy as np
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
 from .._core.checks import Array, one_of
+from .._core.declarations import Gives, Needs, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Result
 from .._gradient.anchors import find_ends, initial_sample
 from .._gradient.landscape import Landscape
 from .._population.anchors import evolve_anchors
-from .._surrogate.needs import Gives, Needs, on_surrogate
 
 SPANS = 0.95  # Anchors that reach this share of the front's range span it.
 

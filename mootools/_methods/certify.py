@@ -6,13 +6,13 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
 from .._core.checks import between
+from .._core.declarations import Gives, Needs, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Certificate
 from .._gradient.certificate import certificate
 from .._gradient.dominance import POLL, TOLERANCE, examine, poll
 from .._gradient.landscape import Landscape
-from .._surrogate.needs import Gives, Needs, on_surrogate
 
 WIDE_POLL = 10 * POLL  # Far enough to get past noise and the steps of a rounded output.
 

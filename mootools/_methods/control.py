@@ -10,6 +10,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt, as_points, first_design
 from .._calls.journal import JournalPath
 from .._core.checks import count, one_of
+from .._core.declarations import Gives, Needs, Options, on_surrogate
 from .._core.designs import Designs, join
 from .._core.fronts import nondominated
 from .._core.problem import Problem
@@ -20,7 +21,6 @@ from .._gradient.dominance import examine
 from .._gradient.landscape import Landscape
 from .._papers.augusto2012.control_function import minimize_over_kkt_points
 from .._population.nsga2 import Breeder
-from .._surrogate.needs import Gives, Needs, Options, on_surrogate
 from .robust_control.search import search
 
 # NSGA-II finds a first front over whole numbers and choices. It can be a short run,

@@ -14,6 +14,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, between, count, one_of, per_objective
+from .._core.declarations import Gives, Needs, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
 from .._core.ranking import no_worse
@@ -21,7 +22,6 @@ from .._core.result import Result
 from .._papers.martinez2009.archive import Archive
 from .._papers.martinez2009.epsilon_moga import Draw, EpsilonMoga
 from .._population.variation import gaussian_mutation
-from .._surrogate.needs import Gives, Needs, from_start, on_surrogate
 from .watch import START_FROM_ENDS, Watch
 
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.

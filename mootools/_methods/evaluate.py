@@ -7,8 +7,8 @@ import pandas as pd
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
+from .._core.declarations import Gives, Needs, on_surrogate
 from .._core.problem import Problem
-from .._surrogate.needs import Gives, Needs, on_surrogate
 
 
 @on_surrogate(Needs(Gives.NOTHING))

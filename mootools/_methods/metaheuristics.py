@@ -6,11 +6,11 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import count, one_of
+from .._core.declarations import Gives, Needs, on_surrogate
 from .._core.problem import Problem
 from .._core.result import Result
 from .._papers.augusto2012.metaheuristics import METHODS, search
 from .._population.nsga2 import Breeder
-from .._surrogate.needs import Gives, Needs, on_surrogate
 from .watch import tell_of_thin_front
 
 

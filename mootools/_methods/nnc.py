@@ -15,6 +15,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of, per_objective
+from .._core.declarations import Gives, Needs, Options, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated, ranges, simplex_lattice
 from .._core.problem import Problem, require_problem
@@ -24,7 +25,6 @@ from .._gradient.landscape import Landscape
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
 from .._population.anchors import evolve_anchors
-from .._surrogate.needs import Gives, Needs, Options, from_start, on_surrogate
 from .robust_nnc.plane import ScaledPlane
 from .robust_nnc.solvers import ByGa, BySqp
 from .robust_nnc.sweep import sweep

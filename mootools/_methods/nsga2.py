@@ -10,12 +10,12 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import between, count, one_of
+from .._core.declarations import Gives, Needs, Options, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.ranking import by_pruning
 from .._core.result import Result
 from .._papers.augusto2012.stop_rule import StopRule
-from .._surrogate.needs import Gives, Needs, Options, on_surrogate
 from .front_search import BREEDERS, FrontSearch
 from .watch import advice_on_ends
 

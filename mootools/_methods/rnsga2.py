@@ -15,13 +15,13 @@ from .._core.checks import (
     one_weight_row,
     per_objective,
 )
+from .._core.declarations import Gives, Needs, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import extent, ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.reference_point import Preference
 from .._population.nsga2 import Breeder
-from .._surrogate.needs import Gives, Needs, from_start, on_surrogate
 from .front_search import FrontSearch
 from .watch import START_FROM_ENDS
 

@@ -14,8 +14,8 @@ from .._core.ranking import ranks
 from .._core.stress import stresses
 from .._gradient.dominance import dominator, examine
 from .._gradient.landscape import Landscape
+from .._gradient.local_search import solve
 from .._gradient.rays import AUGMENT, along
-from .._gradient.search import solve
 from .._gradient.subproblem import Subproblem
 from .._papers.ferreira2007.wsfm import Decision
 from .certify import learn_scales

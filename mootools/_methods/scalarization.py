@@ -20,10 +20,10 @@ from .._core.checks import (
     per_objective,
     weight_rows,
 )
+from .._core.declarations import Gives, Needs, Options, on_surrogate
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.augusto2012 import scalarizations
-from .._surrogate.needs import Gives, Needs, Options, on_surrogate
 from .scalarized import ZERO, Scalarized
 
 HAIR = 2e-9  # Aiming this far inside a limit on F makes the design meet it exactly.

@@ -12,7 +12,7 @@ from .._gradient.anchors import find_ends, initial_sample
 from .._gradient.basin_hopping import basin_hop
 from .._gradient.dominance import improve
 from .._gradient.landscape import Landscape
-from .._gradient.search import multistart, solve
+from .._gradient.local_search import multistart, solve
 from .._gradient.subproblem import Subproblem
 from .._papers.augusto2012.scalarizations import ideal_divisor, range_divisor
 

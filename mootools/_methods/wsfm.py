@@ -16,12 +16,12 @@ from .._calls.given import Given, adopt
 from .._calls.identity import MARK_BYTES, OLD
 from .._calls.journal import JournalPath
 from .._core.checks import PerObjective, between, count, one_of, one_weight_row
+from .._core.declarations import Gives, Needs, Options, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import almost_dominated, extent, nondominated, ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
-from .._surrogate.needs import Gives, Needs, Options, on_surrogate
 from .front_search import BREEDERS, FrontSearch
 from .robust_wsfm import RobustDecision, with_first_polished
 from .watch import MOVED, advice_on_ends

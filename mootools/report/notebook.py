@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .._core.notices import first_few
 from .._drawing.layout import crowded_texts, fit_to_width
 from .._drawing.style import plain_log_ticks
-from .._files.write import write_table
+from .._tables.write import write_table
 from . import figure_data, figures
 from .claims import (
     CANNOT_TELL,

@@ -26,7 +26,7 @@ from .._drawing.style import (
     note,
     panels,
 )
-from .._files.columns import as_numbers, column_named, labels, title
+from .._tables.columns import as_numbers, column_named, labels, title
 
 __all__ = [
     "BLUE",

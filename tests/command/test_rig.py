@@ -7,7 +7,7 @@ from plate import FLAGS, random_runs
 from pytest import approx
 
 from mootools._command import main
-from mootools._command.expressions import Expression
+from mootools._command.suggest.expressions import Expression
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import tomllib
 import pytest
 
 import mootools as mt
-from mootools._command.planning import select
+from mootools._command.reproduce.planning import select
 from mootools.report.claims import all_claims, claims_page, findings, tally
 from mootools.report.collection import ROOT, parameters_of
 from mootools.report.record import read_record

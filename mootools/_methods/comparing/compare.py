@@ -19,14 +19,14 @@ from tqdm import tqdm
 
 from ..._calls.digest import digest
 from ..._calls.dispatch import BAR_DELAY
-from ..._calls.settings import Settings
+from ..._calls.module_values import Settings
 from ..._calls.workers import prepare
 from ..._core.checks import Array, PerObjective, count, must_name, one_weight_row
 from ..._core.notices import counted, notify
 from ..._core.problem import Problem, require_problem
 from ..._core.result import InfeasibleError, Result
-from ..._files.keeping import move_aside
-from ..._files.write import write_table
+from ..._tables.keeping import move_aside
+from ..._tables.write import write_table
 from ..control import control_named
 from .scores import SCORES, Truth, as_rows, feasible_part
 from .trial import Control, Method, Plan, Trial, run_trial

@@ -12,7 +12,7 @@ from ..._core.notices import counted, notify
 from ..._core.problem import Problem
 from ..._core.result import Result
 from ..._core.stress import stress_imbalance
-from ..._files.columns import as_numbers
+from ..._tables.columns import as_numbers
 from .trial import Control, Trial, row_layout
 
 REFERENCE = 1.1  # The hypervolume's reference point, in the scaled objectives.

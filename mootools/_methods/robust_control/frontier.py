@@ -6,8 +6,8 @@ from ..._core.checks import Array
 from ..._core.designs import Designs, join
 from ..._gradient.dominance import dominator
 from ..._gradient.landscape import Landscape
+from ..._gradient.local_search import change_choices, solve
 from ..._gradient.rays import RaySearch
-from ..._gradient.search import change_choices, solve
 from ..._gradient.subproblem import Subproblem
 
 # A larger gain in the scaled control at equal objectives shows a tie. Rounding in the

@@ -10,7 +10,7 @@ from ..._core.fronts import simplex_lattice, spread_evenly
 from ..._gradient.anchors import find_ends
 from ..._gradient.dominance import examine
 from ..._gradient.landscape import Landscape
-from ..._gradient.search import solve
+from ..._gradient.local_search import solve
 from ..._gradient.subproblem import Subproblem
 from .descent import NUDGE, averaged_best, descend, downhill, least_gain
 from .frontier import TIE, Frontier

@@ -18,9 +18,9 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._gradient.landscape import Landscape
+from ..._gradient.local_search import ITERATIONS, solve
 from ..._gradient.multipliers import balance
 from ..._gradient.program import MARGIN, independent
-from ..._gradient.search import ITERATIONS, solve
 from ..._gradient.subproblem import Subproblem
 
 # The values of t. The scaled λ and g are about 1, so the first leaves much room.

@@ -3,7 +3,7 @@
 | equation | is | in |
 |---|---|---|
 | 1 | the distance to a reference point | reference_point.py: Preference |
-| 2, 3 | the weighted metrics | _choosing/scores.py: _distance |
+| 2, 3 | the weighted metrics | weighted_metrics.py: weighted_distance |
 | 4, 5, 6, 7 | the stress γ, with φ, ψ and ξ | _core/stress.py: stress |
 | 8, 9 | the imbalance T | _core/stress.py: stress_imbalance |
 | 10 | the fitness DF | wsfm.py: Decision |
@@ -11,5 +11,5 @@
 | 12 | ZDT2 | problems/_ferreira.py: zdt2 |
 | 13 | DTLZ2 | problems/_ferreira.py: dtlz2 |
 
-The stress and the metrics lie outside this folder, since tables are ranked by them too.
+The stress lies outside this folder, since the searches below it use it too.
 """

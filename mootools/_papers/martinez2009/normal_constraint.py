@@ -13,7 +13,7 @@ from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
 from ..._core.designs import Designs, join
 from ..._gradient.landscape import Landscape
-from ..._gradient.search import solve
+from ..._gradient.local_search import solve
 from ..._gradient.subproblem import Subproblem
 from . import ga
 from .utopia_plane import UtopiaPlane

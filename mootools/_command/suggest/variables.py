@@ -1,0 +1,139 @@
+"""Reading --vary: a variable's range, its grid or its choices."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._calls.records import columns_for
+from ..._core.choices import OneOf
+from ..._tables.columns import as_numbers, as_text, column_named, folded
+from ..._tables.units import split_quantity
+from .. import flags
+
+CHOICE = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(,|$)""")
+MISTYPED_RANGE = re.compile(r"[-+]?[\d.]+\s*(-|–|\.\.+|to)\s*[-+]?[\d.]+")
+LOCANTS = re.compile(r"(^|,)\s*(\d+|N),(\d+|N)'?-[A-Za-z]")  # As in 1,4-dioxane.
+HOW_TO_QUOTE = (
+    "Quote a choice that has a comma or a colon, as in "
+    "--vary \"solvent='1,4-dioxane',water\"."
+)
+
+
+class Variable(NamedTuple):
+    """The `values` as `Problem` takes them, and the `step` of a grid, if any.
+
+    `spellings` maps a number to how the user wrote it, where Python would not.
+    """
+
+    values: Any
+    step: float | None = None
+    spellings: dict[float, str] = {}
+    is_whole: bool = False
+
+
+def variables(
+    items: list[str], candidates: pd.DataFrame | None, runs: pd.DataFrame
+) -> dict[str, Variable]:
+    """The variables of --vary, by name. Those with no values have the candidates'."""
+    if not items:
+        raise ValueError("Name the variables, as in --vary width=20:80 teeth=17,19,23.")
+    found = {}
+    for item in items:
+        name, equals, text = (part.strip() for part in item.partition("="))
+        if name in found:
+            raise ValueError(f"--vary names {name!r} twice.")
+        if name and text:
+            found[name] = _range(item, text) or _choices(item, text)
+        elif name and not equals and candidates is not None:
+            found[name] = _from_tables(name, candidates, runs)
+        else:
+            raise _malformed(item)
+    return found
+
+
+def _malformed(item: str) -> ValueError:
+    return ValueError(
+        "--vary takes NAME=LOW:HIGH, NAME=LOW:HIGH:STEP or NAME=A,B,C, or with "
+        f"--candidates only a NAME, but got {item!r}. {HOW_TO_QUOTE}"
+    )
+
+
+def _range(item: str, text: str) -> Variable | None:
+    """The range in LOW:HIGH or LOW:HIGH:STEP, or None if the text is none."""
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) == 1 or not any(
+        re.fullmatch(r"[-+.,\d]+|-?inf", p) or flags.is_number(p) for p in parts
+    ):
+        return None
+    if text[0] in "'\"" or ",'" in text or ',"' in text:
+        return None
+    for part in filter(flags.THOUSANDS_OR_DECIMALS.fullmatch, parts):
+        raise ValueError(
+            f"{part} in --vary {item} is ambiguous. Write {part.replace(',', '')} or "
+            f"{part.replace(',', '.')}."
+        )
+    try:
+        low, high, *steps = map(flags.number, parts)
+    except ValueError:
+        raise _malformed(item) from None
+    if len(steps) > 1:
+        raise _malformed(item)
+    step = steps[0] if steps else None
+    if not -np.inf < low <= high < np.inf:
+        raise ValueError(f"--vary {item} needs finite bounds, the lower first.")
+    if step is not None and not 0 < step <= high - low:
+        raise ValueError(
+            f"--vary {item} needs a step above 0, and no wider than the range. "
+            f"{HOW_TO_QUOTE}"
+        )
+    return Variable((low, high), step)
+
+
+def _choices(item: str, text: str) -> Variable:
+    """The choices in A,B,C. They are sizes if all are numbers, of one unit or none."""
+    words = []
+    is_quoted = False
+    for double, single, bare, comma in CHOICE.findall(text):
+        words.append(double or single or bare)
+        is_quoted |= bool(double or single)
+        if not comma:
+            break
+    if not all(words) or MISTYPED_RANGE.fullmatch(text):
+        raise _malformed(item)
+    if not is_quoted and LOCANTS.search(text):
+        raise ValueError(f"--vary {item} is ambiguous. {HOW_TO_QUOTE}")
+
+    amounts, units = zip(*map(split_quantity, words))
+    values: list[Any] = words
+    if not is_quoted and len(set(units)) == 1 and all(map(flags.is_number, amounts)):
+        values = [int(a) if a.lstrip("-").isdigit() else float(a) for a in amounts]
+    if len(set(values)) < len(values):
+        raise ValueError(f"--vary {item} lists a value twice.")
+    spellings = {v: word for v, word in zip(values, words) if str(v) != word}
+    return Variable(OneOf(*values), spellings=spellings)
+
+
+def _from_tables(name: str, candidates: pd.DataFrame, runs: pd.DataFrame) -> Variable:
+    """A variable with all the values that the candidates and the runs have."""
+    try:
+        listed = candidates[column_named(candidates, name)].dropna()
+    except ValueError as error:
+        raise ValueError(f"--candidates needs a column for {name!r}. {error}") from None
+    if not len(listed):
+        raise ValueError(f"--candidates has no values for {name!r}.")
+    columns = [listed, *(runs[c].dropna() for c in columns_for(runs, [name]).values())]
+
+    # One stray word among numbers is a mistake, which is reported with its line.
+    if np.isfinite(as_numbers(listed)).mean() > 0.5:
+        numbers = np.hstack([as_numbers(column) for column in columns])
+        numbers = numbers[np.isfinite(numbers)]
+        is_whole = bool((numbers == numbers.round()).all())
+        return Variable((numbers.min(), numbers.max()), is_whole=is_whole)
+    by_meaning: dict[str, str] = {}
+    for column in columns:
+        for cell in column.unique():
+            by_meaning.setdefault(folded(as_text(cell)), as_text(cell))
+    # Two candidates that differ only in case, such as Co and CO, are two choices.
+    return Variable(OneOf(*sorted({*map(as_text, listed), *by_meaning.values()})))

@@ -1,6 +1,0 @@
-"""Reading and writing tables, as people and programs really save them.
-
-Read `read.py` first. It takes a file's cells from `delimited.py` or `workbook.py`,
-which find the header with `layout.py`, and turns them into numbers with `cells.py`.
-`columns.py` finds a column by what the user calls it, and `write.py` saves a table.
-"""

@@ -1,0 +1,126 @@
+"""A self-contained page on which the reader answers, weighs, limits and picks."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..._core.checks import PerObjective, one_weight_row
+from ..._core.result import Result
+from ..._tables.write import drafted
+from .candidates import Candidates, candidates, with_directions
+from .page_data import Source, page_data
+
+# In the order in which they are joined and run. Read `state.js` first.
+SCRIPTS = [
+    "text",
+    "amounts",
+    "scores",
+    "particles",
+    "weights",
+    "state",
+    "ticks",
+    "plot",
+    "scatter",
+    "parallel",
+    "limits",
+    "compare",
+    "ask",
+    "sliders",
+    "details",
+    "ranking",
+    "command",
+    "keep",
+    "memory",
+    "main",
+]
+FRAME = (
+    'title="Which design?" sandbox="allow-scripts allow-downloads" '
+    'allow="clipboard-write" style="width:100%;height:1000px;border:0"'
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Page:
+    """Shows itself in a notebook. `html` is the whole page."""
+
+    html: str
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with drafted(Path(path).expanduser()) as draft:
+            draft.write_text(self.html, encoding="utf-8")
+
+    def _repr_html_(self) -> str:
+        return f'<div><iframe {FRAME} srcdoc="{escape(self.html)}"></iframe></div>'
+
+    def __repr__(self) -> str:
+        return "A page to explore the trade-off: view it in a notebook, or save it."
+
+
+def explore(
+    table: pd.DataFrame | Result, weights: PerObjective | None = None, **options: Any
+) -> Page:
+    """Make a page on which to choose: by answering questions, or by moving weights.
+
+    Parameters
+    ----------
+    table : DataFrame or Result
+        One design in each row. For a result, the objectives are its problem's, and
+        keep their directions.
+    weights : dict, optional
+        As for `choose`. For a result they are equal unless given, and may be a list.
+    **options
+        The other arguments of `choose`.
+
+    Returns
+    -------
+    Page
+        It shows itself in a notebook, and ``save(path)`` writes it as one HTML file.
+
+    Examples
+    --------
+    >>> front = mt.nsga2(mt.problems.i_beam(), form="robust", generations=20)
+    >>> mt.explore(front).save("beams.html")
+    """
+    named: Any = weights
+    if isinstance(table, Result):
+        objectives = table.problem.objectives
+        if not isinstance(weights, Mapping):
+            named = dict(zip(objectives, one_weight_row(weights, objectives)))
+        labels = table.table.attrs["outputs"]
+        named = {labels.get(name, name): weight for name, weight in named.items()}
+        larger = options.get("maximize", ())
+        table, options["maximize"] = with_directions(table, list(named), larger)
+    return page(candidates(table, named, **options))
+
+
+def page(found: Candidates, source: Source | None = None) -> Page:
+    """The page for these candidates. `source` is the file that they were read from."""
+    data = json.dumps(page_data(found, source), separators=(",", ":"), allow_nan=False)
+    scripts = [_part(f"{name}.js") for name in SCRIPTS]
+    html = filled_in(
+        "page.html",
+        SCRIPT="\n".join(['"use strict";', *scripts]),
+        # With no < in it, no label can end the script or start a comment.
+        DATA=data.replace("<", "\\u003c"),
+        MARK=hashlib.sha256(data.encode()).hexdigest(),
+    )
+    return Page(html)
+
+
+def filled_in(template: str, **parts: str) -> str:
+    """A file of the page's folder, with the style and these parts at its /* NAME */."""
+    parts["STYLE"] = _part("page.css")
+    return re.sub(r"/\* ([A-Z]+) \*/", lambda found: parts[found[1]], _part(template))
+
+
+def _part(name: str) -> str:
+    return (files(__package__) / "page" / name).read_text("utf-8")

@@ -1,0 +1,162 @@
+"""Reading a text file into cells."""
+
+import io
+import re
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._core.checks import Array
+from ..._tables.numbers import proven_marks, readings
+from .aligned import as_tab_separated, without_notes, without_rules
+from .cells import BlankFileError, Cells
+from .layout import (
+    Rows,
+    filled,
+    find_delimiter,
+    find_header,
+    find_titles,
+    has_numbers,
+    head,
+    no_header,
+)
+
+
+class _Top(NamedTuple):
+    """The first rows, the line on which each ends, and which is the header, if any."""
+
+    rows: list[list[str]]
+    ends: list[int]
+    header: int | None
+
+
+def from_text(
+    file: str, text: str, header: int | None, decimal: str | None, given: str | None
+) -> Cells:
+    """The cells of a delimited or aligned table. The delimiter may be `given`."""
+    if not text or text.isspace():
+        raise BlankFileError(f"{file} is empty.")
+    text = without_rules(text)
+    delimiter = given or find_delimiter(text)
+    top = _top(text, delimiter, header)
+    if not given and not _is_delimited(top):
+        tabbed = as_tab_separated(text, header, file)
+        if tabbed:
+            text = tabbed
+            delimiter = "\t"
+            empty_lines = len(text) - len(text.lstrip("\n"))
+            top = _top(text, delimiter, empty_lines + 1)
+    if top.header is None:
+        raise no_header(file)
+
+    names = top.rows[top.header]
+    titles, header_rows = find_titles(top.rows, top.header)
+    lines_above = top.ends[top.header + header_rows - 1]
+    body = "".join(text.split("\n", lines_above)[lines_above:])
+    body = without_notes(body, delimiter, lines_above + 1, file)
+
+    sample, _ = head(body, delimiter)
+    width = max(map(len, [names, *sample])) + 1  # One spare, to catch a stray cell.
+    options, marks = _number_options(sample, width, delimiter, decimal)
+    table = _parse(
+        file, body, lines_above, sep=delimiter, names=range(width), **options
+    )
+    lines = lines_above + _line_numbers(table, body)
+    return Cells(names, titles, table, lines, delimiter, marks)
+
+
+def _top(text: str, delimiter: str, header_line: int | None) -> _Top:
+    rows, ends = head(text, delimiter)
+    if header_line is None:
+        return _Top(rows, ends, find_header(rows))
+    at = next((i for i, end in enumerate(ends) if end >= header_line), None)
+    return _Top(rows, ends, at)
+
+
+def _is_delimited(top: _Top) -> bool:
+    """Whether the delimiter gives a header that is as wide as some row of numbers."""
+    if top.header is None:
+        return False
+    names = top.rows[top.header]
+    widths = [filled(row) for row in top.rows[top.header + 1 :] if has_numbers(row)]
+    if not widths or len(names) < min(widths):
+        return False
+    return len(names) > 1 or " " not in names[0]
+
+
+def _number_options(
+    sample: Rows, width: int, delimiter: str, decimal: str | None
+) -> tuple[dict[str, Any], set[str]]:
+    """How pandas is to read the numbers, and the decimal marks that the sample proves.
+
+    A column that plainly holds numbers is left to pandas, which is fast. The others
+    are read as text.
+    """
+    columns = [
+        [row[j] for row in sample if j < len(row) and row[j]] for j in range(width)
+    ]
+    marks: set[str] = set()
+    for cells in columns:
+        found = [readings(cell) for cell in cells]
+        if all(found):
+            marks |= proven_marks(found)
+    mark = decimal or ("," if marks == {","} and delimiter != "," else ".")
+    certain = decimal or marks == {mark} or delimiter == ","
+
+    plain = re.compile(rf"-?(0|[1-9]\d{{0,14}})(\{mark}\d+)?([eE][+-]?\d+)?")
+    as_text = {
+        j: object
+        for j, cells in enumerate(columns)
+        if not (cells and certain and all(map(plain.fullmatch, cells)))
+    }
+    options: dict[str, Any] = {"dtype": as_text, "decimal": mark}
+    if not _pandas_keeps_every_digit():
+        options["float_precision"] = "round_trip"  # Python's own, slower parser.
+    return options, marks
+
+
+@cache
+def _pandas_keeps_every_digit() -> bool:
+    """Whether this pandas reads long decimals exactly. Older ones stop at 17 digits."""
+    texts = ["0.00000000000000000012", "0.30000000000000004", "2.2250738585072011e-308"]
+    read = pd.read_csv(io.StringIO("\n".join(texts)), header=None)[0]
+    return read.tolist() == [float(text) for text in texts]
+
+
+def _parse(file: str, body: str, lines_above: int, **options: Any) -> pd.DataFrame:
+    """The body's cells, with a row for each of its records, empty ones included."""
+    # An empty first line keeps pandas from taking a wide first row for an index.
+    content = io.BytesIO(("\n" + body).encode())
+    try:
+        table = pd.read_csv(
+            content,
+            low_memory=False,
+            keep_default_na=False,
+            na_values=[""],
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            **options,
+        )
+    except pd.errors.ParserError as error:
+        fault = "a quote is never closed"
+        too_wide = re.search(r"in line (\d+)", str(error))
+        if too_wide:
+            line = int(too_wide[1]) - 1 + lines_above
+            fault = f"line {line} has more cells than the header"
+        raise ValueError(f"{file} cannot be read: {fault}.") from None
+    return table.iloc[1:].reset_index(drop=True)
+
+
+def _line_numbers(table: pd.DataFrame, body: str) -> Array:
+    """The line of the body, from 1, on which each row begins."""
+    lines = 1 + np.arange(len(table))
+    if body.removesuffix("\n").count("\n") < len(table):
+        return lines
+    # Some quoted cells span lines.
+    breaks = np.zeros(len(table), dtype=int)
+    for j in table.select_dtypes(exclude="number"):
+        breaks += table[j].astype(str).str.count("\n").fillna(0).to_numpy(int)
+    lines[1:] += np.cumsum(breaks)[:-1]
+    return lines

@@ -1,0 +1,121 @@
+"""Reading a spreadsheet into cells."""
+
+import io
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._core.checks import suggestion
+from ..._core.notices import first_few, notify
+from ..._tables.columns import as_text
+from ..._tables.numbers import looks_numeric
+from .cells import BlankFileError, Cells, check_size
+from .hidden import errors_and_hidden_rows
+from .layout import HEAD_ROWS, find_header, find_titles, no_header
+
+ZIP = b"PK\x03\x04"  # How an xlsx or ods file begins.
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # How an xls file does.
+
+
+class _Sheet(NamedTuple):
+    """A sheet with a header: all its cells, the first rows as text, and which it is."""
+
+    name: str
+    cells: list[list[Any]]
+    top: list[list[str]]
+    header: int
+
+    def has_numbers(self) -> bool:
+        below = [cell for row in self.top[self.header + 1 :] for cell in row]
+        return sum(map(looks_numeric, below)) > 1  # A cover page may have a date.
+
+
+def is_workbook(file: Path) -> bool:
+    with file.open("rb") as opened:
+        return opened.read(len(ZIP)) in (ZIP, OLD_EXCEL)
+
+
+def filled_sheets(file: Path) -> list[str]:
+    """The names of the visible sheets that hold anything."""
+    sheets = _sheets(file.name, file.read_bytes(), None)
+    return [name for name, cells in sheets.items() if cells]
+
+
+def from_workbook(
+    file: str, content: bytes, sheet: str | None, header: int | None
+) -> Cells:
+    """The cells of the given sheet, or else of the first that holds a table."""
+    chosen = _choose_sheet(file, _sheets(file, content, sheet), header)
+    titles, header_rows = find_titles(chosen.top, chosen.header)
+    body = pd.DataFrame(chosen.cells, dtype=object)
+    errors: dict[tuple[int, int], str] = {}
+    hidden: list[int] = []
+    if content.startswith(ZIP):
+        errors, hidden = errors_and_hidden_rows(file, content, chosen.name)
+    for (i, j), shown in errors.items():
+        body.loc[i, j] = shown
+    # An error cell may lie beyond all others, and so leave gaps in the labels.
+    body = body.reindex(
+        index=range(chosen.header + header_rows, body.index.max() + 1),
+        columns=range(body.columns.max() + 1),
+    )
+    hidden = [line for line in hidden if line - 1 in body.index]
+    if hidden:
+        notify(
+            f"{file} has hidden or filtered rows, which were read like the others: "
+            f"line {first_few(hidden)}."
+        )
+    lines = np.array(body.index) + 1
+    return Cells(chosen.top[chosen.header], titles, body.reset_index(drop=True), lines)
+
+
+def _choose_sheet(
+    file: str, sheets: dict[str, list[list[Any]]], header: int | None
+) -> _Sheet:
+    if not any(sheets.values()):
+        raise BlankFileError(f"{file} is empty.")
+    with_header = []
+    for name, cells in sheets.items():
+        top = [[as_text(cell).strip() for cell in row] for row in cells[:HEAD_ROWS]]
+        at = find_header(top) if header is None else header - 1
+        if at is not None and at < len(top):
+            with_header.append(_Sheet(name, cells, top, at))
+    if not with_header:
+        raise no_header(file)
+    tables = [sheet for sheet in with_header if sheet.has_numbers()]
+    if len(tables) > 1:
+        notify(
+            f"{file} has tables on the sheets {', '.join(t.name for t in tables)}. "
+            "The first was read; name the sheet to read another."
+        )
+    return tables[0] if tables else with_header[0]
+
+
+def _sheets(file: str, content: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:
+    """The cells of the given sheet, or else of all visible ones, by name."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        if content.startswith(ZIP):
+            parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+            check_size(file, sum(part.file_size for part in parts))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if sheet is None:
+            visible = SheetVisibleEnum.Visible
+            names = [one.name for one in book.sheets_metadata if one.visible == visible]
+        elif sheet in book.sheet_names:
+            names = [sheet]
+        else:
+            raise ValueError(
+                f"{file} has no sheet {sheet!r}, only {', '.join(book.sheet_names)}."
+                f"{suggestion(sheet, book.sheet_names)}"
+            )
+        return {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in names
+        }
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise ValueError(f"{file} is damaged, or has a password: {error}.") from None

@@ -1,0 +1,185 @@
+"""The acquisition function: what a run of a design is expected to gain.
+
+For a front, the gain is the share by which the hypervolume grows. For one preferred
+design, it is the share of the front's range by which the runs come nearer to that
+design, or find a better one. Either is multiplied by the probability of being feasible
+(Gardner et al. 2014).
+"""
+
+import moocore
+import numpy as np
+from numpy.random import Generator
+
+from ..._core.checks import Array
+from ..._core.constraints import EQUALITY_TOLERANCE
+from ..._core.fronts import extent, ranges
+from .gaussian_process.ensemble import SAMPLES
+from .gaussian_process.predictor import Mixture
+from .improvement import Boxes, Target, hypervolume_improvement, improvement
+from .surrogate import normal_scores
+from .view import View
+
+DRAWS = 12 * SAMPLES  # Of each output at each design.
+MARGIN = 0.1  # The reference point is at least this share of a range beyond the nadir.
+BEYOND = 0.5  # A draw that is more ranges beyond the ideal point counts as this.
+HOPELESS = 1e9  # A scaled objective at a design for which its formula fails.
+# A preferred design is chosen from the front, so the rest of that is worth a little.
+FRONT_WEIGHT = 0.002
+ALPHA = 0.01  # Of the α-dominance by which a design counts as on the front.
+CURIOSITY = 1e-9  # Where nothing is to be gained, the least known design comes first.
+TINY = 1e-300
+
+
+class Acquisition:
+    """The acquisition function after the runs of a `view`, and those that it expects.
+
+    Under noise, one more run where there are many teaches next to nothing. `to_learn`,
+    the gain is discounted for that, as in the augmented expected improvement of Huang
+    et al. (2006).
+    """
+
+    def __init__(self, view: View, rng: Generator, to_learn: bool = True) -> None:
+        self.view = view
+        self._to_learn = to_learn
+        self.problem = view.surrogate.problem
+        self.space = self.problem.space
+        # Nothing more is to be learnt where a run has failed.
+        runs = view.surrogate.runs
+        self.surrogate = view.surrogate.believing(runs.x[runs.failed])
+
+        # The objectives, and after them any control: minimised, and scaled to the
+        # front.
+        control = view.task.needs.control
+        self._m = len(self.problem.objectives)
+        self._names = [*self.problem.objectives, *control]
+        signs = [1 if argument == "minimize" else -1 for argument in control.values()]
+        self._signs = np.append(self.problem.signs, signs)
+        self._scores = [_dealt(rng) for _ in self._names]
+        front = view.front()
+        self._has_front = len(front) > 0
+        if self._has_front:
+            self._prepare(front)
+
+    def _prepare(self, front: Array) -> None:
+        """Set the scales and the targets, and note what the runs have reached."""
+        view = self.view
+        m = self._m
+        on_front = self._predicted(view.survey.points)[:, m:]
+        low = on_front.min(axis=0)
+        self._ideal = np.append(front.min(axis=0), low)
+        self._scale = np.append(view.scale(), ranges(low, on_front.max(axis=0), np.inf))
+        self._front = self._scaled(front)
+
+        _, nadir = extent(self._front)
+        typical = self._scaled(np.median(view.typical(), axis=0))
+        reference = np.maximum(nadir + MARGIN, typical)
+        self._volume = reference.prod()
+        self._boxes = Boxes(-BEYOND * reference[None], reference[None])
+
+        self._targets = [] if view.task.gives_set else self._make_targets()
+        self._shortfalls = np.ones(len(self._targets))  # A whole range, at worst.
+        self._best_control = 0.0
+        runs = view.believed.feasible()
+        if len(runs):
+            values = view.ev.named(runs.outputs, self._names) * self._signs
+            values = values[moocore.is_nondominated(runs.f, keep_weakly=True)]
+            for row in np.unique(values, axis=0):
+                self._reach(self._scaled(row))
+
+    def _predicted(self, points: Array) -> Array:
+        outputs = self.surrogate.predict(self.space.to_x(points))
+        return np.column_stack([outputs[name] for name in self._names]) * self._signs
+
+    def _scaled(self, values: Array) -> Array:
+        size = values.shape[-1]
+        return (values - self._ideal[:size]) / self._scale[:size]
+
+    def _make_targets(self) -> list[Target]:
+        """The method's answer on the surrogate, and the ends on which that depends."""
+        needs = self.view.task.needs
+        every = np.arange(self._m)
+        no_ceiling = np.full(self._m, np.inf)
+        targets = []
+        for i, aim in enumerate(self.view.aims):
+            ceiling = no_ceiling if needs.ceilings is None else needs.ceilings[i]
+            targets.append(Target(self._scaled(aim), every, self._scaled(ceiling)))
+        if needs.scales_by_ends:
+            targets += [
+                Target(np.zeros(self._m), every[[j]], no_ceiling) for j in every
+            ]
+        return targets
+
+    def _reach(self, scaled: Array) -> None:
+        """Note a feasible run with these scaled outputs."""
+        f = scaled[: self._m]
+        self._boxes = self._boxes.without(f)
+        shortfalls = [target.shortfall(f[:, None])[0] for target in self._targets]
+        self._shortfalls = np.minimum(self._shortfalls, shortfalls)
+        if self._is_on_front(f[None])[0]:
+            self._best_control = scaled[self._m :].min(initial=self._best_control)
+
+    def _is_on_front(self, f: Array) -> Array:
+        behind = f[:, None] - self._front
+        behind += ALPHA * behind.sum(axis=2, keepdims=True)
+        return np.asarray(behind.min(axis=2).max(axis=1) <= 0)
+
+    def expect(self, points: Array) -> None:
+        """Allow for runs at these points, whose outputs are still to come."""
+        self.surrogate = self.surrogate.believing(self.space.to_x(points))
+        if self._has_front:
+            _, g = self.view.expected(points)
+            is_met = (g <= 0) | self.problem.parsed_constraints.equal
+            for row in self._predicted(points)[is_met.all(axis=1)]:
+                self._reach(self._scaled(np.nan_to_num(row, nan=np.inf)))
+
+    def __call__(self, points: Array) -> Array:
+        """The logarithm of the expected gain at each of these points of the box."""
+        mixtures = self.surrogate.mixtures(self.space.to_x(points), self.view.noise)
+        log_chance = self._log_chance(mixtures, len(points))
+        if not self._has_front:
+            return log_chance  # The first thing is to find a feasible design.
+
+        outputs = zip(self._names, self._signs, self._scores)
+        draws = [sign * mixtures[name].values(scores) for name, sign, scores in outputs]
+        scaled = np.nan_to_num(self._scaled(np.array(draws).T).T, nan=HOPELESS)
+        curiosity = CURIOSITY * np.tanh(scaled.std(axis=2)).sum(axis=0)
+        gain = self._gain(scaled) + curiosity
+        noisy = [mixtures[name] for name in self._names if name in self.view.noise]
+        if noisy and self._to_learn:
+            gain *= np.mean([mixture.news() for mixture in noisy], axis=0)
+        return np.log(gain.clip(TINY)) + log_chance
+
+    def _gain(self, draws: Array) -> Array:
+        f = draws[: self._m]
+        of_front = hypervolume_improvement(f, self._boxes) / self._volume
+        if not self._targets:
+            return of_front
+        gains = [
+            improvement(target.shortfall(f.clip(-BEYOND)), shortfall)
+            for target, shortfall in zip(self._targets, self._shortfalls)
+        ]
+        for control in draws[self._m :]:  # It counts only on the front.
+            gain = improvement(control.clip(-BEYOND), self._best_control)
+            gains.append(gain * self._is_on_front(np.median(f, axis=2).T))
+        return np.max(gains, axis=0) + FRONT_WEIGHT * of_front
+
+    def _log_chance(self, mixtures: dict[str, Mixture], size: int) -> Array:
+        """The log probability that a run works, and meets the fitted constraints."""
+        total = np.zeros(size)
+        for name, (low, high) in self.problem.constraints.items():
+            if name not in self.surrogate.fits:
+                continue  # The domain holds only designs that meet those on formulas.
+            low = -np.inf if low is None else low
+            high = np.inf if high is None else high
+            slack = EQUALITY_TOLERANCE * (abs(low) or 1) if low == high else 0
+            chance = mixtures[name].chance_between(low - slack, high + slack)
+            if name in self.view.noise:  # Both its mean and its run must meet it.
+                chance *= mixtures[name].of_one_run().chance_between(low, high)
+            total += np.log(chance + TINY)
+        return total
+
+
+def _dealt(rng: Generator) -> Array:
+    """Normal scores, dealt so that each process has some from every part."""
+    strata = rng.permuted(normal_scores(DRAWS).reshape(-1, SAMPLES), axis=1)
+    return rng.permuted(strata.T, axis=1).ravel()

@@ -1,0 +1,199 @@
+"""One round of a campaign that is run by hand: from a table of runs to the next ones.
+
+`suggest` and its command both come here.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._calls.calling import Outcome
+from ..._calls.evaluator import Evaluator
+from ..._calls.formulas import Formulas
+from ..._calls.records import Record, columns_for
+from ..._core.checks import Array
+from ..._core.declarations import Gives
+from ..._core.problem import Problem
+from ..._core.result import InfeasibleError, Result
+from ..._core.space import Space
+from ..._tables.columns import title
+from .domain import Domain
+from .known import Runs, known_runs, observations
+from .laboratory import notices
+from .laboratory.candidates import candidate_points
+from .laboratory.narrowing import holding, narrowed
+from .laboratory.suspects import Suspect, Suspects, find_suspects
+from .report import best_so_far
+from .rounding import Grid
+from .step import Planner, check_size, quietly
+from .surrogate import Surrogate
+from .surrogate_front import follow_front
+from .task import Task, as_catalogue
+from .view import View
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """What `suggest` was given, and what only its command can give.
+
+    Attributes
+    ----------
+    held
+        Maps a variable that is a list of names to the one that all suggestions have.
+    known_as, candidates_as
+        What messages call the two tables.
+    """
+
+    method: Callable[..., Result]
+    options: dict[str, Any]
+    problem: Problem
+    known: pd.DataFrame
+    formulas: Callable[..., Any] | None
+    candidates: pd.DataFrame | None
+    resolution: Mapping[str, float] | None
+    held: Mapping[str, Any] = field(default_factory=dict)
+    known_as: str = "known"
+    candidates_as: str = "candidates"
+
+
+class Round(NamedTuple):
+    """The next designs as rows of `x`, and what the runs so far have shown.
+
+    `space` has all the choices, held or not, and `titles` what the table of runs calls
+    each variable and output.
+    """
+
+    x: Array
+    best: Result | None
+    suspects: Suspects
+    surrogate: Surrogate | None
+    ev: Evaluator
+    space: Space
+    titles: dict[str, str]
+    is_one_pick: bool
+
+
+def next_round(campaign: Campaign, count: int, seed: int) -> Round:
+    whole, problem = holding(campaign.problem, campaign.held)
+    problem = narrowed(problem).replace(model=None, timeout=None)
+    check_size(problem.space)
+    tried = problem if campaign.candidates is None else as_catalogue(problem, 2)
+    task = Task.checked(campaign.method, tried, campaign.options, follow_front)
+    formulas = None
+    if campaign.formulas is not None:
+        formulas = Formulas(campaign.formulas, problem)
+    control = dict(task.needs.control)
+    with Evaluator(
+        problem, seed, also=control, formulas=formulas, elsewhere=True
+    ) as ev:
+        domain = _domain(ev, campaign, whole)
+        runs = known_runs(ev, campaign.known, whole.space, campaign.known_as)
+        done = [record for record in runs.passed if not record.is_pending()]
+        pending = [record for record in runs.passed if record.is_pending()]
+        failures = notices.tell_of_rows(ev, done, pending)
+
+        # A suspect's other outputs are fitted, and it is run again.
+        only_fitted = runs.beyond + pending
+        planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
+        suspects = _suspects(planner, done, runs.beyond)
+        if suspects:
+            only_fitted = [record for record in only_fitted if record not in suspects]
+            only_fitted += [_without(record, own) for record, own in suspects.items()]
+            planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
+        repeats = _points(ev, _unchecked(suspects, runs, domain)[:count])
+        notices.tell_of_suspects(ev, suspects)
+
+        designs = ev.accept([record for record in done if record not in suspects])
+        under_way = np.vstack([_points(ev, pending), repeats])
+        points, view = planner.step(designs, under_way, count - len(repeats))
+        x = ev.space.to_x(np.vstack([repeats, points]))
+        if len(x) < count:
+            ev.notice("none left", "There are no more designs to run.")
+
+        best = surrogate = None
+        if view is not None:
+            surrogate = planner.surrogate
+            notices.tell_of_replicates(ev, surrogate, x, done)
+            best = _best(
+                planner, view, [r for r in done if r in suspects and _is_alone(r, done)]
+            )
+        if best is not None:
+            calls = len(done) + len(runs.beyond)
+            best = replace(
+                best, problem=campaign.problem, calls=calls, failures=failures
+            )
+        elif done or runs.beyond:
+            ev.notice("no best", "There is no best design yet.")
+        titles = _titles(campaign.known, [*problem.names, *ev.used])
+        is_one_pick = task.needs.gives is Gives.REGION
+        return Round(x, best, suspects, surrogate, ev, whole.space, titles, is_one_pick)
+
+
+def _best(planner: Planner, view: View, unchecked: list[Record]) -> Result | None:
+    """The best so far, which has not settled while some suspects are `unchecked`."""
+    objection = f"{notices.lines_of(unchecked)} should be checked" if unchecked else ""
+    try:
+        best = best_so_far(planner, view, [], objection)
+    except InfeasibleError:
+        return None
+    if planner.task.needs.gives is Gives.REGION:
+        planner.ev.notice("rule", notices.RULE)
+    return best
+
+
+def _titles(known: pd.DataFrame, names: list[str]) -> dict[str, str]:
+    columns = columns_for(known, names)
+    return {name: title(known, columns.get(name, name)) for name in names}
+
+
+def _domain(ev: Evaluator, campaign: Campaign, whole: Problem) -> Domain:
+    grid = Grid.of(whole.space, campaign.resolution)
+    points = None
+    if campaign.candidates is not None:
+        points = candidate_points(
+            ev, campaign.candidates, whole.space, grid, campaign.candidates_as
+        )
+    return Domain(ev.space, ev.formulas, grid, points)
+
+
+def _points(ev: Evaluator, records: list[Record]) -> Array:
+    x = np.array([record.x for record in records])
+    return ev.space.to_box(x.reshape(-1, len(ev.space.names)))
+
+
+# Suspects
+
+
+def _suspects(planner: Planner, done: list[Record], beyond: list[Record]) -> Suspects:
+    """The records that the others make very unlikely, each with its odd outputs."""
+    surrogate = planner.fitted(planner.ev.accept(done))
+    if surrogate is None:
+        return {}
+    found: Suspects = {}
+    with quietly():
+        for suspect in find_suspects(surrogate, planner.seed):
+            for record in done + beyond:
+                value = record.outcome.by_name().get(suspect.output)
+                if value == suspect.measured and (record.x == suspect.x).all():
+                    found.setdefault(record, []).append(suspect)
+    return found
+
+
+def _without(record: Record, suspects: list[Suspect]) -> Record:
+    """The record as one that still lacks its odd outputs."""
+    odd = [suspect.output for suspect in suspects]
+    outputs = {n: y for n, y in record.outcome.by_name().items() if n not in odd}
+    return replace(record, outcome=Outcome(), so_far=outputs)
+
+
+def _is_alone(record: Record, records: list[Record]) -> bool:
+    return not any(r is not record and (r.x == record.x).all() for r in records)
+
+
+def _unchecked(suspects: Suspects, runs: Runs, domain: Domain) -> list[Record]:
+    """The suspects that have not been run again, and may be."""
+    alone = [r for r in runs.passed if r in suspects and _is_alone(r, runs.passed)]
+    return [r for r in alone if domain.holds(domain.space.to_box(r.x[None]))]

@@ -1,0 +1,151 @@
+"""The designs that were run before: those the user gives, and those in the journal."""
+
+from collections import deque
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..._calls.checking import repeat_scatter
+from ..._calls.evaluator import Evaluator
+from ..._calls.gate import Verdict
+from ..._calls.journal import OLD_RUN
+from ..._calls.records import Record, from_table, no_column, output_columns
+from ..._core.checks import Array
+from ..._core.result import Result
+from ..._core.space import Space
+from .penalties import UNPHYSICAL
+from .surrogate import Observations
+
+Known: TypeAlias = pd.DataFrame | Result | None
+
+
+class Runs(NamedTuple):
+    """The records that passed the gate, and those that lie `beyond` today's bounds."""
+
+    passed: list[Record]
+    beyond: list[Record]
+
+
+def as_table(known: Known) -> pd.DataFrame:
+    if isinstance(known, Result):
+        return known.info.get("evaluated", known.table)
+    if known is None:
+        return pd.DataFrame()
+    if not isinstance(known, pd.DataFrame):
+        raise TypeError(
+            f"known must be a table or a Result, but is a {type(known).__name__}."
+        )
+    return known
+
+
+def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) -> Runs:
+    """The runs of a table, whose choices are those of `space`.
+
+    The user is told of those that are left out. Messages call the table `source`.
+    """
+    if not len(table):
+        return Runs([], [])
+    records = from_table(source, table, space, ev.judge.used)
+    outputs = output_columns(table, space, ev.judge.used)
+    only_designs = ev.problem.model is None and len(table.columns) == len(space.names)
+    for name in ev.judge.used:
+        if name not in outputs and not only_designs:
+            raise no_column(source, name, table)
+
+    verdict = ev.dispatcher.admit(records)
+    beyond = Verdict(rejected={r: verdict.rejected.pop(r) for r in verdict.beyond})
+    ev.notice("known", verdict.notice(source, "had to be left out"))
+    ev.notice("beyond", beyond.notice(source, "can be fitted, but cannot be the best"))
+    _tell_of_repeats(ev, verdict.passed)
+    # The rows' order must not matter.
+    return Runs(
+        *(sorted(own, key=_contents) for own in (verdict.passed, verdict.beyond))
+    )
+
+
+def observations(ev: Evaluator, records: list[Record]) -> Observations:
+    """What these records have of the outputs that are fitted, if anything."""
+    names = list(ev.judge.used)
+    outputs = [record.outcome.by_name() or record.so_far for record in records]
+    y = np.array([[own.get(name, np.nan) for name in names] for own in outputs])
+    x = np.array([record.x for record in records]).reshape(-1, len(ev.space.names))
+    y = y.reshape(len(x), len(names))
+    y[np.abs(y) >= UNPHYSICAL] = np.nan
+    runs = Observations(x, y, failed=np.zeros(len(x), dtype=bool))
+    return runs.at(np.isfinite(y).any(axis=1))
+
+
+def without_copies(records: list[Record]) -> list[Record]:
+    """The records, with those of one design and the same outputs only once."""
+    by_contents = {(r.x.tobytes(), repr(r.outcome.by_name())): r for r in records}
+    return list(by_contents.values())
+
+
+def _contents(record: Record) -> tuple[list[float], str]:
+    return record.x.tolist(), repr(
+        (record.outcome.by_name(), record.outcome.error, record.so_far)
+    )
+
+
+def _tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:
+    scatter = repeat_scatter(records)
+    found = [
+        f"{name} ± {scatter[name]:.2g}" for name in ev.judge.used if scatter.get(name)
+    ]
+    if found:
+        ev.notice(
+            "repeats",
+            "Some designs were run more than once, and their outputs scatter: "
+            f"{', '.join(found)}. All those runs count.",
+        )
+
+
+class Journalled:
+    """The journal's records, split into this very call's and those of other runs.
+
+    Its own are taken up round by round, and count against the budget as they did when
+    they were made. Those of others are known designs, and cost nothing. Any that were
+    made `after` its own began wait until its own are used up, so that it takes the same
+    path again.
+
+    `first_design` is the one that this call would begin with if nothing were known. A
+    journal from before version 3 marks no runs, so only that shows whose it is.
+    """
+
+    def __init__(self, ev: Evaluator, first_design: Array) -> None:
+        self.space = ev.space
+        records = [r for r in ev.dispatcher.journalled() if not r.outcome.spoilt]
+        own_runs = {ev.dispatcher.run}
+        unmarked = [record for record in records if record.run == OLD_RUN]
+        x = ev.space.to_x(ev.space.snap(first_design[None]))[0]
+        if any(np.allclose(record.x, x) for record in unmarked):
+            own_runs.add(OLD_RUN)
+
+        self.own = deque(record for record in records if record.run in own_runs)
+        began = records.index(self.own[0]) if self.own else len(records)
+        self.before = records[:began]
+        self.after = [r for r in records[began:] if r.run not in own_runs]
+
+    def in_place_of(self, points: Array) -> Array:
+        """The designs to evaluate for these proposals: those recorded, if any are left.
+
+        On the same processor they are the proposals. On another, the last bits differ
+        and the search takes another path, but what was paid for is still used.
+        """
+        count = min(len(points), len(self.own))
+        recorded = np.array([self.own.popleft().x for _ in range(count)])
+        if not count:
+            return points
+        proposed = self.space.to_x(self.space.snap(points))
+        if (recorded[:, None] == proposed).all(axis=2).any(axis=1).all():
+            return points
+        return np.vstack([self.space.to_box(recorded), points[count:]])
+
+    def now_due(self) -> list[Record]:
+        """The records of later runs, given once, when this call's are used up."""
+        if self.own:
+            return []
+        due = self.after
+        self.after = []
+        return due

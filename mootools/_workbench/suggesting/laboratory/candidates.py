@@ -1,0 +1,53 @@
+"""A table of the designs that can be run."""
+
+import numpy as np
+import pandas as pd
+
+from ...._calls.evaluator import Evaluator
+from ...._calls.records import columns_for, designs_in, no_column
+from ...._core.checks import Array
+from ...._core.notices import counted
+from ...._core.space import Space
+from ...._tables.columns import places
+from ..rounding import Grid, Rounding
+
+OFF_GRID = 1e-9  # Of a variable's range.
+
+
+def candidate_points(
+    ev: Evaluator, table: pd.DataFrame, space: Space, grid: Grid, source: str
+) -> Array:
+    """The rows that may be suggested, as points of the box, each once and in order.
+
+    The table's choices are those of `space`. Messages call it `source`.
+    """
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(f"{source} must be a table, but is a {type(table).__name__}.")
+    columns = columns_for(table, space.names)
+    for name in space.names:
+        if name not in columns:
+            raise no_column(source, name, table)
+    x = designs_in(table, space, columns)
+    for i, j in np.argwhere(np.isnan(x) & ~space.unordered):
+        [place] = places(table, np.array([i]))
+        raise ValueError(f"{space.names[j]!r} is no number in {place} of {source}.")
+
+    faults = np.array(ev.space.faults(x), dtype=object)
+    fitting = np.flatnonzero(faults == "")
+    points = ev.space.snap(ev.space.to_box(x[fitting]))
+    rounding = Rounding(ev.space, grid)
+    is_moved = np.abs(rounding(points) - points) > OFF_GRID * ev.space.width
+    faults[fitting[(is_moved & rounding.on_grid).any(axis=1)]] = "it is off the grid"
+    if ev.formulas is not None:
+        faults[fitting[~ev.formulas.allow(points)]] = "it breaks a limit on a formula"
+
+    refused = np.flatnonzero(faults != "")
+    if not len(table):
+        raise ValueError(f"{source} has no rows.")
+    if len(refused):
+        first = f"In {places(table, refused[:1])[0]}, {faults[refused[0]]}."
+        if len(refused) == len(table):
+            raise ValueError(f"No row of {source} can be suggested. {first}")
+        rows = counted(len(refused), "row")
+        ev.notice("candidates", f"{rows} of {source} cannot be suggested. {first}")
+    return np.unique(points[faults[fitting] == ""], axis=0)

@@ -1,0 +1,82 @@
+"""What `suggest` tells the user of their rows, and of its suggestions."""
+
+import numpy as np
+
+from ...._calls.evaluator import Evaluator
+from ...._calls.records import Record
+from ...._core.checks import Array
+from ...._core.notices import counted, first_few
+from ..domain import CLEARANCE
+from ..known import observations
+from ..surrogate import Surrogate
+from .suspects import Suspects
+
+RULE = (
+    "The best comes first. It is the run nearest to the design that the method prefers "
+    "on the surrogate's front. `mootools choose` goes by the front of the runs alone, "
+    "and so may pick another."
+)
+
+
+def lines_of(records: list[Record]) -> str:
+    return first_few([r.place for r in sorted(records, key=lambda r: r.row)])
+
+
+def tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> int:
+    """Say which rows count as failed or as under way, and return how many failed."""
+    failed = [record for record in done if not record.is_sound(ev.judge.used)]
+    if failed:
+        ev.judge.first_error = failed[0].outcome.fault(0, ev.judge.used)
+        ev.notice(
+            "failed",
+            "Counted as failed, for an error or an output that is no number: "
+            f"{lines_of(failed)}.",
+        )
+    partly = [record for record in pending if len(observations(ev, [record]).x)]
+    if len(pending) > len(partly):
+        waiting = counted(len(pending) - len(partly), "run")
+        ev.notice("under way", f"Under way, with no outputs: {waiting}.")
+    if partly:
+        ev.notice(
+            "partly",
+            f"Under way, with some outputs, which are fitted: {lines_of(partly)}. "
+            "Where a run has failed, write 'failed' for an output.",
+        )
+    return len(failed)
+
+
+def tell_of_suspects(ev: Evaluator, suspects: Suspects) -> None:
+    sentences = [
+        f"Check {record.place}: its {suspect.output} is {suspect.measured:.6g}, where "
+        f"the other runs suggest {suspect.expected:.3g}."
+        for record in sorted(suspects, key=lambda r: r.row)
+        for suspect in suspects[record]
+    ]
+    if sentences:
+        sentences.append(
+            "Until it is corrected or a repeat bears it out, such a value is not "
+            "fitted, and its run is not offered as the best."
+        )
+    ev.notice("suspects", " ".join(sentences))
+
+
+def tell_of_replicates(
+    ev: Evaluator, surrogate: Surrogate, x: Array, done: list[Record]
+) -> None:
+    """Name the suggestions that are as good as a run, or as an earlier suggestion."""
+    if not len(x):
+        return
+    names = [record.place for record in done]
+    names += [f"number {i + 1}" for i in range(len(x))]
+    gaps = surrogate.features.gaps(x, np.vstack([*(r.x for r in done), x]))
+    pairs = []
+    for i, own in enumerate(gaps):
+        earlier = own[: len(done) + i]
+        if earlier.min(initial=np.inf) < CLEARANCE:
+            pairs.append(f"number {i + 1} of {names[earlier.argmin()]}")
+    if pairs:
+        ev.notice(
+            "replicates",
+            f"Some suggestions are replicates, to within {CLEARANCE:.0%} of each "
+            f"range: {first_few(pairs)}.",
+        )

@@ -1,0 +1,71 @@
+"""Outputs that differ from run to run, and judging designs in spite of that.
+
+Among many noisy runs, the best is a lucky one. So where an output scatters, a design
+is judged by the fit, which averages over its neighbours, and not by what was drawn.
+"""
+
+import numpy as np
+
+from ..._calls.evaluator import Evaluator
+from ..._core.designs import Designs
+from .surrogate import Surrogate
+
+MATTERS = 0.003  # Noise below this share of an output's spread changes no choice.
+REPLICATE = 0.01  # Two runs this close in the unit box would agree, but for noise.
+FEWEST_REPLICATES = 2
+# A fit also calls noise what is only too rugged for it. But then replicates miss the
+# fit alike, where with true noise their misses differ by about its size.
+CONFIRMS = 0.4
+SURE = 2  # A noisy constraint must hold by this many uncertainties of the fit.
+
+
+def find_noise(surrogate: Surrogate) -> dict[str, float]:
+    """The standard deviation of each output that replicates show to scatter."""
+    sizes = {}
+    for name in surrogate.outputs:
+        x, y, likeliest, _ = surrogate.fits[name]
+        size = likeliest.noise()
+        low, high = np.quantile(y, [0.05, 0.95])
+        if size <= MATTERS * (high - low) or high == low:
+            continue
+        is_near = surrogate.features.gaps(x, x) <= REPLICATE
+        first, second = np.nonzero(np.triu(is_near, k=1))
+        misses = y - surrogate.predict(x)[name]
+        differences = np.abs(misses[first] - misses[second])
+        if len(first) >= FEWEST_REPLICATES and np.median(differences) > CONFIRMS * size:
+            sizes[name] = size
+    return sizes
+
+
+def as_believed(
+    ev: Evaluator, surrogate: Surrogate, designs: Designs, noise: dict[str, float]
+) -> tuple[Designs, bool]:
+    """The designs with the fit's value for each noisy output, and whether it is sure.
+
+    One counts as feasible only if it was so as run, and the fit is sure of it too. If
+    it is sure of none, the likeliest will have to do.
+    """
+    if not noise or designs.failed.all():
+        return designs, True
+    x = ev.space.to_x(designs.x)
+    fitted = surrogate.predict(x)
+    believed = designs.copy()
+    for name in noise:
+        believed.outputs[:, ev.columns.index(name)] = fitted[name]
+
+    sound = ~designs.failed
+    objectives = ev.named(believed.outputs, ev.problem.objectives)
+    believed.f[sound] = objectives[sound] * ev.problem.signs
+
+    constraints = ev.constraints
+    constrained = ev.named(believed.outputs, constraints.outputs)
+    uncertainty = surrogate.uncertainty(x, averaged=noise)
+    for j, name in enumerate(constraints.outputs):
+        if name in noise and not constraints.equal[j]:
+            constrained[:, j] += SURE * constraints.signs[j] * uncertainty[name]
+    believed.violation[sound] += constraints.excess(constrained[sound]).sum(axis=1)
+    as_run = np.flatnonzero(designs.violation == 0)
+    if len(believed.feasible()) or not len(as_run):
+        return believed, True
+    believed.violation[as_run[believed.violation[as_run].argmin()]] = 0
+    return believed, False

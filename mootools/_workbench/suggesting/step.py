@@ -1,0 +1,280 @@
+"""The step: from the designs run so far, and those under way, to the next ones.
+
+It is ours, and in none of the papers. It calls no model.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from threadpoolctl import ThreadpoolController
+
+from ..._calls.evaluator import Evaluator
+from ..._core.checks import Array
+from ..._core.declarations import Gives
+from ..._core.designs import Designs
+from ..._core.notices import silence
+from ..._core.ranking import by_crowding
+from ..._core.result import Result
+from ..._core.space import Space
+from .acquisition import Acquisition
+from .domain import Domain
+from .initial_design import initial_design, initial_size
+from .maximize import maximize, starting_points
+from .noise import as_believed, find_noise
+from .penalties import without_penalties, without_round_off
+from .surrogate import Observations, Surrogate
+from .survey import Survey, survey
+from .task import Task
+from .view import View
+
+MOST_VARIABLES = 40
+MOST_DESIGNS = 500  # A fit takes time as the cube of the designs.
+FEWEST_SOUND = 3  # The model must have worked this often before a fit chooses a run.
+READ_DIGITS = 5
+SEEDS = 2**31
+
+# While its last few answers agree this well, a method is run again only after the
+# designs have grown by this factor. It takes most of a step's time.
+STILL_FOR = 3
+STILL_WITHIN = 0.002
+GROWTH = 1.25
+
+
+class Step(NamedTuple):
+    """The next designs as points of the box, and the fit that chose them, if any."""
+
+    points: Array
+    view: View | None
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (Only a library that is loaded can be limited.)
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Work on the surrogate in this block: with no notices, and on one core.
+
+    Its matrices are small. More threads gain nothing, and fight the user's solver.
+    """
+    with silence(), _thread_pools().limit(limits=1):
+        yield
+
+
+def check_size(space: Space) -> None:
+    variables = int(space.free.sum())
+    if not variables:
+        raise ValueError("Every variable has only one value, so there is no choice.")
+    if variables > MOST_VARIABLES:
+        raise ValueError(
+            f"A surrogate takes up to {MOST_VARIABLES} variables, but got "
+            f"{variables}. Beyond that, use the method itself with max_calls."
+        )
+
+
+class Planner:
+    """Makes steps for one task, among the designs of a domain.
+
+    A step needs nothing but its arguments. A later one is faster, since it goes on
+    from the last fit and front. Runs that are `only_fitted` can be no answer: they
+    lie outside the domain, or lack some outputs.
+    """
+
+    def __init__(
+        self,
+        ev: Evaluator,
+        task: Task,
+        domain: Domain,
+        seed: int,
+        only_fitted: Observations,
+    ) -> None:
+        self.ev = ev
+        self.task = task
+        self.domain = domain
+        self.seed = seed
+        self.only_fitted = only_fitted
+        self.surrogate = Surrogate(ev.problem, list(ev.judge.used), ev.formulas)
+        self._front = np.empty((0, len(ev.space.names)))
+        self._answers: list[tuple[int, View]] = []  # With the designs known by then.
+
+    def step(
+        self, designs: Designs, under_way: Array, count: int, in_loop: bool = False
+    ) -> Step:
+        """The next `count` designs, or fewer if there are no more.
+
+        `in_loop`, where only the last step's answer is reported, all that the initial
+        design lacks comes at once, and unfitted.
+        """
+        designs = without_penalties(self.ev, designs, self.task.needs.control)
+        runs = self._observations(designs)
+        self.domain.reset(designs, under_way)
+
+        # 1. Spread the first designs over the box.
+        missing = self._missing(runs, under_way)
+        points = under_way[:0]
+        if missing and count:
+            points = initial_design(
+                self.domain, missing if in_loop else count, self.seed
+            )
+        if not np.isfinite(runs.y).any(axis=0).all():
+            return Step(points, None)
+        if len(points) and (in_loop or not _can_fit(runs)):
+            return Step(points, None)
+
+        rng = np.random.default_rng([self.seed, len(designs)])
+        with quietly():
+            # 2. Fit the surrogate, and run the method on it.
+            self.surrogate.fit(runs, self.seed)
+            view = self._study(designs, rng, is_last=not (count and in_loop))
+            # 3. Take the designs that are expected to gain most.
+            if not len(points):
+                points = self._batch(view, under_way, count, rng)
+        return Step(points, view)
+
+    def fitted(self, designs: Designs) -> Surrogate | None:
+        """The surrogate that a step from these designs will use, if it has one."""
+        runs = self._observations(
+            without_penalties(self.ev, designs, self.task.needs.control)
+        )
+        if not _can_fit(runs):
+            return None
+        with quietly():
+            self.surrogate.fit(runs, self.seed)
+        return self.surrogate
+
+    def _observations(self, designs: Designs) -> Observations:
+        """The runs to fit: all, or of too many the best and the most diverse."""
+        designs = designs[np.sort(by_crowding(designs, MOST_DESIGNS))]
+        runs = self._as_observed(designs)
+        room = min(len(self.only_fitted.x), MOST_DESIGNS - len(designs))
+        some = np.linspace(0, len(self.only_fitted.x) - 1, room).astype(int)
+        runs = runs.joined(self.only_fitted.at(some))
+        return runs._replace(y=without_round_off(runs.y))
+
+    def _as_observed(self, designs: Designs) -> Observations:
+        y = np.full((len(designs), len(self.surrogate.outputs)), np.nan)
+        sound = ~designs.failed
+        if sound.any():
+            y[sound] = self.ev.named(designs.outputs[sound], self.surrogate.outputs)
+        return Observations(self.ev.space.to_x(designs.x), y, designs.failed)
+
+    def _missing(self, runs: Observations, under_way: Array) -> int:
+        """How many more designs the initial design needs."""
+        size = initial_size(self.ev.space)
+        begun = np.vstack([runs.x, self.ev.space.to_x(under_way)])
+        distinct = len(np.unique(begun, axis=0))
+        if distinct < size:
+            return size - distinct
+        return 0 if _can_fit(runs) else size
+
+    def _batch(self, view: View, under_way: Array, count: int, rng: Generator) -> Array:
+        """Take one design after another, each as if those before it were under way."""
+        before = len(self.domain.taken)
+        if not count:
+            return under_way[:0]
+        acquisition = Acquisition(view, rng)
+        starts = starting_points(view, self.domain, rng)
+        # Near neighbours help to close in on an exact model's answer. On a rig that is
+        # read to a few digits, they only cost a person's time.
+        keep_clear = self.domain.rounding.by_hand and _are_readings(
+            self.surrogate.runs.y
+        )
+        expected = under_way
+        for _ in range(count):
+            acquisition.expect(expected)
+            best = maximize(acquisition, self.domain, starts, rng)
+            if best is None:
+                break
+            self.domain.take(best.point, keep_clear)
+            expected = best.point[None]
+        return self.domain.taken[before:]
+
+    def _study(self, designs: Designs, rng: Generator, is_last: bool) -> View:
+        """Find the surrogate's front, and the method's answer on it."""
+        surrogate = self.surrogate
+        listed = self.domain.listed
+        noise = find_noise(surrogate)
+        believed, is_sure = as_believed(self.ev, surrogate, designs, noise)
+        if (
+            listed is not None
+        ):  # In a list, a design that has been run needs no prediction.
+            surrogate = surrogate.knowing(self._as_observed(believed))
+            is_last = is_last or self.domain.is_exhausted_by(designs.x)
+
+        space = self.ev.space
+        beyond = space.snap(
+            space.to_box(self.only_fitted.x.clip(space.low, space.high))
+        )
+        earlier = np.vstack([self._front, beyond]) if listed is None else listed
+        start = np.vstack([earlier, designs.x])
+        seed = int(rng.integers(SEEDS))
+        surveyed = survey(surrogate, start, listed is not None, self.task, seed)
+        self._front = surveyed.points
+
+        is_due = is_last or self._is_due(len(designs))
+        answer = self._answers[-1][1].answer if self._answers else None
+        if is_due:
+            answer = self._answer(
+                surrogate, surveyed, int(rng.integers(SEEDS)), is_last
+            )
+        view = View(
+            self.ev,
+            self.task,
+            surrogate,
+            designs,
+            believed,
+            noise,
+            is_sure,
+            surveyed,
+            answer,
+        )
+        if is_due:
+            self._answers = [*self._answers, (len(designs), view)][-STILL_FOR:]
+        return view
+
+    def _answer(
+        self, surrogate: Surrogate, surveyed: Survey, seed: int, is_last: bool
+    ) -> Result | None:
+        gives = self.task.needs.gives
+        if gives is Gives.FRONT or (gives is Gives.SET and not is_last):
+            return None  # The runs aim at the whole front, whatever the method says.
+        if self.domain.has_candidates:
+            return self.task.run_among(surrogate.problem, surveyed.front, seed)
+        return self.task.run(surrogate.problem, surveyed.front, seed, not is_last)
+
+    def _is_due(self, designs: int) -> bool:
+        """Whether the method must be run again, or its last answer will do."""
+        is_one_pick = self.task.needs.gives in (Gives.DESIGNS, Gives.REGION)
+        if not is_one_pick or len(self._answers) < STILL_FOR:
+            return True
+        then, last = self._answers[-1]
+        reached = last.believed.f[last.chosen()][: len(last.aims)]
+        if designs > GROWTH * then or not len(reached):
+            return True
+        return not all(
+            view.aims.shape == reached.shape
+            and np.allclose(view.aims, reached, rtol=STILL_WITHIN, atol=0)
+            for _, view in self._answers
+        )
+
+
+def _can_fit(runs: Observations) -> bool:
+    return bool(np.isfinite(runs.y).sum(axis=0).min() >= FEWEST_SOUND)
+
+
+def _are_readings(y: Array) -> bool:
+    """Whether some output has as few digits as an instrument shows."""
+    return any(
+        all(
+            float(f"{value:.{READ_DIGITS}g}") == value
+            for value in column[np.isfinite(column)]
+        )
+        for column in y.T
+    )

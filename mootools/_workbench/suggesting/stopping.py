@@ -1,0 +1,110 @@
+"""Whether the answer has settled: whether more runs are expected to gain little."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._core.checks import Array
+from ..._core.fronts import ranges
+from ..._core.notices import counted
+from .acquisition import Acquisition
+from .domain import Domain
+from .maximize import maximize, starting_points
+from .view import View
+
+# With fewer designs, even the uncertainty of the hyperparameters says too little.
+RUNS_PER_VARIABLE = 5
+SMALL_FOR_FRONT = 0.001  # Of its hypervolume, so that ten more runs add under 1 %.
+SMALL_FOR_DESIGN = 0.002  # Of the front's range.
+# A fit that misses by this share of an output's spread has not learnt it. On measured
+# data such fits have overlooked a narrow peak, and expected nothing of it.
+POOR = 0.1
+QUANTILE = 0.75  # A fit's error is the one that this share of the runs stay within.
+
+
+class Verdict(NamedTuple):
+    """Whether the answer has `settled`, and the `evidence` in words."""
+
+    settled: bool
+    evidence: str
+    is_exact: bool = False
+
+
+def verdict(view: View, domain: Domain, seed: int) -> Verdict:
+    if domain.is_exhausted_by(view.designs.x) and not view.noise:
+        if domain.is_exhausted_by(view.designs.sound().x):
+            return Verdict(True, "every design was run", is_exact=True)
+        return Verdict(False, "every design has been tried, but some gave no result")
+    unlearnt = _unlearnt(view)
+    if unlearnt:
+        return Verdict(False, unlearnt)
+    if not view.task.gives_set and view.answer is None:
+        return Verdict(False, "the method finds no answer on the surrogate")
+
+    if not view.is_sure:
+        return Verdict(
+            False, "the noise leaves it in doubt whether any run is feasible"
+        )
+
+    # Runs under way have gained nothing yet, so they are not allowed for here.
+    rng = np.random.default_rng(seed)
+    domain.reset(view.designs, view.designs.x[:0])
+    starts = starting_points(view, domain, rng)
+    best = maximize(Acquisition(view, rng, to_learn=False), domain, starts, rng)
+    gain = 0.0 if best is None else float(np.exp(best.value))
+    if view.task.gives_set:
+        return Verdict(
+            gain <= SMALL_FOR_FRONT,
+            f"the best next run is expected to add {_percent(gain)} to the front's "
+            "hypervolume",
+        )
+    return Verdict(
+        gain <= SMALL_FOR_DESIGN,
+        f"the best next run is expected to improve it by {_percent(gain)} of the "
+        "front's range",
+    )
+
+
+def _percent(share: float) -> str:
+    return "under 0.01%" if share < 1e-4 else f"{share:.2%}"
+
+
+def _unlearnt(view: View) -> str:
+    """Why no fit can be trusted to know how unsure it is, or ""."""
+    surrogate = view.surrogate
+    variables = len(surrogate.features.variables)
+    aimed_at = [*view.ev.problem.objectives, *view.task.needs.control]
+    for name in surrogate.outputs:
+        fit = surrogate.fits[name]
+        designs = len(np.unique(fit.x, axis=0))
+        if designs < RUNS_PER_VARIABLE * variables:
+            return (
+                f"the surrogate could not learn the model from "
+                f"{counted(designs, 'design')} that worked, which is too few for "
+                f"{counted(variables, 'variable')}"
+            )
+        if name in aimed_at and not np.ptp(fit.y):
+            return f"every run gave the same {name}, so nothing has been learnt of it"
+    for name, (error, share) in fit_errors(view).iterrows():
+        # No fit can predict a run better than it repeats.
+        is_noise = error < 2 * view.noise.get(str(name), 0)
+        if name in aimed_at and share > POOR and not is_noise:
+            return (
+                f"the surrogate could not learn the model: it mispredicts {name} by "
+                f"{share:.0%} of its spread"
+            )
+    return ""
+
+
+def fit_errors(view: View) -> pd.DataFrame:
+    """For each output, its leave-one-out error, also as a share of its spread."""
+    fits = [view.surrogate.fits[name] for name in view.surrogate.outputs]
+    rows = [fit_error(fit.y, fit.likeliest.left_out) for fit in fits]
+    return pd.DataFrame(rows, view.surrogate.outputs, ["error", "share of spread"])
+
+
+def fit_error(measured: Array, predicted: Array) -> tuple[float, float]:
+    error = np.quantile(np.abs(predicted - measured), QUANTILE)
+    low, high = np.quantile(measured, [0.05, 0.95])
+    return float(error), float(error / ranges(low, high, np.inf))

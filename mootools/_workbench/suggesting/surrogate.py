@@ -1,0 +1,209 @@
+"""Gaussian processes for all the outputs that are used, offered as a `Problem`."""
+
+from collections.abc import Collection
+from copy import copy
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._calls.formulas import Formulas
+from ..._core.checks import Array
+from ..._core.problem import Problem
+from .gaussian_process.ensemble import SAMPLES, Fitter
+from .gaussian_process.features import Features
+from .gaussian_process.predictor import Mixture, Predictor
+from .gaussian_process.process import Process
+
+RISK = "risk of failure"  # One more output: 1 where the model failed, and else 0.
+MOST_RISK = 0.4  # A little on the safe side of halfway to a failure.
+
+TUNE = 1.15  # Once the runs have grown by this factor, the hyperparameters move on,
+AFRESH = 1.5  # and by this factor, they are also sought afresh.
+
+BLOCK = 1000  # Designs at a time, which bounds the memory.
+FINE = 50  # The quantiles of each process from which an uncertainty is stated.
+TWO_DEVIATIONS = 0.9545  # The share of a normal distribution within them.
+
+
+class Observations(NamedTuple):
+    """What is fitted: rows of `x`, whether each run `failed`, and its outputs `y`.
+
+    An output is NaN where it is not known.
+    """
+
+    x: Array
+    y: Array
+    failed: Array
+
+    def at(self, rows: Array) -> "Observations":
+        return Observations(self.x[rows], self.y[rows], self.failed[rows])
+
+    def joined(self, other: "Observations") -> "Observations":
+        return Observations(*(np.concatenate(pair) for pair in zip(self, other)))
+
+
+class Fit(NamedTuple):
+    """One output's runs, its likeliest process, and samples of the others."""
+
+    x: Array
+    y: Array
+    likeliest: Process
+    samples: list[Process]
+
+
+def normal_scores(size: int) -> Array:
+    """The middles of `size` equally likely slices of the standard normal."""
+    from scipy.special import ndtri
+
+    return ndtri((np.arange(size) + 0.5) / size)
+
+
+def _same(first: Array, second: Array) -> bool:
+    return np.array_equal(first, second, equal_nan=True)
+
+
+class Surrogate:
+    """Predicts the `outputs` of a problem at rows of `x`. The `formulas` are exact.
+
+    A fit goes on from the one before it, if there was one, which saves time.
+    """
+
+    def __init__(
+        self, problem: Problem, outputs: list[str], formulas: Formulas | None
+    ) -> None:
+        self.space = problem.space
+        self.outputs = outputs
+        self.formulas = formulas
+        self.fits: dict[str, Fit] = {}
+        self._known: dict[bytes, Array] = {}  # Outputs in place of predictions.
+        self._original = problem
+        self._tuned_on = 0
+        self._fresh_on = 0
+
+    # Fitting
+
+    def fit(self, runs: Observations, seed: int) -> None:
+        if self.fits and all(map(_same, runs, self.runs)):
+            return
+        rng = np.random.default_rng([seed, len(runs.x)])
+        afresh = len(runs.x) >= AFRESH * self._fresh_on
+        tune = afresh or len(runs.x) >= TUNE * self._tuned_on
+        if afresh:
+            self._fresh_on = len(runs.x)
+        if tune:
+            self._tuned_on = len(runs.x)
+        self.runs: Observations = runs
+        self.features = Features(self.space, runs.x)
+
+        columns = dict(zip(self.outputs, runs.y.T))
+        if runs.failed.any():
+            columns[RISK] = runs.failed.astype(float)
+        fits = {}
+        for name, column in columns.items():
+            known = np.isfinite(column)
+            fitter = Fitter(self.features, runs.x[known], column[known])
+            last = self.fits.get(name)
+            if last is not None and not tune:
+                likeliest = fitter.again(last.likeliest)
+                samples = [fitter.again(sample, rng) for sample in last.samples]
+            else:
+                start = None if last is None else last.likeliest
+                likeliest = fitter.likeliest(start, afresh or last is None)
+                samples = fitter.samples(likeliest, rng)
+            fits[name] = Fit(runs.x[known], column[known], likeliest, samples)
+
+        self.fits = fits
+        self.problem = self._as_problem()
+        self._means = Predictor([fit.likeliest for fit in fits.values()], self.features)
+        self.ensembles = {
+            name: Predictor(fit.samples, self.features) for name, fit in fits.items()
+        }
+
+    def believing(self, x: Array) -> "Surrogate":
+        """The surrogate as if these designs had given just what it predicts.
+
+        This is the kriging believer (Ginsbourger, Le Riche and Carraro 2010).
+        """
+        other = copy(self)
+        for row in x:
+            features = self.features(row[None])
+            other.ensembles = {
+                name: ensemble.believing(features)
+                for name, ensemble in other.ensembles.items()
+            }
+        return other
+
+    def knowing(self, runs: Observations) -> "Surrogate":
+        """The surrogate with these runs' own outputs in place of its predictions."""
+        other = copy(self)
+        Surrogate._know(other, runs)
+        return other
+
+    def _know(self, runs: Observations) -> None:
+        values = runs.y
+        if RISK in self.fits:
+            values = np.column_stack([values, runs.failed])
+        failed_first = np.argsort(~runs.failed, kind="stable")  # A success counts more.
+        self._known = {runs.x[i].tobytes(): values[i] for i in failed_first}
+        self.problem = self._as_problem()
+
+    # Predicting
+
+    def predict(self, x: Array) -> dict[str, Array]:
+        """What each output is expected to be."""
+        values = self._means.predict(self.features(x))
+        if self._known:
+            rows = zip(x, np.transpose(values))
+            table = [self._known.get(row.tobytes(), own) for row, own in rows]
+            values = list(np.reshape(table, (len(x), len(self.fits))).T)
+        return dict(zip(self.fits, values)) | self._exact(x)
+
+    def mixtures(self, x: Array, averaged: Collection[str] = ()) -> dict[str, Mixture]:
+        """What one run may return; for the `averaged` outputs, the mean of many."""
+        features = self.features(x)
+        fitted = {}
+        for name, ensemble in self.ensembles.items():
+            mixture = ensemble.mixture(features)
+            fitted[name] = mixture if name in averaged else mixture.of_one_run()
+        return fitted | {n: Mixture.exactly(y) for n, y in self._exact(x).items()}
+
+    def uncertainty(self, x: Array, averaged: Collection[str] = ()) -> dict[str, Array]:
+        """Half the distance from the prediction within which 95 % of runs should lie.
+
+        For a normal distribution that is its standard deviation.
+        """
+        if len(x) > BLOCK:
+            blocks = [
+                self.uncertainty(x[i : i + BLOCK], averaged)
+                for i in range(0, len(x), BLOCK)
+            ]
+            return {
+                name: np.hstack([block[name] for block in blocks]) for name in blocks[0]
+            }
+        scores = np.tile(normal_scores(FINE), SAMPLES)
+        expected = self.predict(x)
+        found = {}
+        for name, mixture in self.mixtures(x, averaged).items():
+            misses = np.abs(mixture.values(scores) - expected[name][:, None])
+            found[name] = np.quantile(misses, TWO_DEVIATIONS, axis=1) / 2
+        return found
+
+    def _exact(self, x: Array) -> dict[str, Array]:
+        return {} if self.formulas is None else self.formulas(x)
+
+    def model(self, /, **arguments: Any) -> dict[str, Array]:
+        return self.predict(self.space.from_arguments(arguments))
+
+    def _as_problem(self) -> Problem:
+        """The user's problem with this for its model, and a constraint on the risk."""
+        constraints = dict(self._original.constraints)
+        if RISK in self.fits:
+            constraints[RISK] = (None, MOST_RISK)
+        return self._original.replace(
+            model=self.model,
+            constraints=constraints,
+            vectorized=True,
+            step=None,
+            timeout=None,
+            version="surrogate",
+        )

@@ -1,0 +1,29 @@
+"""Finding a surrogate's own front, by a short run of NSGA-II."""
+
+from ..._calls.evaluator import Evaluator
+from ..._core.checks import Array
+from ..._core.declarations import Gives, Needs
+from ..._core.designs import Designs
+from ..._methods.ends import ends_near
+from ..._methods.front_search import RobustBreeder
+from ..._population.nsga2 import Breeder
+
+FOLLOWERS = 100  # The size of the population.
+FOLLOWING = 30  # Generations enough to follow a front that moves a little each round,
+FOLLOWING_FOR_SETS = 8  # and for a set, whose search goes on from there.
+CALLS_FOR_ENDS = 1500  # Of the surrogate, if the method needs its front's ends.
+
+
+def follow_front(ev: Evaluator, start: Array, needs: Needs) -> Designs:
+    """The population after a short run on a surrogate, from these points of the box."""
+    generations = FOLLOWING
+    if needs.gives in (Gives.REGION, Gives.SET, Gives.FRONT):
+        generations = FOLLOWING_FOR_SETS
+    # Only the robust form's children stay on an equality, such as a sum of shares.
+    robust = needs.scales_by_ends or bool(ev.problem.parsed_constraints.equal.any())
+    breeder = RobustBreeder(ev, FOLLOWERS) if robust else Breeder(ev, FOLLOWERS)
+    population = breeder.evolve(breeder.first(ev.space.to_x(start)), generations - 1)
+    if not needs.scales_by_ends:
+        return population
+    ends = ends_near(ev, population, CALLS_FOR_ENDS)
+    return breeder.joined(population, ends.designs)

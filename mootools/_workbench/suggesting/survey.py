@@ -1,0 +1,60 @@
+"""The surrogate's own front, from which both the method and the search begin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._calls.evaluator import Evaluator
+from ..._core.checks import Array
+from ..._core.designs import Designs
+from ..._core.fronts import ranges
+from ..._core.result import Result
+from .surrogate import Surrogate
+from .task import Task
+
+LEAST_INFEASIBLE = 10  # The points that are kept if none is feasible.
+HAIR = 0.002  # A greater loss counts, however unsure the fit is.
+MUCH = 0.03  # A gain of this share of the front's range is beyond doubt.
+
+
+class Survey(NamedTuple):
+    """The front as points of the box, and as a result.
+
+    With nothing feasible there is no result, and the points are the least infeasible.
+    """
+
+    points: Array
+    front: Result | None
+
+
+def survey(
+    surrogate: Surrogate, start: Array, is_all: bool, task: Task, seed: int
+) -> Survey:
+    """The surrogate's front: bred from these points, or among them if that `is_all`."""
+    with Evaluator(surrogate.problem, seed) as ev:
+        designs = ev(start) if is_all else task.explorer(ev, start, task.needs)
+        if designs.violation.all():
+            least = designs.violation.argsort(kind="stable")[:LEAST_INFEASIBLE]
+            return Survey(designs.x[least], None)
+        front = ev.pareto_front(designs)
+        if task.needs.scales_by_ends and not is_all:
+            front = front[~_is_dominated_within_errors(surrogate, front)]
+        return Survey(front.x, ev.result(front))
+
+
+def _is_dominated_within_errors(surrogate: Surrogate, front: Designs) -> Array:
+    """For each design, whether another is much better, and nowhere surely worse.
+
+    Where an objective is flat, the fit gives it a slight slope, and the front runs on
+    along that, far beyond its true end. A slope that the fit is sure of is real.
+    """
+    uncertainty = surrogate.uncertainty(
+        surrogate.space.to_x(front.x), surrogate.outputs
+    )
+    errors = np.column_stack([uncertainty[n] for n in surrogate.problem.objectives])
+    scale = ranges(front.f.min(axis=0), front.f.max(axis=0))
+    change = front.f - front.f[:, None]
+    is_no_worse = (change <= np.minimum(errors + errors[:, None], HAIR * scale)).all(
+        axis=2
+    )
+    return np.asarray((is_no_worse & (change < -MUCH * scale).any(axis=2)).any(axis=1))

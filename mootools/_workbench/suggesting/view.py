@@ -1,0 +1,139 @@
+"""What the runs so far have shown, by way of one fit."""
+
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+
+from ..._calls.evaluator import Evaluator
+from ..._core.checks import Array
+from ..._core.declarations import Gives
+from ..._core.designs import Designs
+from ..._core.fronts import extent, in_order, nondominated, ranges
+from ..._core.result import Result
+from .surrogate import Surrogate
+from .survey import Survey
+from .task import Task
+
+
+@dataclass(frozen=True)
+class View:
+    """One fit, and the method's answer on it.
+
+    Attributes
+    ----------
+    designs, believed
+        The runs as the model gave them, and row for row as they are judged. The two
+        differ only in outputs that scatter.
+    noise
+        The standard deviation of each of those.
+    is_sure
+        False if a run is believed feasible only for want of a surer one.
+    survey, answer
+        The surrogate's front, and the method's answer on it, if it has one.
+    """
+
+    ev: Evaluator
+    task: Task
+    surrogate: Surrogate
+    designs: Designs
+    believed: Designs
+    noise: dict[str, float]
+    is_sure: bool
+    survey: Survey
+    answer: Result | None
+
+    @property
+    def aims(self) -> Array:
+        """The minimised objectives of the designs that the answer is about."""
+        if self.answer is None:
+            return self.believed.f[:0]
+        f = self.answer.f * self.answer.problem.signs
+        return f[:1] if self.task.needs.gives is Gives.REGION else f
+
+    def front(self) -> Array:
+        """The minimised objectives on the joint front of the runs and the surrogate."""
+        f = self.believed.feasible().f
+        if self.survey.front is not None:
+            f = np.vstack([f, self.survey.front.f * self.ev.problem.signs])
+        return moocore.filter_dominated(f) if len(f) else f
+
+    def scale(self) -> Array:
+        """Each objective's range on the front; with no trade-off, that of the runs."""
+        front = self.front()
+        of_runs = ranges(*np.quantile(self.typical(), [0.05, 0.95], axis=0))
+        return ranges(*extent(front), of_runs) if len(front) else of_runs
+
+    def typical(self) -> Array:
+        """The minimised objectives of the runs, as the surrogate has them."""
+        runs = self.surrogate.runs
+        f, _ = self._split(self.surrogate.predict(runs.x[~runs.failed]))
+        return np.nan_to_num(f * self.ev.problem.signs)
+
+    def expected(self, points: Array) -> tuple[Array, Array]:
+        """At these points, the minimised objectives, and the constraints as g <= 0."""
+        f, constrained = self._split(self.surrogate.predict(self.ev.space.to_x(points)))
+        f = np.where(np.isnan(f), np.inf, f * self.ev.problem.signs)
+        return f, self.surrogate.problem.parsed_constraints.g(constrained)
+
+    def uncertainties(self, points: Array) -> tuple[Array, Array]:
+        """The uncertainties of those two."""
+        x = self.ev.space.to_x(points)
+        return self._split(self.surrogate.uncertainty(x, averaged=self.noise))
+
+    def _split(self, outputs: dict[str, Array]) -> tuple[Array, Array]:
+        """A column for each objective, and one for each constraint."""
+        problem = self.surrogate.problem
+        names = [*problem.objectives, *problem.parsed_constraints.outputs]
+        table = np.column_stack([outputs[name] for name in names])
+        return table[:, : len(problem.objectives)], table[:, len(problem.objectives) :]
+
+    def chosen(self) -> Array:
+        """The rows of the real designs that stand for the answer; perhaps none.
+
+        Each is the nearest to a row of the answer that is feasible and not dominated.
+        """
+        rows = np.flatnonzero(self.believed.violation == 0)
+        if not len(rows):
+            return rows
+        if self.answer is None:
+            if self.task.needs.ceilings is not None:
+                return rows[:0]
+            return self._without_answer(self._whole_front(rows))
+
+        rows = rows[moocore.is_nondominated(self.believed.f[rows], keep_weakly=True)]
+        gaps = self._gaps(self.answer, self.believed[rows])
+        if np.isinf(gaps.min(axis=1)).any():
+            return rows[:0]
+        nearest = rows[gaps.argmin(axis=1)]
+        if self.task.needs.gives is Gives.DESIGNS:
+            return nearest
+        return np.array(list(dict.fromkeys(nearest)))
+
+    def _whole_front(self, rows: Array) -> Array:
+        front = in_order(nondominated(self.believed[rows]))
+        matches = (front.f[:, None] == self.believed.f[rows]).all(axis=2)
+        return rows[matches.argmax(axis=1)]
+
+    def _without_answer(self, front: Array) -> Array:
+        """With nothing to aim at: the front's best in the control, or all of it."""
+        for name, argument in self.task.needs.control.items():
+            values = self.ev.named(self.believed.outputs[front], [name])
+            best = values.argmin() if argument == "minimize" else values.argmax()
+            return front[[best]]
+        return front
+
+    def _gaps(self, answer: Result, real: Designs) -> Array:
+        """From each row of the answer to each design; infinite above its ceilings."""
+        ev = self.ev
+        needs = self.task.needs
+        names = [*ev.problem.objectives, *needs.control]
+        values = ev.named(real.outputs, names)
+        labels = answer.table.attrs["outputs"]
+        aims = answer.table[[labels[name] for name in names]].to_numpy(float)
+        both = np.vstack([values, aims])
+        scale = ranges(both.min(axis=0), both.max(axis=0))
+        gaps = np.linalg.norm((aims[:, None] - values) / scale, axis=2)
+        if needs.ceilings is not None:
+            gaps[(real.f > needs.ceilings[:, None]).any(axis=2)] = np.inf
+        return gaps
