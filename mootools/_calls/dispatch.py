@@ -1,7 +1,6 @@
 """Getting an outcome for each design, from a record or the model, within the cap."""
 
 import os
-import secrets
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
@@ -15,7 +14,7 @@ from .._core.notices import SILENT, Notices
 from .._core.problem import Problem
 from .calling import Outcome
 from .gate import Gate, Verdict
-from .identity import MARK_BYTES, Identity
+from .identity import Identity
 from .journal import Journal, JournalPath
 from .records import Record
 from .replay import Replay
@@ -44,14 +43,14 @@ class Dispatcher:
         journal: JournalPath,
         max_calls: int | None,
         total: int | None,
-        run: str | None,
+        run: str,
         notices: Notices,
     ) -> None:
         self.problem = problem
         self.used = used
         self.max_calls = np.inf if max_calls is None else count("max_calls", max_calls)
         self.cap = self.max_calls  # It is lower for a while in `capped`.
-        self.run = run or secrets.token_hex(MARK_BYTES)
+        self.run = run
         self.notices = notices
         self._identity = Identity(problem)
         self.gate = Gate(problem, used, self._identity.name)
@@ -136,15 +135,20 @@ class Dispatcher:
         first success whose designs worked later.
         """
         successes = [record for record in records if record.is_sound(self.used)]
+        if not successes:
+            return []
         models_that_work = {record.model for record in successes}
-        mended = {record.x.tobytes() for record in successes}
-        first = records.index(successes[0]) if successes else len(records)
-        early = [
-            record
-            for record in records[:first]
-            if record.outcome.spoilt or record.x.tobytes() not in mended
-        ]
-        return [r for r in early + records[first:] if r.model in models_that_work]
+        designs_that_work = {record.x.tobytes() for record in successes}
+        first_success = records.index(successes[0])
+        kept = []
+        for i, record in enumerate(records):
+            was_mended = i < first_success and record.x.tobytes() in designs_that_work
+            # A spoilt batch is kept: its designs were retried, and a replay must too.
+            if was_mended and not record.outcome.spoilt:
+                continue
+            if record.model in models_that_work:
+                kept.append(record)
+        return kept
 
     def _check(self, x: Array) -> Outcome | None:
         if self.new_calls >= self.max_calls:

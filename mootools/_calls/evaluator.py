@@ -1,5 +1,6 @@
 """The one way to the model: points of the box go in, and evaluated designs come out."""
 
+import secrets
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ from .calling import Outcome
 from .dispatch import Dispatcher
 from .failures import Judge
 from .formulas import Formulas
+from .gate import Verdict
+from .identity import MARK_BYTES, OLD
 from .journal import JournalPath
 from .records import Record
 from .stamps import stamp
@@ -44,6 +47,8 @@ class Evaluator:
         The expected calls, for the progress bar.
     run
         A mark for this run's lines in the journal, if the method wants to find them.
+    kind
+        The method and its form, by which `journal_is_of` knows them later.
     formulas
         Gives some of the outputs at no cost, so that the model need not.
     elsewhere
@@ -62,6 +67,7 @@ class Evaluator:
         also: dict[str, str] | None = None,
         total: int | None = None,
         run: str | None = None,
+        kind: str = "",
         formulas: Formulas | None = None,
         elsewhere: bool = False,
     ) -> None:
@@ -90,10 +96,13 @@ class Evaluator:
                     "formulas gives every output that is used, so nothing needs a "
                     "run. Make it the problem's model, and call the method itself."
                 )
-        self.judge = Judge(self.space, used)
+        self.measured = list(used)
+        self._kind = kind
+        self.run = run or f"{kind} {secrets.token_hex(MARK_BYTES)}".strip()
+        self._judge = Judge(self.space, used)
         self._notices = Notices()
-        self.dispatcher = Dispatcher(
-            problem, used, executor, journal, max_calls, total, run, self._notices
+        self._dispatcher = Dispatcher(
+            problem, used, executor, journal, max_calls, total, self.run, self._notices
         )
         self._tell_of_ignored_logs()
 
@@ -107,29 +116,40 @@ class Evaluator:
     def __exit__(
         self, kind: object, error: BaseException | None, trace: object
     ) -> None:
-        self.dispatcher.close()
+        self._dispatcher.close()
         if isinstance(error, InfeasibleError):
             error.calls = self.calls
         if error is None:
-            if self.judge.failures:
-                notify(self.judge.note(self.calls))
+            self.tell_of_failures()
             self._tell_of_cap()
             self._notices.log()
 
     @property
     def calls(self) -> int:
-        return self.dispatcher.calls
+        return self._dispatcher.calls
 
     @property
     def spent(self) -> bool:
-        return self.dispatcher.spent
+        return self._dispatcher.spent
+
+    @property
+    def cap(self) -> float:
+        return self._dispatcher.cap
+
+    @property
+    def failures(self) -> int:
+        return self._judge.failures
+
+    @property
+    def has_worked(self) -> bool:
+        return bool(self._judge.columns)
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The outputs of each design: the model's, and then those of the formulas."""
         if self.formulas is None:
-            return self.judge.columns
-        return tuple(dict.fromkeys(self.judge.columns + self.formulas.names))
+            return self._judge.columns
+        return tuple(dict.fromkeys(self._judge.columns + self.formulas.names))
 
     @contextmanager
     def aside(self, calls: int) -> Iterator[None]:
@@ -142,7 +162,7 @@ class Evaluator:
         self._caches = True
         self._notices = Notices()
         try:
-            with self.dispatcher.capped(calls):
+            with self._dispatcher.capped(calls):
                 yield
         finally:
             self._caches = caches
@@ -152,7 +172,7 @@ class Evaluator:
 
     def __call__(self, points: Array) -> Designs:
         """The designs nearest these points of the box, with the model's outputs."""
-        points = self.dispatcher.as_recorded(self.space.snap(points))
+        points = self._dispatcher.as_recorded(self.space.snap(points))
         if not self._caches or not len(points):
             return self._evaluate(points)
         keys = [point.tobytes() for point in points]
@@ -179,20 +199,38 @@ class Evaluator:
             else:
                 u = self.rng.random((size, n))
             designs = self(self.space.spread(u))
-            if self.judge.columns:
+            if self._judge.columns:
                 return designs
             if self.spent:
-                raise self.judge.broken()
+                raise self._judge.broken()
+
+    def admit(self, records: list[Record]) -> Verdict:
+        """The gate's verdict on designs that the user gave. A check is a call."""
+        return self._dispatcher.admit(records)
+
+    def journalled(self) -> list[Record]:
+        """The journal's records that have passed the gate."""
+        return self._dispatcher.journalled()
+
+    def journal_is_of(self, kind: str) -> bool:
+        """Whether the journal has no run of our kind, and may have one of this.
+
+        A journal from before version 3 marks no runs, so any kind may have made it.
+        """
+        records = self.journalled()
+        if any(record.run.startswith(self._kind) for record in records):
+            return False
+        return any(r.run.startswith(kind) or r.model.startswith(OLD) for r in records)
 
     def accept(self, records: list[Record]) -> Designs:
         """The designs of records that have passed the gate, at no cost in calls."""
-        sound = np.array([r.is_sound(self.judge.used) for r in records], dtype=bool)
+        sound = np.array([r.is_sound(self._judge.used) for r in records], dtype=bool)
         if sound.any():
-            self.judge.expect(records[sound.argmax()].outcome.names)
-        outputs = np.full((len(records), len(self.judge.columns)), np.nan)
+            self._judge.expect(records[sound.argmax()].outcome.names)
+        outputs = np.full((len(records), len(self._judge.columns)), np.nan)
         for row, record in zip(outputs, records):
             given = record.outcome.by_name()
-            row[:] = [given.get(name, np.nan) for name in self.judge.columns]
+            row[:] = [given.get(name, np.nan) for name in self._judge.columns]
         x = np.array([record.x for record in records])
         x = x.reshape(-1, len(self.space.names))
         designs = self._assemble(self.space.to_box(x), outputs)
@@ -209,15 +247,15 @@ class Evaluator:
         successes: list[tuple[Array, Array]] = []  # Rows of x, and their outputs.
 
         def receive(rows: Array, outcome: Outcome) -> None:
-            sound_rows, values = self.judge.sound_part(x, rows, outcome)
+            sound_rows, values = self._judge.sound_part(x, rows, outcome)
             if len(sound_rows):
                 successes.append((sound_rows, values))
 
-        self.dispatcher.dispatch(x, receive)
+        self._dispatcher.dispatch(x, receive)
         if len(successes) == 1 and len(successes[0][0]) == len(x):
             return self._assemble(points, successes[0][1])  # One call did it all.
 
-        outputs = np.full((len(x), len(self.judge.columns)), np.nan)
+        outputs = np.full((len(x), len(self._judge.columns)), np.nan)
         failed = np.ones(len(x), dtype=bool)
         for rows, values in successes:
             outputs[rows] = values
@@ -228,15 +266,15 @@ class Evaluator:
 
     def _assemble(self, points: Array, outputs: Array) -> Designs:
         """Designs with the objectives and violations that follow from their outputs."""
-        if self.formulas is not None and self.judge.columns:
-            by_name = dict(zip(self.judge.columns, outputs.T))
+        if self.formulas is not None and self._judge.columns:
+            by_name = dict(zip(self._judge.columns, outputs.T))
             by_name |= self.formulas(self.space.to_x(points))
             outputs = np.column_stack(list(by_name.values()))
         width = points.shape[1] + len(self.problem.objectives) + 1 + outputs.shape[1]
         designs = self._designs(np.zeros((len(points), width)))
         designs.x[:] = points
         designs.outputs[:] = outputs
-        if self.judge.columns:
+        if self._judge.columns:
             objectives = self.named(outputs, self.problem.objectives)
             designs.f[:] = objectives * self.problem.signs
             if self.constraints.outputs:
@@ -295,11 +333,23 @@ class Evaluator:
     def notices_on(self, topics: Sequence[str]) -> list[str]:
         return self._notices.on(topics)
 
+    def note_failure(self, record: Record) -> None:
+        """Report this failed record's fault as the run's first error."""
+        self._judge.first_error = record.outcome.fault(0, self.measured)
+
+    def tell_of_failures(self) -> None:
+        if self.failures:
+            notify(self._judge.note(self.calls))
+
+    def broken(self) -> BaseException:
+        """The error for a model that has never worked."""
+        return self._judge.broken()
+
     def _tell_of_cap(self) -> None:
         if self.spent:
             self.notice(
                 "cap",
-                f"The run stopped at max_calls={self.dispatcher.cap}, "
+                f"The run stopped at max_calls={self._dispatcher.cap}, "
                 "with the best that it had.",
             )
 
@@ -346,15 +396,15 @@ class Evaluator:
             sentences.append(
                 "Relax these constraints, widen the bounds or search longer."
             )
-        if self.judge.failures:
-            sentences.append(self.judge.note(self.calls))
+        if self._judge.failures:
+            sentences.append(self._judge.note(self.calls))
         return InfeasibleError(" ".join(sentences))
 
     def table(self, designs: Designs) -> pd.DataFrame:
         """The variables and outputs of these designs, by name."""
         variables = self.space.columns(self.space.to_x(designs.x))
         table = with_outputs(variables, dict(zip(self.columns, designs.outputs.T)))
-        return stamp(table, [self.dispatcher.gate.model] * len(table))
+        return stamp(table, [self._dispatcher.gate.model] * len(table))
 
     def result(self, designs: Designs, **extras: Any) -> Result:
         """The run's result with these designs. `extras` are more of its fields."""
@@ -365,9 +415,9 @@ class Evaluator:
             f=designs.f * self.problem.signs,
             table=self.table(designs),
             calls=self.calls,
-            new_calls=self.dispatcher.new_calls,
-            failures=self.judge.failures,
-            first_error=self.judge.first_error,
+            new_calls=self._dispatcher.new_calls,
+            failures=self._judge.failures,
+            first_error=self._judge.first_error,
             notices=self.notices(),
             **extras,
         )

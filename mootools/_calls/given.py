@@ -94,7 +94,7 @@ def records_of(ev: Evaluator, what: str, given: Given) -> list[Record]:
         raise ValueError(f"{what} is from a different problem: its variables differ.")
     table = _table_by_name(ev.space, given)
     if table is not None:
-        return from_table(what, table, ev.space, ev.judge.used)
+        return from_table(what, table, ev.space, ev.measured)
     rows = enumerate(as_x(ev.space, given))
     return [Record(x, Outcome(), UNKNOWN, f"row {i}") for i, x in rows]
 
@@ -112,12 +112,12 @@ def starting_designs(
     inside = np.asarray(ev.space.holds(x).all(axis=1))
     if not inside.any():
         _checked_points(ev.space, x)  # This raises the error that says why.
-    verdict = ev.dispatcher.admit(records)
+    verdict = ev.admit(records)
     if must_match and verdict.mismatch:
         raise ValueError(f"{what} is from a different problem: {verdict.mismatch}.")
     ev.notice(what, verdict.notice(what, "cannot be used as they are"))
 
-    sound = [record for record in verdict.passed if record.is_sound(ev.judge.used)]
+    sound = [record for record in verdict.passed if record.is_sound(ev.measured)]
     have = {record.x.tobytes() for record in sound}
     to_run = [r.x for r, ok in zip(records, inside) if ok and r.x.tobytes() not in have]
     if not to_run:
@@ -139,7 +139,7 @@ def adopt(ev: Evaluator, what: str, earlier: Result) -> Designs:
 def first_design(ev: Evaluator, what: str, given: Given) -> Designs:
     """The first of the given designs, for a method that starts from one."""
     point = as_points(ev.space, given)[:1]
-    ev.dispatcher.admit(records_of(ev, what, given)[:1])
+    ev.admit(records_of(ev, what, given)[:1])
     return ev(point)
 
 

@@ -61,12 +61,7 @@ class Replay:
         self.add_successes(records)
 
     def as_recorded(self, points: Array) -> Array:
-        """These points, but a record's own where the two differ in the last bits only.
-
-        As long as the run has matched its records exactly, one that it has asked for
-        stands for no other design. So a resumed run tells apart the designs that an
-        unbroken one would.
-        """
+        """These points, but a record's own where only the last bits differ."""
         x = self._space.to_x(points)
         inexact = []
         for i, row in enumerate(x):
@@ -79,31 +74,33 @@ class Replay:
             return points
         recorded = points.copy()
         for i, near in zip(inexact, self._near(points[inexact])):
-            for design in near:
-                if self._is_exact and design.tobytes() in self._asked_as_recorded:
-                    continue
-                if self._agree_in_own_digits(x[i], design):
-                    self._is_exact = False
-                    recorded[i] = self._space.to_box(design[None])[0]
-                    break
+            twin = next((d for d in near if self._may_stand_for(x[i], d)), None)
+            if twin is not None:
+                self._is_exact = False
+                recorded[i] = self._space.to_box(twin[None])[0]
         return recorded
+
+    def _may_stand_for(self, x: Array, recorded: Array) -> bool:
+        """Whether this recorded design is x, but for the last bits."""
+        # While the run matches its records exactly, it runs on the processor that made
+        # them. A design next to one that it has asked for is then a new one, such as
+        # a finite difference, and an unbroken run would have told the two apart.
+        if self._is_exact and recorded.tobytes() in self._asked_as_recorded:
+            return False
+        rounding = RANGE_ROUNDING * np.where(self._space.log, 0, self._space.width)
+        return bool((np.abs(x - recorded) <= OWN_DIGITS * np.abs(x) + rounding).all())
 
     def _near(self, points: Array) -> list[list[Array]]:
         """For each point, the recorded designs very near it, the earliest first."""
         from scipy.spatial import KDTree
 
         space = self._space
-        width = np.where(space.free, space.width, 1)
         if self._tree is None:
             recorded = space.to_box(np.array(self._designs))
-            self._tree = KDTree((recorded - space.lower) / width)
-        in_unit_box = (points - space.lower) / width
+            self._tree = KDTree((recorded - space.lower) / space.scale)
+        in_unit_box = (points - space.lower) / space.scale
         found = self._tree.query_ball_point(in_unit_box, self._radius, p=np.inf)
         return [[self._designs[k] for k in sorted(indices)] for indices in found]
-
-    def _agree_in_own_digits(self, x: Array, other: Array) -> bool:
-        rounding = RANGE_ROUNDING * np.where(self._space.log, 0, self._space.width)
-        return bool((np.abs(x - other) <= OWN_DIGITS * np.abs(x) + rounding).all())
 
     def recall(self, x: Array) -> Outcome | None:
         """The next outcome of this design, or None if it has to be run."""

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 PerObjective: TypeAlias = ArrayLike | Mapping[str, Any]
+# By the argument that names an output, the factor that makes less of it better.
+SIGN = {"minimize": 1.0, "maximize": -1.0}
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

@@ -36,7 +36,7 @@ def from_start(front: Result) -> Options:
 
 
 @dataclass(frozen=True)
-class Needs:
+class SurrogateUse:
     """How to run one method, with the options that the user gave, on a surrogate.
 
     Attributes
@@ -68,7 +68,7 @@ class Needs:
     scales_by_ends: bool = False
 
 
-Declaration = Needs | Callable[[Problem, Options], Needs]
+Declaration = SurrogateUse | Callable[[Problem, Options], SurrogateUse]
 
 
 def on_surrogate(declaration: Declaration) -> Callable[[Method], Method]:
@@ -81,6 +81,8 @@ def on_surrogate(declaration: Declaration) -> Callable[[Method], Method]:
     return declare
 
 
-def needs_of(method: Any, problem: Problem, options: Options) -> Needs:
-    declared = getattr(method, ATTRIBUTE, Needs(Gives.UNKNOWN))
-    return declared if isinstance(declared, Needs) else declared(problem, options)
+def needs_of(method: Any, problem: Problem, options: Options) -> SurrogateUse:
+    declared = getattr(method, ATTRIBUTE, SurrogateUse(Gives.UNKNOWN))
+    return (
+        declared if isinstance(declared, SurrogateUse) else declared(problem, options)
+    )

@@ -16,9 +16,8 @@ from .choices import OneOf
 
 LOG_DIGITS = 14  # A value of this many digits survives the trip through its logarithm.
 BOUND_ROUNDING = 1e-12  # A value outside a bound by this share of the range is on it.
-CHOICE_ROUNDING = (
-    1e-9  # A value this close to a catalogue size, by ratio, is that size.
-)
+# A value this close to a catalogue size, by ratio, is that size.
+CHOICE_ROUNDING = 1e-9
 
 
 class Space:
@@ -83,6 +82,7 @@ class Space:
         self.lower, self.upper = self.to_box(np.array([self.low, self.high]))
         self.width = self.upper - self.lower
         self.free = self.width > 0
+        self.scale = np.where(self.free, self.width, 1)  # Safe to divide by.
 
     def _add_columns(self, name: str, given: Any, low: Array) -> None:
         first = len(self.names)

@@ -17,9 +17,8 @@ BEND = 100
 TOO_LONG = 2
 DEEPEST_CUT = 10
 ONE_SIDED_SHARE = 0.25  # A one-sided difference is more biased, so its step is shorter.
-NEARLY_ACTIVE = (
-    2  # A constraint within this many steps of its bound has a say in a step.
-)
+# A constraint within this many steps of its bound has a say in a step.
+NEARLY_ACTIVE = 2
 
 
 def stepped(box: UnitBox, x: Array, step: float, factor: float = 1) -> Array:

@@ -12,9 +12,8 @@ from .noise import Noise, Reading, measure
 from .subproblem import ACCURACY, Subproblem
 
 EQUALITY = 1e-8  # How closely an exact model meets an equality, over the term's size.
-CEILING_SLACK = (
-    10 * ACCURACY
-)  # A search may end this far beyond a subproblem's ceiling.
+# A search may end this far beyond a subproblem's ceiling.
+CEILING_SLACK = 10 * ACCURACY
 EXACT = 1e-11  # Less noise than this share of a term is the computer's own rounding.
 FAINT = 1e-9  # Less noise level than this changes no answer, and is not worth a notice.
 
@@ -25,9 +24,8 @@ LARGEST_EXACT_STEP = 1e-3  # The most that rounding alone may ask for.
 LARGEST_STEP = 0.1  # A longer one says little about the gradient at a design.
 CENTRAL_FROM = 3e-3  # From this step on, a one-sided difference is too biased.
 STEP_ATTEMPTS = 3  # For a central step. Two cuts can shorten it a hundredfold.
-QUIETEST = (
-    0.1  # When a step is cut, each term has at least this share of the noise level.
-)
+# When a step is cut, each term has at least this share of the noise level.
+QUIETEST = 0.1
 
 QUARTILE_SPANS = 4  # A term's size is at most this many interquartile ranges.
 STEEPEST = 10  # The gradients at one design may enlarge a scale by this factor at most.

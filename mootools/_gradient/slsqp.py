@@ -14,17 +14,15 @@ from .landscape import Landscape
 from .program import Point, Program
 from .subproblem import Subproblem
 
-STILL = (
-    1e-7  # After two steps this small, SLSQP follows only the rounding in gradients.
-)
+# After two steps this small, SLSQP follows only the rounding in gradients.
+STILL = 1e-7
 STEP_TO_STILL = 100  # In noise, it stands still this much below the finite difference.
 IDLE = 2  # In noise, it stops after this many steps that gain no more than the noise.
 # SLSQP's statuses for a singular subproblem, and for running out of iterations.
 BROKE_DOWN = {2, 3, 5, 6, 7, 9}
 HARMLESS = 0.02  # A step that looks no more than this much worse may be let through.
-MOST_RELAXED = (
-    8  # No more are, on an exact model, so that the run still has to descend.
-)
+# No more are, on an exact model, so that the run still has to descend.
+MOST_RELAXED = 8
 # A full step between these lengths is nearly always accepted and is not the last. Its
 # finite differences go out with it, which halves the waiting for parallel calls.
 SHORTEST_SURE_STEP = 1e-5

@@ -6,7 +6,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
 from .._core.checks import between
-from .._core.declarations import Gives, Needs, on_surrogate
+from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Certificate
@@ -17,7 +17,7 @@ from .._gradient.landscape import Landscape
 WIDE_POLL = 10 * POLL  # Far enough to get past noise and the steps of a rounded output.
 
 
-@on_surrogate(Needs(Gives.NOTHING))
+@on_surrogate(SurrogateUse(Gives.NOTHING))
 def certify(
     problem: Problem,
     x: Given,
@@ -63,7 +63,7 @@ def certify(
             raise ValueError(f"certify takes one design, but x holds {len(points)}.")
         design = ev(points)
         if design.failed[0]:
-            raise ev.judge.broken()
+            raise ev.broken()
         learn_scales(land, design)
         return certificate(land, design, examine(land, design, tolerance), tolerance)
 

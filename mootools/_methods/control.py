@@ -9,8 +9,8 @@ from concurrent.futures import Executor
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt, as_points, first_design
 from .._calls.journal import JournalPath
-from .._core.checks import count, one_of
-from .._core.declarations import Gives, Needs, Options, on_surrogate
+from .._core.checks import SIGN, count, one_of
+from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.designs import Designs, join
 from .._core.fronts import nondominated
 from .._core.problem import Problem
@@ -29,12 +29,12 @@ POP_SIZE = 60
 GENERATIONS = 40
 
 
-def _needs(problem: Problem, options: Options) -> Needs:
+def _needs(problem: Problem, options: Options) -> SurrogateUse:
     name, argument = control_named(options.get("minimize"), options.get("maximize"))
     control = {name: argument}
     if options.get("form") == "published":
-        return Needs(Gives.DESIGNS, control=control)
-    return Needs(
+        return SurrogateUse(Gives.DESIGNS, control=control)
+    return SurrogateUse(
         Gives.DESIGNS,
         warm=lambda front: {"front": front},
         # Beyond this, a search mostly polishes the errors of an early, rough fit.
@@ -109,7 +109,7 @@ def control_function(
         land = Landscape(
             ev,
             "control_function(form='published')",
-            control=(name, 1 if argument == "minimize" else -1),
+            control=(name, SIGN[argument]),
             choices=form == "robust",
         )
         given, known = _beginnings(land, start, front)

@@ -31,14 +31,18 @@ class FoundEnds(NamedTuple):
 
 def is_time_for_ends(ev: Evaluator, generation: int, generations: int) -> bool:
     """Whether the early part of the generations, or of the calls allowed, is over."""
-    return generation >= EARLY * generations or ev.calls >= EARLY * ev.dispatcher.cap
+    return generation >= EARLY * generations or ev.calls >= EARLY * ev.cap
+
+
+def extra_calls(planned: int, share: float, enough: int) -> int:
+    """A share of the planned calls; but a short run may double, up to `enough`."""
+    return int(max(share * planned, min(planned, enough)))
 
 
 def allowance(ev: Evaluator, planned: int) -> int:
     """The calls that the ends may cost a method which plans so many of its own."""
-    calls = max(SHARE * planned, min(planned, ENOUGH))
-    cap = ev.dispatcher.cap
-    return int(min(calls, max(CAPPED_SHARE * cap, cap - planned)))
+    calls = extra_calls(planned, SHARE, ENOUGH)
+    return int(min(calls, max(CAPPED_SHARE * ev.cap, ev.cap - planned)))
 
 
 def ends_near(ev: Evaluator, population: Designs, calls: int) -> FoundEnds:

@@ -14,7 +14,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, between, count, one_of, per_objective
-from .._core.declarations import Gives, Needs, from_start, on_surrogate
+from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
 from .._core.ranking import no_worse
@@ -22,12 +22,14 @@ from .._core.result import Result
 from .._papers.martinez2009.archive import Archive
 from .._papers.martinez2009.epsilon_moga import Draw, EpsilonMoga
 from .._population.variation import gaussian_mutation
-from .watch import START_FROM_ENDS, Watch
+from .ends_monitor import START_FROM_ENDS, EndsMonitor
 
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.
 
 
-@on_surrogate(Needs(Gives.SET, {"generations": 100, "offspring": 20}, from_start))
+@on_surrogate(
+    SurrogateUse(Gives.SET, {"generations": 100, "offspring": 20}, from_start)
+)
 def epsilon_moga(
     problem: Problem,
     *,
@@ -105,12 +107,12 @@ def epsilon_moga(
         population = first_population(ev, pop_size, start)
         algorithm = RobustMoga if form == "robust" else EpsilonMoga
         run = algorithm(ev, boxes, generations, offspring, mutation_rate)
-        watch = Watch(ev, start)
+        monitor = EndsMonitor(ev, start)
         for t, archive in enumerate(run.archives(population)):
             if t < generations and not ev.spent:
-                watch.follow(archive, t / generations)
+                monitor.follow(archive, t / generations)
         front = ev.pareto_front(archive)
-        return ev.result(front, info=watch.tell(front, START_FROM_ENDS))
+        return ev.result(front, info=monitor.tell(front, START_FROM_ENDS))
 
 
 def _boxes(n_box: Any, objectives: list[str]) -> Array:

@@ -7,11 +7,11 @@ import pandas as pd
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
-from .._core.declarations import Gives, Needs, on_surrogate
+from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.problem import Problem
 
 
-@on_surrogate(Needs(Gives.NOTHING))
+@on_surrogate(SurrogateUse(Gives.NOTHING))
 def evaluate(
     problem: Problem,
     x: Given,
@@ -44,6 +44,6 @@ def evaluate(
     """
     with Evaluator(problem, executor=executor, journal=journal) as ev:
         designs = ev(as_points(ev.space, x))
-        if not ev.judge.columns:
-            raise ev.judge.broken()
+        if not ev.has_worked:
+            raise ev.broken()
         return ev.table(designs).assign(feasible=designs.violation == 0)

@@ -13,7 +13,7 @@ from .._core.ranking import by_crowding
 from .._population.nsga2 import Breeder, Survival
 from .._population.variation import differential
 from .ends import FoundEnds, allowance, ends_near, is_time_for_ends
-from .watch import Watch
+from .ends_monitor import EndsMonitor
 
 
 class RobustBreeder(Breeder):
@@ -47,7 +47,7 @@ class FrontSearch:
         self.breeder = breeder
         self.ev = breeder.ev
         self.planned = planned
-        self.watch = Watch(self.ev, earlier)
+        self.monitor = EndsMonitor(self.ev, earlier)
         self.is_robust = isinstance(breeder, RobustBreeder)
         self.generation = 1
         self.ends: FoundEnds | None = None
@@ -79,7 +79,9 @@ class FrontSearch:
                 population = self.breeder.joined(population, anchors)
             if stop(population):
                 break
-            self.watch.follow(population, self.generation / (settles_in or generations))
+            self.monitor.follow(
+                population, self.generation / (settles_in or generations)
+            )
             self.generation += 1
             survival = last_survival if self.generation == generations else by_crowding
             population = self.breeder.next(population, survival)
@@ -88,5 +90,5 @@ class FrontSearch:
     def find_anchors(self, population: Designs) -> Designs:
         """Find the anchors by local searches that begin in this population."""
         self.ends = ends_near(self.ev, population, allowance(self.ev, self.planned))
-        self.watch.know(self.ends.designs, self.ends.doubt)
+        self.monitor.know(self.ends.designs, self.ends.doubt)
         return self.ends.designs

@@ -6,15 +6,15 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import count, one_of
-from .._core.declarations import Gives, Needs, on_surrogate
+from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.problem import Problem
 from .._core.result import Result
 from .._papers.augusto2012.metaheuristics import METHODS, search
 from .._population.nsga2 import Breeder
-from .watch import tell_of_thin_front
+from .ends_monitor import tell_of_thin_front
 
 
-@on_surrogate(Needs(Gives.FRONT, {"generations": 20}))
+@on_surrogate(SurrogateUse(Gives.FRONT, {"generations": 20}))
 def metaheuristic(
     problem: Problem,
     method: str,

@@ -15,7 +15,7 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of, per_objective
-from .._core.declarations import Gives, Needs, Options, from_start, on_surrogate
+from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated, ranges, simplex_lattice
 from .._core.problem import Problem, require_problem
@@ -43,10 +43,10 @@ ANCHOR_GENERATIONS_FACTOR = {"robust": 10, "published": 2.5}
 TIED = 0.01  # Given anchors within this share of an objective's range tie in it.
 
 
-def _needs(problem: Problem, options: Options) -> Needs:
+def _needs(problem: Problem, options: Options) -> SurrogateUse:
     solver = "ga" if problem.space.discrete else "sqp"
     defaults = {"solver": solver, "pop_size": 8, "generations": 10}
-    return Needs(Gives.SET, defaults, from_start)
+    return SurrogateUse(Gives.SET, defaults, from_start)
 
 
 @on_surrogate(_needs)

@@ -10,19 +10,19 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import between, count, one_of
-from .._core.declarations import Gives, Needs, Options, on_surrogate
+from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.ranking import by_pruning
 from .._core.result import Result
 from .._papers.augusto2012.stop_rule import StopRule
+from .ends_monitor import advice_on_ends
 from .front_search import BREEDERS, FrontSearch
-from .watch import advice_on_ends
 
 
-def _needs(problem: Problem, options: Options) -> Needs:
+def _needs(problem: Problem, options: Options) -> SurrogateUse:
     robust = options.get("form") == "robust"
-    return Needs(
+    return SurrogateUse(
         Gives.FRONT,
         defaults={"generations": 20},
         scales_by_ends=robust,
@@ -111,5 +111,5 @@ def nsga2(
             last_survival=by_pruning,
         )
         front = ev.pareto_front(population)
-        doubt = search.watch.tell(front, advice_on_ends(search.is_robust))
+        doubt = search.monitor.tell(front, advice_on_ends(search.is_robust))
         return ev.result(front, info={"generations": search.generation} | doubt)

@@ -15,20 +15,20 @@ from .._core.checks import (
     one_weight_row,
     per_objective,
 )
-from .._core.declarations import Gives, Needs, from_start, on_surrogate
+from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import extent, ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.reference_point import Preference
 from .._population.nsga2 import Breeder
+from .ends_monitor import START_FROM_ENDS
 from .front_search import FrontSearch
-from .watch import START_FROM_ENDS
 
 FIRST_PHASE = 1 / 3  # Of the generations, spent on the whole front for its ranges.
 
 
-@on_surrogate(Needs(Gives.REGION, {"generations": 60}, from_start))
+@on_surrogate(SurrogateUse(Gives.REGION, {"generations": 60}, from_start))
 def rnsga2(
     problem: Problem,
     reference_points: PerObjective,
@@ -104,7 +104,7 @@ def rnsga2(
             settles_in=first_phase,
         )
         whole = ev.pareto_front(population)
-        doubt = search.watch.tell(whole, START_FROM_ENDS)
+        doubt = search.monitor.tell(whole, START_FROM_ENDS)
 
         preference = Preference(points, w, ranges(*extent(whole.f)), epsilon)
         left = generations - search.generation

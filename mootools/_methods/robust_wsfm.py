@@ -19,7 +19,7 @@ from .._gradient.rays import AUGMENT, along
 from .._gradient.subproblem import Subproblem
 from .._papers.ferreira2007.wsfm import Decision
 from .certify import learn_scales
-from .ends import FoundEnds
+from .ends import FoundEnds, extra_calls
 
 # An objective with no range is at its best within this share of its typical size.
 AT_BEST = 1e-3
@@ -72,7 +72,7 @@ def with_first_polished(
     """The region with its first design on the front, and none that this dominates."""
     if ev.spent or not (ev.space.free & ~ev.space.whole).any():
         return region
-    with ev.aside(int(max(SHARE * planned, min(planned, ENOUGH)))):
+    with ev.aside(extra_calls(planned, SHARE, ENOUGH)):
         ev.remember(region[0])
         land = Landscape(ev, "the robust form", choices=True)
         learn_scales(land, region[0])

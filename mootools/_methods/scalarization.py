@@ -20,7 +20,7 @@ from .._core.checks import (
     per_objective,
     weight_rows,
 )
-from .._core.declarations import Gives, Needs, Options, on_surrogate
+from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.augusto2012 import scalarizations
@@ -29,7 +29,7 @@ from .scalarized import ZERO, Scalarized
 HAIR = 2e-9  # Aiming this far inside a limit on F makes the design meet it exactly.
 
 
-@on_surrogate(Needs(Gives.DESIGNS))
+@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def weighted_sum(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -80,7 +80,7 @@ def weighted_sum(
         return run.solve([scalarizations.weighted_sum(run.on_scaled(w)) for w in rows])
 
 
-@on_surrogate(Needs(Gives.DESIGNS))
+@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def weighted_metric(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -128,7 +128,7 @@ def weighted_metric(
         )
 
 
-@on_surrogate(Needs(Gives.DESIGNS))
+@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def min_max(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -175,7 +175,7 @@ def min_max(
     )
 
 
-@on_surrogate(Needs(Gives.DESIGNS))
+@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def goal_programming(
     problem: Problem,
     goals: PerObjective,
@@ -233,9 +233,9 @@ def goal_programming(
         return run.solve(subproblems, pareto=not two_sided)
 
 
-def _needs_of_limits(problem: Problem, options: Options) -> Needs:
+def _needs_of_limits(problem: Problem, options: Options) -> SurrogateUse:
     rows, left_out = _limit_rows(problem, options.get("limits"))
-    return Needs(
+    return SurrogateUse(
         Gives.DESIGNS, ceilings=np.where(left_out, np.inf, rows * problem.signs)
     )
 

@@ -4,7 +4,6 @@ The first phase is in `front_search.py`, and the decision generations as publish
 in `_papers/ferreira2007/wsfm.py`.
 """
 
-import secrets
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
@@ -13,18 +12,17 @@ import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt
-from .._calls.identity import MARK_BYTES, OLD
 from .._calls.journal import JournalPath
 from .._core.checks import PerObjective, between, count, one_of, one_weight_row
-from .._core.declarations import Gives, Needs, Options, on_surrogate
+from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import almost_dominated, extent, nondominated, ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
+from .ends_monitor import MOVED, advice_on_ends
 from .front_search import BREEDERS, FrontSearch
 from .robust_wsfm import RobustDecision, with_first_polished
-from .watch import MOVED, advice_on_ends
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
 POP_SIZE_FOR_MORE = 200  # and for three.
@@ -36,13 +34,17 @@ DECISION_SHARE = 0.25  # Of a max_calls that is too small, so much is kept for d
 # objective, and better by MUCH in their weighted sum.
 HARDLY = 0.05
 MUCH = 0.15
+OTHER_FORM = (
+    "The journal holds an earlier run, which wsfm's robust form cannot replay. "
+    "If that was a run of wsfm, give form='published' to resume it."
+)
 
 
-def _needs(problem: Problem, options: Options) -> Needs:
+def _needs(problem: Problem, options: Options) -> SurrogateUse:
     defaults = {"generations": 10}
     if options.get("form") == "published":
-        return Needs(Gives.REGION, defaults)
-    return Needs(
+        return SurrogateUse(Gives.REGION, defaults)
+    return SurrogateUse(
         Gives.REGION,
         defaults,
         # The surrogate's front has its ends by then, without those that only the fit's
@@ -137,19 +139,18 @@ def wsfm(
     n2 = count("decision_generations", decision_generations, least=0)
     total = size * (n1 + n2 if front is None else n2)
 
-    run = f"wsfm {form} {secrets.token_hex(MARK_BYTES)}"
     with Evaluator(
-        problem, seed, executor, journal, max_calls, total=total, run=run
+        problem, seed, executor, journal, max_calls, total=total, kind=f"wsfm {form}"
     ) as ev:
         breeder = BREEDERS[form](ev, size, eta_crossover, eta_mutation)
         earlier = start if front is None else front
         search = FrontSearch(breeder, earlier, planned=size * (n1 + n2))
-        if search.is_robust:
-            _tell_of_published_runs(ev)
+        if search.is_robust and ev.journal_is_of("wsfm published"):
+            ev.notice("form", OTHER_FORM, now=True)
         kept = _calls_kept_for_decision(ev, size, n2)
 
         def is_time_to_decide(population: Designs) -> bool:
-            return search.is_robust and ev.calls + size + kept > ev.dispatcher.cap
+            return search.is_robust and ev.calls + size + kept > ev.cap
 
         # The search generations find the whole front.
         if front is None:
@@ -173,7 +174,7 @@ def wsfm(
             "nadir": decision.nadir * problem.signs,
         }
         seen = nondominated(whole + population.feasible())
-        info |= search.watch.tell(seen, advice_on_ends(search.is_robust))
+        info |= search.monitor.tell(seen, advice_on_ends(search.is_robust))
         _tell_of_no_range(ev, decision)
         region = decision.region(population, size)
         scale = ranges(decision.ideal, decision.nadir)
@@ -189,26 +190,10 @@ def wsfm(
         return ev.result(region, info=info)
 
 
-def _tell_of_published_runs(ev: Evaluator) -> None:
-    """Say so if the journal has calls that only the published form may replay."""
-    records = ev.dispatcher.journalled()
-    if any(record.run.startswith("wsfm robust") for record in records):
-        return
-    if any(
-        r.run.startswith("wsfm published") or r.model.startswith(OLD) for r in records
-    ):
-        ev.notice(
-            "form",
-            "The journal holds an earlier run, which wsfm's robust form cannot replay. "
-            "If that was a run of wsfm, give form='published' to resume it.",
-            now=True,
-        )
-
-
 def _calls_kept_for_decision(ev: Evaluator, size: int, n2: int) -> float:
     """The part of max_calls that the robust form's first phase must leave unspent."""
     # A generation less than they need, so that a short run ends exactly at the cap.
-    return min(size * (n2 - 1), DECISION_SHARE * ev.dispatcher.cap)
+    return min(size * (n2 - 1), DECISION_SHARE * ev.cap)
 
 
 def _completed(

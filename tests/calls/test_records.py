@@ -6,6 +6,8 @@ import importlib
 import json
 import pickle
 import re
+import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
@@ -509,6 +511,19 @@ def test_pickled_suggestions_predict_if_they_kept_their_runs(root):
     assert stored["suggestions"].suspects.empty
     with pytest.raises(ValueError, match="earlier release"):
         stored["suggestions"].plot()
+
+
+@pytest.mark.skipif(pd.__version__ < "3", reason="They hold tables of pandas 3.")
+def test_every_stored_pickle_loads_before_mootools_is_imported(root):
+    code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')))"
+    for path in sorted((root / "tests/data").glob("*.pickle")):
+        subprocess.run([sys.executable, "-c", code, path], check=True)
+
+
+def test_a_page_that_an_earlier_release_pickled_can_be_saved(root, tmp_path):
+    page = pickle.loads((root / "tests/data/page_c936655.pickle").read_bytes())
+    page.save(tmp_path / "page.html")
+    assert "payload" in (tmp_path / "page.html").read_text("utf-8")
 
 
 def test_a_surrogates_journal_of_version_3_resumes(root, tmp_path):

@@ -42,9 +42,8 @@ OF_ONE: dict[str, Callable[..., Any]] = {
 }
 OF_SEVERAL: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum}
 CONSTANTS = {"pi": np.pi, "e": np.e}
-LONGEST = (
-    2000  # Characters. Far more than anyone types, and too few to exhaust a parser.
-)
+# Characters. Far more than anyone types, and too few to exhaust a parser.
+LONGEST = 2000
 ALLOWED = (
     "A formula may have numbers, variables, + - * / ^, brackets, "
     f"{', '.join([*CONSTANTS, *OF_ONE, *OF_SEVERAL])}."

@@ -21,7 +21,7 @@ from ..._calls.digest import digest
 from ..._calls.dispatch import BAR_DELAY
 from ..._calls.module_values import Settings
 from ..._calls.workers import prepare
-from ..._core.checks import Array, PerObjective, count, must_name, one_weight_row
+from ..._core.checks import SIGN, Array, PerObjective, count, must_name, one_weight_row
 from ..._core.notices import counted, notify
 from ..._core.problem import Problem, require_problem
 from ..._core.result import InfeasibleError, Result
@@ -219,7 +219,7 @@ def _control(problem: Problem, control: Any) -> Control | None:
     if not isinstance(control, Mapping):
         control = {"maximize" if control in problem.maximize else "minimize": control}
     name, argument = control_named(control.get("minimize"), control.get("maximize"))
-    return name, 1.0 if argument == "minimize" else -1.0
+    return name, SIGN[argument]
 
 
 def _run_all(jobs: list[Job], plan: Plan, executor: Any) -> Iterator[Trial]:

@@ -9,7 +9,7 @@ from pymoo.core.repair import NoRepair, Repair
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.notices import notify, silence
+from ..._core.notices import silence
 from ..._core.problem import Problem
 from .meter import Meter
 
@@ -62,11 +62,11 @@ class PymooProblem(pymoo.core.problem.Problem):
         self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any
     ) -> None:
         ev = self.evaluator
-        had_failed = ev.judge.failures > 0
+        had_failed = ev.failures > 0
         designs = ev(self.to_box(x))
         sound = ~designs.failed
         if not had_failed and not sound.all():
-            notify(ev.judge.note(ev.calls))
+            ev.tell_of_failures()
         g = np.full((len(x), len(ev.constraints.outputs)), FAILED)
         if sound.any():
             g[sound] = ev.g(designs[sound]) / ev.constraints.sizes

@@ -46,9 +46,8 @@ def head(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = []
     ends = []
-    with suppress(
-        csv.Error
-    ):  # An unclosed quote, which reading the whole file reports.
+    # The error is an unclosed quote, which reading the whole file reports.
+    with suppress(csv.Error):
         for row in islice(reader, HEAD_ROWS):
             rows.append([cell.strip() for cell in row])
             ends.append(reader.line_num)

@@ -10,14 +10,14 @@ import moocore
 import numpy as np
 from numpy.random import Generator
 
-from ..._core.checks import Array
+from ..._core.checks import SIGN, Array
 from ..._core.constraints import EQUALITY_TOLERANCE
 from ..._core.fronts import extent, ranges
+from .fit_summary import FitSummary
 from .gaussian_process.ensemble import SAMPLES
 from .gaussian_process.predictor import Mixture
 from .improvement import Boxes, Target, hypervolume_improvement, improvement
 from .surrogate import normal_scores
-from .view import View
 
 DRAWS = 12 * SAMPLES  # Of each output at each design.
 MARGIN = 0.1  # The reference point is at least this share of a range beyond the nadir.
@@ -31,57 +31,61 @@ TINY = 1e-300
 
 
 class Acquisition:
-    """The acquisition function after the runs of a `view`, and those that it expects.
+    """The acquisition function after the runs so far, and those that it expects.
 
     Under noise, one more run where there are many teaches next to nothing. `to_learn`,
     the gain is discounted for that, as in the augmented expected improvement of Huang
     et al. (2006).
     """
 
-    def __init__(self, view: View, rng: Generator, to_learn: bool = True) -> None:
-        self.view = view
+    def __init__(
+        self, summary: FitSummary, rng: Generator, to_learn: bool = True
+    ) -> None:
+        self.summary = summary
         self._to_learn = to_learn
-        self.problem = view.surrogate.problem
+        self.problem = summary.surrogate.problem
         self.space = self.problem.space
         # Nothing more is to be learnt where a run has failed.
-        runs = view.surrogate.runs
-        self.surrogate = view.surrogate.believing(runs.x[runs.failed])
+        runs = summary.surrogate.runs
+        self.surrogate = summary.surrogate.believing(runs.x[runs.failed])
 
         # The objectives, and after them any control: minimised, and scaled to the
         # front.
-        control = view.task.needs.control
+        control = summary.setup.needs.control
         self._m = len(self.problem.objectives)
         self._names = [*self.problem.objectives, *control]
-        signs = [1 if argument == "minimize" else -1 for argument in control.values()]
+        signs = [SIGN[argument] for argument in control.values()]
         self._signs = np.append(self.problem.signs, signs)
-        self._scores = [_dealt(rng) for _ in self._names]
-        front = view.front()
+        self._scores = [_stratified(rng) for _ in self._names]
+        front = summary.front()
         self._has_front = len(front) > 0
         if self._has_front:
             self._prepare(front)
 
     def _prepare(self, front: Array) -> None:
         """Set the scales and the targets, and note what the runs have reached."""
-        view = self.view
+        summary = self.summary
         m = self._m
-        on_front = self._predicted(view.survey.points)[:, m:]
+        on_front = self._predicted(summary.predicted.points)[:, m:]
         low = on_front.min(axis=0)
         self._ideal = np.append(front.min(axis=0), low)
-        self._scale = np.append(view.scale(), ranges(low, on_front.max(axis=0), np.inf))
+        self._scale = np.append(
+            summary.scale(), ranges(low, on_front.max(axis=0), np.inf)
+        )
         self._front = self._scaled(front)
 
         _, nadir = extent(self._front)
-        typical = self._scaled(np.median(view.typical(), axis=0))
+        typical = self._scaled(np.median(summary.typical(), axis=0))
         reference = np.maximum(nadir + MARGIN, typical)
         self._volume = reference.prod()
         self._boxes = Boxes(-BEYOND * reference[None], reference[None])
 
-        self._targets = [] if view.task.gives_set else self._make_targets()
+        self._targets = [] if summary.setup.gives_set else self._make_targets()
         self._shortfalls = np.ones(len(self._targets))  # A whole range, at worst.
         self._best_control = 0.0
-        runs = view.believed.feasible()
+        runs = summary.denoised.feasible()
         if len(runs):
-            values = view.ev.named(runs.outputs, self._names) * self._signs
+            values = summary.ev.named(runs.outputs, self._names) * self._signs
             values = values[moocore.is_nondominated(runs.f, keep_weakly=True)]
             for row in np.unique(values, axis=0):
                 self._reach(self._scaled(row))
@@ -96,11 +100,11 @@ class Acquisition:
 
     def _make_targets(self) -> list[Target]:
         """The method's answer on the surrogate, and the ends on which that depends."""
-        needs = self.view.task.needs
+        needs = self.summary.setup.needs
         every = np.arange(self._m)
         no_ceiling = np.full(self._m, np.inf)
         targets = []
-        for i, aim in enumerate(self.view.aims):
+        for i, aim in enumerate(self.summary.aims):
             ceiling = no_ceiling if needs.ceilings is None else needs.ceilings[i]
             targets.append(Target(self._scaled(aim), every, self._scaled(ceiling)))
         if needs.scales_by_ends:
@@ -127,14 +131,14 @@ class Acquisition:
         """Allow for runs at these points, whose outputs are still to come."""
         self.surrogate = self.surrogate.believing(self.space.to_x(points))
         if self._has_front:
-            _, g = self.view.expected(points)
+            _, g = self.summary.expected(points)
             is_met = (g <= 0) | self.problem.parsed_constraints.equal
             for row in self._predicted(points)[is_met.all(axis=1)]:
                 self._reach(self._scaled(np.nan_to_num(row, nan=np.inf)))
 
     def __call__(self, points: Array) -> Array:
         """The logarithm of the expected gain at each of these points of the box."""
-        mixtures = self.surrogate.mixtures(self.space.to_x(points), self.view.noise)
+        mixtures = self.surrogate.mixtures(self.space.to_x(points), self.summary.noise)
         log_chance = self._log_chance(mixtures, len(points))
         if not self._has_front:
             return log_chance  # The first thing is to find a feasible design.
@@ -144,7 +148,7 @@ class Acquisition:
         scaled = np.nan_to_num(self._scaled(np.array(draws).T).T, nan=HOPELESS)
         curiosity = CURIOSITY * np.tanh(scaled.std(axis=2)).sum(axis=0)
         gain = self._gain(scaled) + curiosity
-        noisy = [mixtures[name] for name in self._names if name in self.view.noise]
+        noisy = [mixtures[name] for name in self._names if name in self.summary.noise]
         if noisy and self._to_learn:
             gain *= np.mean([mixture.news() for mixture in noisy], axis=0)
         return np.log(gain.clip(TINY)) + log_chance
@@ -173,13 +177,13 @@ class Acquisition:
             high = np.inf if high is None else high
             slack = EQUALITY_TOLERANCE * (abs(low) or 1) if low == high else 0
             chance = mixtures[name].chance_between(low - slack, high + slack)
-            if name in self.view.noise:  # Both its mean and its run must meet it.
+            if name in self.summary.noise:  # Both its mean and its run must meet it.
                 chance *= mixtures[name].of_one_run().chance_between(low, high)
             total += np.log(chance + TINY)
         return total
 
 
-def _dealt(rng: Generator) -> Array:
-    """Normal scores, dealt so that each process has some from every part."""
+def _stratified(rng: Generator) -> Array:
+    """Stratified quantiles, shuffled so that each process gets one of every stratum."""
     strata = rng.permuted(normal_scores(DRAWS).reshape(-1, SAMPLES), axis=1)
     return rng.permuted(strata.T, axis=1).ravel()

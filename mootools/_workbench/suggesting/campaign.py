@@ -21,18 +21,18 @@ from ..._core.result import InfeasibleError, Result
 from ..._core.space import Space
 from ..._tables.columns import title
 from .domain import Domain
+from .fit_summary import FitSummary
 from .known import Runs, known_runs, observations
 from .laboratory import notices
 from .laboratory.candidates import candidate_points
 from .laboratory.narrowing import holding, narrowed
 from .laboratory.suspects import Suspect, Suspects, find_suspects
+from .method_setup import MethodSetup, as_catalogue
 from .report import best_so_far
 from .rounding import Grid
 from .step import Planner, check_size, quietly
 from .surrogate import Surrogate
 from .surrogate_front import follow_front
-from .task import Task, as_catalogue
-from .view import View
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,11 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
     problem = narrowed(problem).replace(model=None, timeout=None)
     check_size(problem.space)
     tried = problem if campaign.candidates is None else as_catalogue(problem, 2)
-    task = Task.checked(campaign.method, tried, campaign.options, follow_front)
+    setup = MethodSetup.checked(campaign.method, tried, campaign.options, follow_front)
     formulas = None
     if campaign.formulas is not None:
         formulas = Formulas(campaign.formulas, problem)
-    control = dict(task.needs.control)
+    control = dict(setup.needs.control)
     with Evaluator(
         problem, seed, also=control, formulas=formulas, elsewhere=True
     ) as ev:
@@ -97,28 +97,30 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
 
         # A suspect's other outputs are fitted, and it is run again.
         only_fitted = runs.beyond + pending
-        planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
+        planner = Planner(ev, setup, domain, seed, observations(ev, only_fitted))
         suspects = _suspects(planner, done, runs.beyond)
         if suspects:
             only_fitted = [record for record in only_fitted if record not in suspects]
             only_fitted += [_without(record, own) for record, own in suspects.items()]
-            planner = Planner(ev, task, domain, seed, observations(ev, only_fitted))
+            planner = Planner(ev, setup, domain, seed, observations(ev, only_fitted))
         repeats = _points(ev, _unchecked(suspects, runs, domain)[:count])
         notices.tell_of_suspects(ev, suspects)
 
         designs = ev.accept([record for record in done if record not in suspects])
         under_way = np.vstack([_points(ev, pending), repeats])
-        points, view = planner.step(designs, under_way, count - len(repeats))
+        points, summary = planner.step(designs, under_way, count - len(repeats))
         x = ev.space.to_x(np.vstack([repeats, points]))
         if len(x) < count:
             ev.notice("none left", "There are no more designs to run.")
 
         best = surrogate = None
-        if view is not None:
+        if summary is not None:
             surrogate = planner.surrogate
             notices.tell_of_replicates(ev, surrogate, x, done)
             best = _best(
-                planner, view, [r for r in done if r in suspects and _is_alone(r, done)]
+                planner,
+                summary,
+                [r for r in done if r in suspects and _is_alone(r, done)],
             )
         if best is not None:
             calls = len(done) + len(runs.beyond)
@@ -128,18 +130,20 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         elif done or runs.beyond:
             ev.notice("no best", "There is no best design yet.")
         titles = _titles(campaign.known, [*problem.names, *ev.used])
-        is_one_pick = task.needs.gives is Gives.REGION
+        is_one_pick = setup.needs.gives is Gives.REGION
         return Round(x, best, suspects, surrogate, ev, whole.space, titles, is_one_pick)
 
 
-def _best(planner: Planner, view: View, unchecked: list[Record]) -> Result | None:
+def _best(
+    planner: Planner, summary: FitSummary, unchecked: list[Record]
+) -> Result | None:
     """The best so far, which has not settled while some suspects are `unchecked`."""
     objection = f"{notices.lines_of(unchecked)} should be checked" if unchecked else ""
     try:
-        best = best_so_far(planner, view, [], objection)
+        best = best_so_far(planner, summary, [], objection)
     except InfeasibleError:
         return None
-    if planner.task.needs.gives is Gives.REGION:
+    if planner.setup.needs.gives is Gives.REGION:
         planner.ev.notice("rule", notices.RULE)
     return best
 

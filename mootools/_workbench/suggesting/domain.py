@@ -53,7 +53,7 @@ class Domain:
             self.listed = self.listed[self.allows(self.listed)]
         # Two values of a choice, an integer or a grid are never near each other.
         counts = self.rounding.counts()
-        width = np.where(space.free, space.width, 1)
+        width = space.scale
         self._unit = np.where(counts < 1 / CLEARANCE, width / counts, width)
         self.taken = np.empty((0, len(space.names)))
         self._avoided = self.taken

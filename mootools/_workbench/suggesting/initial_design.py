@@ -73,6 +73,6 @@ def _allowed(domain: Domain, size: int, seed: int) -> Array:
 
 
 def _nearest(space: Space, points: Array, point: Array) -> int:
-    gaps = np.abs(points - point) / np.where(space.free, space.width, 1)
+    gaps = np.abs(points - point) / space.scale
     gaps[:, space.unordered] = gaps[:, space.unordered] > 0
     return int(np.square(gaps).sum(axis=1).argmin())

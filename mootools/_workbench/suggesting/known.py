@@ -46,14 +46,14 @@ def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) ->
     """
     if not len(table):
         return Runs([], [])
-    records = from_table(source, table, space, ev.judge.used)
-    outputs = output_columns(table, space, ev.judge.used)
+    records = from_table(source, table, space, ev.measured)
+    outputs = output_columns(table, space, ev.measured)
     only_designs = ev.problem.model is None and len(table.columns) == len(space.names)
-    for name in ev.judge.used:
+    for name in ev.measured:
         if name not in outputs and not only_designs:
             raise no_column(source, name, table)
 
-    verdict = ev.dispatcher.admit(records)
+    verdict = ev.admit(records)
     beyond = Verdict(rejected={r: verdict.rejected.pop(r) for r in verdict.beyond})
     ev.notice("known", verdict.notice(source, "had to be left out"))
     ev.notice("beyond", beyond.notice(source, "can be fitted, but cannot be the best"))
@@ -66,7 +66,7 @@ def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) ->
 
 def observations(ev: Evaluator, records: list[Record]) -> Observations:
     """What these records have of the outputs that are fitted, if anything."""
-    names = list(ev.judge.used)
+    names = list(ev.measured)
     outputs = [record.outcome.by_name() or record.so_far for record in records]
     y = np.array([[own.get(name, np.nan) for name in names] for own in outputs])
     x = np.array([record.x for record in records]).reshape(-1, len(ev.space.names))
@@ -91,7 +91,7 @@ def _contents(record: Record) -> tuple[list[float], str]:
 def _tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:
     scatter = repeat_scatter(records)
     found = [
-        f"{name} ± {scatter[name]:.2g}" for name in ev.judge.used if scatter.get(name)
+        f"{name} ± {scatter[name]:.2g}" for name in ev.measured if scatter.get(name)
     ]
     if found:
         ev.notice(
@@ -115,8 +115,8 @@ class Journalled:
 
     def __init__(self, ev: Evaluator, first_design: Array) -> None:
         self.space = ev.space
-        records = [r for r in ev.dispatcher.journalled() if not r.outcome.spoilt]
-        own_runs = {ev.dispatcher.run}
+        records = [r for r in ev.journalled() if not r.outcome.spoilt]
+        own_runs = {ev.run}
         unmarked = [record for record in records if record.run == OLD_RUN]
         x = ev.space.to_x(ev.space.snap(first_design[None]))[0]
         if any(np.allclose(record.x, x) for record in unmarked):

@@ -13,8 +13,8 @@ from numpy.random import Generator
 from ..._core.checks import Array
 from ..._core.space import Space
 from .domain import Domain
+from .fit_summary import FitSummary
 from .projection import move_inside
-from .view import View
 
 ANYWHERE = 50  # Random points of the box,
 NEARBY = 40  # and neighbours of the starts, in the first round.
@@ -87,44 +87,46 @@ def _neighbours(
     return origins + moves
 
 
-def starting_points(view: View, domain: Domain, rng: Generator) -> Array:
+def starting_points(summary: FitSummary, domain: Domain, rng: Generator) -> Array:
     """The surrogate's front and the method's answer, and points just inside of them."""
-    front = view.survey.points
+    front = summary.predicted.points
     if domain.listed is not None:
         return front
-    f, _ = view.expected(front)
+    f, _ = summary.expected(front)
     answer = front[:0]
-    if view.answer is not None:
-        answer = domain.space.to_box(view.answer.x[: len(view.aims)])
-    ceilings = view.task.needs.ceilings
+    if summary.answer is not None:
+        answer = domain.space.to_box(summary.answer.x[: len(summary.aims)])
+    ceilings = summary.setup.needs.ceilings
     corners = [
         (answer[i], None if ceilings is None else ceilings[i])
         for i in rng.permutation(len(answer))[:MOST_MOVED]
     ]
-    if view.task.needs.scales_by_ends or not len(answer):
+    if summary.setup.needs.scales_by_ends or not len(answer):
         corners += [(point, None) for point in front[np.unique(f.argmin(axis=0))]]
-    moved = [_inside(view, domain, point, ceiling) for point, ceiling in corners]
+    moved = [_inside(summary, domain, point, ceiling) for point, ceiling in corners]
     return np.vstack([answer, *moved, front])
 
 
-def _inside(view: View, domain: Domain, point: Array, ceiling: Array | None) -> Array:
+def _inside(
+    summary: FitSummary, domain: Domain, point: Array, ceiling: Array | None
+) -> Array:
     """For each depth, the nearest point that lies so deep inside the constraints.
 
     A `ceiling` on the objectives counts as more constraints.
     """
-    problem = view.surrogate.problem
+    problem = summary.surrogate.problem
     if ceiling is None:
         ceiling = np.full(len(problem.objectives), np.inf)
     capped = np.isfinite(ceiling)
     equal = np.append(problem.parsed_constraints.equal, ~capped[capped])
     if not len(equal):
         return point[None]
-    f_uncertainty, g_uncertainty = view.uncertainties(point[None])
+    f_uncertainty, g_uncertainty = summary.uncertainties(point[None])
     margin = np.where(equal, 0, np.append(g_uncertainty, f_uncertainty[0, capped]))
 
     def moved(depth: float) -> Array:
         def with_margin(points: Array) -> Array:
-            f, g = view.expected(points)
+            f, g = summary.expected(points)
             return np.hstack([g, (f - ceiling)[:, capped]]) + depth * margin
 
         return move_inside(domain.space, point, with_margin, equal, domain.slack(point))

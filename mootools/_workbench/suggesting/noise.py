@@ -37,7 +37,7 @@ def find_noise(surrogate: Surrogate) -> dict[str, float]:
     return sizes
 
 
-def as_believed(
+def without_noise(
     ev: Evaluator, surrogate: Surrogate, designs: Designs, noise: dict[str, float]
 ) -> tuple[Designs, bool]:
     """The designs with the fit's value for each noisy output, and whether it is sure.
@@ -49,23 +49,23 @@ def as_believed(
         return designs, True
     x = ev.space.to_x(designs.x)
     fitted = surrogate.predict(x)
-    believed = designs.copy()
+    denoised = designs.copy()
     for name in noise:
-        believed.outputs[:, ev.columns.index(name)] = fitted[name]
+        denoised.outputs[:, ev.columns.index(name)] = fitted[name]
 
     sound = ~designs.failed
-    objectives = ev.named(believed.outputs, ev.problem.objectives)
-    believed.f[sound] = objectives[sound] * ev.problem.signs
+    objectives = ev.named(denoised.outputs, ev.problem.objectives)
+    denoised.f[sound] = objectives[sound] * ev.problem.signs
 
     constraints = ev.constraints
-    constrained = ev.named(believed.outputs, constraints.outputs)
+    constrained = ev.named(denoised.outputs, constraints.outputs)
     uncertainty = surrogate.uncertainty(x, averaged=noise)
     for j, name in enumerate(constraints.outputs):
         if name in noise and not constraints.equal[j]:
             constrained[:, j] += SURE * constraints.signs[j] * uncertainty[name]
-    believed.violation[sound] += constraints.excess(constrained[sound]).sum(axis=1)
+    denoised.violation[sound] += constraints.excess(constrained[sound]).sum(axis=1)
     as_run = np.flatnonzero(designs.violation == 0)
-    if len(believed.feasible()) or not len(as_run):
-        return believed, True
-    believed.violation[as_run[believed.violation[as_run].argmin()]] = 0
-    return believed, False
+    if len(denoised.feasible()) or not len(as_run):
+        return denoised, True
+    denoised.violation[as_run[denoised.violation[as_run].argmin()]] = 0
+    return denoised, False

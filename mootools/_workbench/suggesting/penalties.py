@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._calls.evaluator import Evaluator
-from ..._core.checks import Array
+from ..._core.checks import SIGN, Array
 from ..._core.designs import Designs
 from ..._core.fronts import spread_evenly
 from ..._core.notices import counted
@@ -40,9 +40,9 @@ def without_penalties(
     rows = np.flatnonzero(~designs.failed)
     if not len(rows):
         return designs
-    width = np.where(ev.space.free, ev.space.width, 1)
+    width = ev.space.scale
     far_apart = spread_evenly(designs.x[rows] / width, SAMPLE)
-    names = list(ev.judge.used)
+    names = list(ev.measured)
     values = without_round_off(ev.named(designs.outputs[rows], names))
     is_penalty = np.column_stack([_outlying(y, far_apart) for y in values.T])
     for j, name in enumerate(names):
@@ -73,7 +73,7 @@ def _sign(problem: Problem, control: Mapping[str, str], name: str) -> float:
     if name in problem.objectives:
         return problem.signs[problem.objectives.index(name)]
     if name in control:
-        return 1 if control[name] == "minimize" else -1
+        return SIGN[control[name]]
     constraints = problem.parsed_constraints
     return constraints.signs[np.array(constraints.outputs) == name].mean()
 

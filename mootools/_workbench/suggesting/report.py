@@ -12,15 +12,14 @@ from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._core.fronts import extent, ranges
 from ..._core.result import Certificate, InfeasibleError, Result
+from .fit_summary import FitSummary
 from .step import Planner, quietly
 from .stopping import Verdict, fit_errors, verdict
 from .surrogate import RISK
-from .view import View
 
 CERTIFIED_WITHIN = 0.01  # Of the front's range, the fit's error in each objective.
-REFERENCE = (
-    1.1  # Of the hypervolume that shows the progress, a little beyond the nadir.
-)
+# Of the hypervolume that shows the progress, a little beyond the nadir.
+REFERENCE = 1.1
 EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
 
 # After each round: the calls so far, and the designs that would have been returned.
@@ -28,7 +27,7 @@ History = list[tuple[int, Designs]]
 
 
 def best_so_far(
-    planner: Planner, view: View, history: History, objection: str = ""
+    planner: Planner, summary: FitSummary, history: History, objection: str = ""
 ) -> Result:
     """The real designs that stand for the method's answer, and what backs them.
 
@@ -36,34 +35,34 @@ def best_so_far(
     no run meets the constraints.
     """
     ev = planner.ev
-    rows = view.chosen()
-    if len(view.designs) and not len(view.designs.feasible()):
-        raise ev.infeasible(view.designs)
+    rows = summary.chosen()
+    if len(summary.designs) and not len(summary.designs.feasible()):
+        raise ev.infeasible(summary.designs)
     if not len(rows):
         raise InfeasibleError(
             "No design that was evaluated meets the limits. Relax them, or run more."
         )
-    chosen = view.designs[rows]
+    chosen = summary.designs[rows]
     state = Verdict(False, objection)
     if not objection:
         with quietly():
-            state = verdict(view, planner.domain, planner.seed)
+            state = verdict(summary, planner.domain, planner.seed)
     ev.notice("trust", _in_words(state))
 
     info: dict[str, Any] = {
-        "trust": fit_errors(view),
+        "trust": fit_errors(summary),
         "settled": state.settled,
         "evidence": state.evidence,
-        "progress": _progress(view, history or [(len(view.designs), chosen)]),
-        "evaluated": _evaluated(ev, view.designs),
+        "progress": _progress(summary, history or [(len(summary.designs), chosen)]),
+        "evaluated": _evaluated(ev, summary.designs),
     }
-    if view.noise:
-        info["noise"] = view.noise
-        info["estimates"] = ev.table(view.believed[rows])[_labels(view, chosen)]
-        ev.notice("scatter", _tell_of_scatter(view, rows[0]))
+    if summary.noise:
+        info["noise"] = summary.noise
+        info["estimates"] = ev.table(summary.denoised[rows])[_labels(summary, chosen)]
+        ev.notice("scatter", _tell_of_scatter(summary, rows[0]))
     certificate = None
-    if view.task.needs.control:
-        certificate = _certificate(view, state, info["trust"])
+    if summary.setup.needs.control:
+        certificate = _certificate(summary, state, info["trust"])
     return ev.result(chosen, certificate=certificate, info=info, complete=state.settled)
 
 
@@ -75,17 +74,17 @@ def _in_words(state: Verdict) -> str:
     return f"The answer has not settled: {state.evidence}. More runs may change it."
 
 
-def _labels(view: View, designs: Designs) -> list[str]:
-    labels = view.ev.table(designs).attrs["outputs"]
-    return [labels[name] for name in view.noise]
+def _labels(summary: FitSummary, designs: Designs) -> list[str]:
+    labels = summary.ev.table(designs).attrs["outputs"]
+    return [labels[name] for name in summary.noise]
 
 
-def _tell_of_scatter(view: View, row: int) -> str:
-    ev = view.ev
-    names = list(view.noise)
-    drawn = ev.named(view.designs[row].outputs, names)[0]
-    fitted = ev.named(view.believed[row].outputs, names)[0]
-    sizes = [f"{name} ± {size:.2g}" for name, size in view.noise.items()]
+def _tell_of_scatter(summary: FitSummary, row: int) -> str:
+    ev = summary.ev
+    names = list(summary.noise)
+    drawn = ev.named(summary.designs[row].outputs, names)[0]
+    fitted = ev.named(summary.denoised[row].outputs, names)[0]
+    sizes = [f"{name} ± {size:.2g}" for name, size in summary.noise.items()]
     values = [
         f"{name} = {estimate:.4g} (the run gave {value:.4g})"
         for name, estimate, value in zip(names, fitted, drawn)
@@ -101,18 +100,18 @@ def _evaluated(ev: Evaluator, designs: Designs) -> pd.DataFrame:
     return ev.table(designs).assign(feasible=designs.violation == 0)
 
 
-def _progress(view: View, history: History) -> pd.DataFrame:
+def _progress(summary: FitSummary, history: History) -> pd.DataFrame:
     """A row for each round. Its second column is the one that `plot_progress` draws."""
-    ev = view.ev
+    ev = summary.ev
     calls = [calls for calls, _ in history]
-    if view.task.gives_set:
-        sizes = _volumes([designs.f for _, designs in history], view.scale())
+    if summary.setup.gives_set:
+        sizes = _volumes([designs.f for _, designs in history], summary.scale())
         shares = sizes / sizes[-1]
         return pd.DataFrame(
             {"model calls": calls, "hypervolume, as a share of the last": shares}
         )
     tables = [ev.table(designs[0]) for _, designs in history]
-    shown = next(iter(view.task.needs.control), ev.problem.objectives[0])
+    shown = next(iter(summary.setup.needs.control), ev.problem.objectives[0])
     label = tables[0].attrs["outputs"][shown]
     progress = pd.concat(tables, ignore_index=True)
     progress.insert(0, label, progress.pop(label))
@@ -129,12 +128,14 @@ def _volumes(fronts: list[Array], otherwise: Array) -> Array:
     return np.array([measure((f - low) / scale, ref=REFERENCE) for f in fronts])
 
 
-def _certificate(view: View, state: Verdict, errors: pd.DataFrame) -> Certificate:
+def _certificate(
+    summary: FitSummary, state: Verdict, errors: pd.DataFrame
+) -> Certificate:
     """The surrogate's own certificate, as far as it holds for the real design."""
-    fitted = view.answer.certificate if view.answer is not None else None
+    fitted = summary.answer.certificate if summary.answer is not None else None
     if fitted is None:
         fitted = Certificate(False, None, np.nan, {}, [], [], 0)
-    obstacle = "" if state.is_exact else _obstacle(view, errors, fitted)
+    obstacle = "" if state.is_exact else _obstacle(summary, errors, fitted)
     if state.is_exact:
         evidence = "No other design dominates it."
     elif not state.settled:
@@ -143,26 +144,26 @@ def _certificate(view: View, state: Verdict, errors: pd.DataFrame) -> Certificat
         evidence = f"The search around it rests on a surrogate, and {obstacle}."
     else:
         evidence = (
-            f"None of the other {len(view.designs) - 1} runs dominates it. The search "
-            "around it and the multipliers rest on a surrogate."
+            f"None of the other {len(summary.designs) - 1} runs dominates it. The "
+            "search around it and the multipliers rest on a surrogate."
         )
     return replace(
         fitted,
         pareto=state.settled and not obstacle,
         dominated_by=None,
         violated=[],
-        calls=view.ev.calls,
+        calls=summary.ev.calls,
         evidence=evidence,
     )
 
 
-def _obstacle(view: View, errors: pd.DataFrame, fitted: Certificate) -> str:
+def _obstacle(summary: FitSummary, errors: pd.DataFrame, fitted: Certificate) -> str:
     """Why even a settled answer cannot be certified, or ""."""
-    objectives = view.ev.problem.objectives
+    objectives = summary.ev.problem.objectives
     in_objectives = errors["error"].reindex(objectives, fill_value=0).to_numpy()
-    if view.noise:
+    if summary.noise:
         return "the outputs scatter"
-    if (in_objectives / view.scale()).max() > CERTIFIED_WITHIN:
+    if (in_objectives / summary.scale()).max() > CERTIFIED_WITHIN:
         return f"its errors are over {CERTIFIED_WITHIN:.0%} of the front's range"
     if not fitted.pareto or any(RISK in name for name in fitted.active):
         return "its own answer could not be certified"

@@ -22,14 +22,14 @@ from ..._core.result import Result
 from ..._core.space import Space
 from .acquisition import Acquisition
 from .domain import Domain
+from .fit_summary import FitSummary
 from .initial_design import initial_design, initial_size
 from .maximize import maximize, starting_points
-from .noise import as_believed, find_noise
+from .method_setup import MethodSetup
+from .noise import find_noise, without_noise
 from .penalties import without_penalties, without_round_off
+from .predicted_front import PredictedFront, predict_front
 from .surrogate import Observations, Surrogate
-from .survey import Survey, survey
-from .task import Task
-from .view import View
 
 MOST_VARIABLES = 40
 MOST_DESIGNS = 500  # A fit takes time as the cube of the designs.
@@ -48,7 +48,7 @@ class Step(NamedTuple):
     """The next designs as points of the box, and the fit that chose them, if any."""
 
     points: Array
-    view: View | None
+    summary: FitSummary | None
 
 
 @cache
@@ -80,7 +80,7 @@ def check_size(space: Space) -> None:
 
 
 class Planner:
-    """Makes steps for one task, among the designs of a domain.
+    """Makes steps for one setup, among the designs of a domain.
 
     A step needs nothing but its arguments. A later one is faster, since it goes on
     from the last fit and front. Runs that are `only_fitted` can be no answer: they
@@ -90,19 +90,21 @@ class Planner:
     def __init__(
         self,
         ev: Evaluator,
-        task: Task,
+        setup: MethodSetup,
         domain: Domain,
         seed: int,
         only_fitted: Observations,
     ) -> None:
         self.ev = ev
-        self.task = task
+        self.setup = setup
         self.domain = domain
         self.seed = seed
         self.only_fitted = only_fitted
-        self.surrogate = Surrogate(ev.problem, list(ev.judge.used), ev.formulas)
+        self.surrogate = Surrogate(ev.problem, list(ev.measured), ev.formulas)
         self._front = np.empty((0, len(ev.space.names)))
-        self._answers: list[tuple[int, View]] = []  # With the designs known by then.
+        self._answers: list[
+            tuple[int, FitSummary]
+        ] = []  # With the designs known by then.
 
     def step(
         self, designs: Designs, under_way: Array, count: int, in_loop: bool = False
@@ -112,7 +114,7 @@ class Planner:
         `in_loop`, where only the last step's answer is reported, all that the initial
         design lacks comes at once, and unfitted.
         """
-        designs = without_penalties(self.ev, designs, self.task.needs.control)
+        designs = without_penalties(self.ev, designs, self.setup.needs.control)
         runs = self._observations(designs)
         self.domain.reset(designs, under_way)
 
@@ -132,16 +134,16 @@ class Planner:
         with quietly():
             # 2. Fit the surrogate, and run the method on it.
             self.surrogate.fit(runs, self.seed)
-            view = self._study(designs, rng, is_last=not (count and in_loop))
+            summary = self._study(designs, rng, is_last=not (count and in_loop))
             # 3. Take the designs that are expected to gain most.
             if not len(points):
-                points = self._batch(view, under_way, count, rng)
-        return Step(points, view)
+                points = self._batch(summary, under_way, count, rng)
+        return Step(points, summary)
 
     def fitted(self, designs: Designs) -> Surrogate | None:
         """The surrogate that a step from these designs will use, if it has one."""
         runs = self._observations(
-            without_penalties(self.ev, designs, self.task.needs.control)
+            without_penalties(self.ev, designs, self.setup.needs.control)
         )
         if not _can_fit(runs):
             return None
@@ -174,13 +176,15 @@ class Planner:
             return size - distinct
         return 0 if _can_fit(runs) else size
 
-    def _batch(self, view: View, under_way: Array, count: int, rng: Generator) -> Array:
+    def _batch(
+        self, summary: FitSummary, under_way: Array, count: int, rng: Generator
+    ) -> Array:
         """Take one design after another, each as if those before it were under way."""
         before = len(self.domain.taken)
         if not count:
             return under_way[:0]
-        acquisition = Acquisition(view, rng)
-        starts = starting_points(view, self.domain, rng)
+        acquisition = Acquisition(summary, rng)
+        starts = starting_points(summary, self.domain, rng)
         # Near neighbours help to close in on an exact model's answer. On a rig that is
         # read to a few digits, they only cost a person's time.
         keep_clear = self.domain.rounding.by_hand and _are_readings(
@@ -196,16 +200,15 @@ class Planner:
             expected = best.point[None]
         return self.domain.taken[before:]
 
-    def _study(self, designs: Designs, rng: Generator, is_last: bool) -> View:
+    def _study(self, designs: Designs, rng: Generator, is_last: bool) -> FitSummary:
         """Find the surrogate's front, and the method's answer on it."""
         surrogate = self.surrogate
         listed = self.domain.listed
         noise = find_noise(surrogate)
-        believed, is_sure = as_believed(self.ev, surrogate, designs, noise)
-        if (
-            listed is not None
-        ):  # In a list, a design that has been run needs no prediction.
-            surrogate = surrogate.knowing(self._as_observed(believed))
+        denoised, is_sure = without_noise(self.ev, surrogate, designs, noise)
+        if listed is not None:
+            # In a list, a design that has been run needs no prediction.
+            surrogate = surrogate.knowing(self._as_observed(denoised))
             is_last = is_last or self.domain.is_exhausted_by(designs.x)
 
         space = self.ev.space
@@ -215,53 +218,55 @@ class Planner:
         earlier = np.vstack([self._front, beyond]) if listed is None else listed
         start = np.vstack([earlier, designs.x])
         seed = int(rng.integers(SEEDS))
-        surveyed = survey(surrogate, start, listed is not None, self.task, seed)
-        self._front = surveyed.points
+        predicted = predict_front(
+            surrogate, start, listed is not None, self.setup, seed
+        )
+        self._front = predicted.points
 
         is_due = is_last or self._is_due(len(designs))
         answer = self._answers[-1][1].answer if self._answers else None
         if is_due:
             answer = self._answer(
-                surrogate, surveyed, int(rng.integers(SEEDS)), is_last
+                surrogate, predicted, int(rng.integers(SEEDS)), is_last
             )
-        view = View(
-            self.ev,
-            self.task,
-            surrogate,
-            designs,
-            believed,
-            noise,
-            is_sure,
-            surveyed,
-            answer,
+        summary = FitSummary(
+            ev=self.ev,
+            setup=self.setup,
+            surrogate=surrogate,
+            designs=designs,
+            denoised=denoised,
+            noise=noise,
+            is_sure=is_sure,
+            predicted=predicted,
+            answer=answer,
         )
         if is_due:
-            self._answers = [*self._answers, (len(designs), view)][-STILL_FOR:]
-        return view
+            self._answers = [*self._answers, (len(designs), summary)][-STILL_FOR:]
+        return summary
 
     def _answer(
-        self, surrogate: Surrogate, surveyed: Survey, seed: int, is_last: bool
+        self, surrogate: Surrogate, predicted: PredictedFront, seed: int, is_last: bool
     ) -> Result | None:
-        gives = self.task.needs.gives
+        gives = self.setup.needs.gives
         if gives is Gives.FRONT or (gives is Gives.SET and not is_last):
             return None  # The runs aim at the whole front, whatever the method says.
         if self.domain.has_candidates:
-            return self.task.run_among(surrogate.problem, surveyed.front, seed)
-        return self.task.run(surrogate.problem, surveyed.front, seed, not is_last)
+            return self.setup.run_among(surrogate.problem, predicted.front, seed)
+        return self.setup.run(surrogate.problem, predicted.front, seed, not is_last)
 
     def _is_due(self, designs: int) -> bool:
         """Whether the method must be run again, or its last answer will do."""
-        is_one_pick = self.task.needs.gives in (Gives.DESIGNS, Gives.REGION)
+        is_one_pick = self.setup.needs.gives in (Gives.DESIGNS, Gives.REGION)
         if not is_one_pick or len(self._answers) < STILL_FOR:
             return True
         then, last = self._answers[-1]
-        reached = last.believed.f[last.chosen()][: len(last.aims)]
+        reached = last.denoised.f[last.chosen()][: len(last.aims)]
         if designs > GROWTH * then or not len(reached):
             return True
         return not all(
-            view.aims.shape == reached.shape
-            and np.allclose(view.aims, reached, rtol=STILL_WITHIN, atol=0)
-            for _, view in self._answers
+            summary.aims.shape == reached.shape
+            and np.allclose(summary.aims, reached, rtol=STILL_WITHIN, atol=0)
+            for _, summary in self._answers
         )
 
 

@@ -10,8 +10,8 @@ from ..._core.fronts import ranges
 from ..._core.notices import counted
 from .acquisition import Acquisition
 from .domain import Domain
+from .fit_summary import FitSummary
 from .maximize import maximize, starting_points
-from .view import View
 
 # With fewer designs, even the uncertainty of the hyperparameters says too little.
 RUNS_PER_VARIABLE = 5
@@ -31,29 +31,29 @@ class Verdict(NamedTuple):
     is_exact: bool = False
 
 
-def verdict(view: View, domain: Domain, seed: int) -> Verdict:
-    if domain.is_exhausted_by(view.designs.x) and not view.noise:
-        if domain.is_exhausted_by(view.designs.sound().x):
+def verdict(summary: FitSummary, domain: Domain, seed: int) -> Verdict:
+    if domain.is_exhausted_by(summary.designs.x) and not summary.noise:
+        if domain.is_exhausted_by(summary.designs.sound().x):
             return Verdict(True, "every design was run", is_exact=True)
         return Verdict(False, "every design has been tried, but some gave no result")
-    unlearnt = _unlearnt(view)
+    unlearnt = _unlearnt(summary)
     if unlearnt:
         return Verdict(False, unlearnt)
-    if not view.task.gives_set and view.answer is None:
+    if not summary.setup.gives_set and summary.answer is None:
         return Verdict(False, "the method finds no answer on the surrogate")
 
-    if not view.is_sure:
+    if not summary.is_sure:
         return Verdict(
             False, "the noise leaves it in doubt whether any run is feasible"
         )
 
     # Runs under way have gained nothing yet, so they are not allowed for here.
     rng = np.random.default_rng(seed)
-    domain.reset(view.designs, view.designs.x[:0])
-    starts = starting_points(view, domain, rng)
-    best = maximize(Acquisition(view, rng, to_learn=False), domain, starts, rng)
+    domain.reset(summary.designs, summary.designs.x[:0])
+    starts = starting_points(summary, domain, rng)
+    best = maximize(Acquisition(summary, rng, to_learn=False), domain, starts, rng)
     gain = 0.0 if best is None else float(np.exp(best.value))
-    if view.task.gives_set:
+    if summary.setup.gives_set:
         return Verdict(
             gain <= SMALL_FOR_FRONT,
             f"the best next run is expected to add {_percent(gain)} to the front's "
@@ -70,11 +70,11 @@ def _percent(share: float) -> str:
     return "under 0.01%" if share < 1e-4 else f"{share:.2%}"
 
 
-def _unlearnt(view: View) -> str:
+def _unlearnt(summary: FitSummary) -> str:
     """Why no fit can be trusted to know how unsure it is, or ""."""
-    surrogate = view.surrogate
+    surrogate = summary.surrogate
     variables = len(surrogate.features.variables)
-    aimed_at = [*view.ev.problem.objectives, *view.task.needs.control]
+    aimed_at = [*summary.ev.problem.objectives, *summary.setup.needs.control]
     for name in surrogate.outputs:
         fit = surrogate.fits[name]
         designs = len(np.unique(fit.x, axis=0))
@@ -86,9 +86,9 @@ def _unlearnt(view: View) -> str:
             )
         if name in aimed_at and not np.ptp(fit.y):
             return f"every run gave the same {name}, so nothing has been learnt of it"
-    for name, (error, share) in fit_errors(view).iterrows():
+    for name, (error, share) in fit_errors(summary).iterrows():
         # No fit can predict a run better than it repeats.
-        is_noise = error < 2 * view.noise.get(str(name), 0)
+        is_noise = error < 2 * summary.noise.get(str(name), 0)
         if name in aimed_at and share > POOR and not is_noise:
             return (
                 f"the surrogate could not learn the model: it mispredicts {name} by "
@@ -97,11 +97,11 @@ def _unlearnt(view: View) -> str:
     return ""
 
 
-def fit_errors(view: View) -> pd.DataFrame:
+def fit_errors(summary: FitSummary) -> pd.DataFrame:
     """For each output, its leave-one-out error, also as a share of its spread."""
-    fits = [view.surrogate.fits[name] for name in view.surrogate.outputs]
+    fits = [summary.surrogate.fits[name] for name in summary.surrogate.outputs]
     rows = [fit_error(fit.y, fit.likeliest.left_out) for fit in fits]
-    return pd.DataFrame(rows, view.surrogate.outputs, ["error", "share of spread"])
+    return pd.DataFrame(rows, summary.surrogate.outputs, ["error", "share of spread"])
 
 
 def fit_error(measured: Array, predicted: Array) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.declarations import Gives, Needs
+from ..._core.declarations import Gives, SurrogateUse
 from ..._core.designs import Designs
 from ..._methods.ends import ends_near
 from ..._methods.front_search import RobustBreeder
@@ -14,7 +14,7 @@ FOLLOWING_FOR_SETS = 8  # and for a set, whose search goes on from there.
 CALLS_FOR_ENDS = 1500  # Of the surrogate, if the method needs its front's ends.
 
 
-def follow_front(ev: Evaluator, start: Array, needs: Needs) -> Designs:
+def follow_front(ev: Evaluator, start: Array, needs: SurrogateUse) -> Designs:
     """The population after a short run on a surrogate, from these points of the box."""
     generations = FOLLOWING
     if needs.gives in (Gives.REGION, Gives.SET, Gives.FRONT):

@@ -30,10 +30,10 @@ from .known import (
     observations,
     without_copies,
 )
+from .method_setup import MethodSetup
 from .report import History, best_so_far
 from .step import MOST_DESIGNS, Planner, check_size
 from .surrogate_front import follow_front
-from .task import Task
 
 
 def with_surrogate(
@@ -103,7 +103,7 @@ def with_surrogate(
         journal = journal or method.keywords.get("journal")
     if seed is None:
         seed = 0 if journal else secrets.randbits(32)
-    task = Task.checked(method, require_problem(problem), options, follow_front)
+    setup = MethodSetup.checked(method, require_problem(problem), options, follow_front)
     with Evaluator(
         problem,
         seed,
@@ -111,16 +111,16 @@ def with_surrogate(
         journal,
         max_calls,
         cache=True,
-        also=dict(task.needs.control),
+        also=dict(setup.needs.control),
         total=max_calls,
-        run=_mark(task, problem, known, seed, batch, formulas),
+        run=_mark(setup, problem, known, seed, batch, formulas),
         formulas=None if formulas is None else Formulas(formulas, problem),
     ) as ev:
         check_size(ev.space)
         journalled = Journalled(ev, next(hypercubes(ev.space, seed))[0])
         runs = known_runs(ev, as_table(known), ev.space, "known")
         domain = Domain(ev.space, ev.formulas)
-        planner = Planner(ev, task, domain, seed, observations(ev, runs.beyond))
+        planner = Planner(ev, setup, domain, seed, observations(ev, runs.beyond))
         records = without_copies(runs.passed + journalled.before)
         designs = ev.accept([record for record in records if not record.is_pending()])
         return _loop(planner, journalled, designs, max_calls, batch)
@@ -139,9 +139,9 @@ def _loop(
     while True:
         left = 0 if ev.spent else max(max_calls - ev.calls, 0)
         wanted = batch if left else 0
-        points, view = planner.step(designs, designs.x[:0], wanted, in_loop=True)
-        if view is not None and len(view.chosen()):
-            history.append((ev.calls, view.designs[view.chosen()]))
+        points, summary = planner.step(designs, designs.x[:0], wanted, in_loop=True)
+        if summary is not None and len(summary.chosen()):
+            history.append((ev.calls, summary.designs[summary.chosen()]))
         if not len(points):
             break
 
@@ -152,16 +152,16 @@ def _loop(
         if ev.calls < max_calls:
             designs += ev.accept(journalled.now_due())
 
-    if view is None:
-        raise ev.judge.broken()
-    return best_so_far(planner, view, history)
+    if summary is None:
+        raise ev.broken()
+    return best_so_far(planner, summary, history)
 
 
-def _mark(task: Task, problem: Problem, known: Known, *settings: Any) -> str:
+def _mark(setup: MethodSetup, problem: Problem, known: Known, *settings: Any) -> str:
     """What a repeat of this call knows its own lines by, whatever its budget."""
     without_model = problem.replace(model=None, timeout=None, version=None)
     given = known.table if isinstance(known, Result) else known
     if isinstance(given, pd.DataFrame):
         given = pd.DataFrame(given)  # Without its attrs, which differ between runs.
-    method = getattr(task.method, "__qualname__", "")
-    return digest(None, method, task.options, without_model, given, *settings).text
+    method = getattr(setup.method, "__qualname__", "")
+    return digest(None, method, setup.options, without_model, given, *settings).text

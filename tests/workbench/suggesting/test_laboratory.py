@@ -169,7 +169,10 @@ def test_runs_beyond_the_bounds_are_fitted_and_are_not_the_best(low, high, how):
     assert step.table["expected sag"].tolist() == approx(
         measured(step.table)["sag"], rel=0.02
     )
-    assert step.best is None or step.best.table["width"].between(low, high).all()
+    has_run_inside = random_runs()["width"].between(low, high).any()
+    assert (step.best is not None) == has_run_inside
+    if has_run_inside:
+        assert step.best.table["width"].between(low, high).all()
 
 
 @pytest.mark.parametrize("seed", range(4))

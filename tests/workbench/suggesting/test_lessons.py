@@ -47,7 +47,9 @@ def test_pickled_suggestions_still_predict_and_name_no_class_of_the_fit():
     )
     expected = step.predict([40, 5])
     stored = pickle.dumps(step)
-    assert b"_surrogate" not in stored and expected["expected area"][0] == 200
+    modules = set(re.findall(rb"mootools\._workbench[\w.]*?(?=\x94)", stored))
+    assert modules == {b"mootools._workbench.suggesting.suggest"}
+    assert expected["expected area"][0] == 200
     assert pickle.loads(stored).predict([40, 5]).equals(expected)
 
 
@@ -90,7 +92,8 @@ def test_the_report_answers_five_questions(tmp_path):
         runs, tmp_path, [*FLAGS, "--vary", "paint=red,blue"]
     )
     assert "Do not stop yet: line 6 should be checked" in best
-    assert "line 6" in rows and f"{measured(runs)['sag'][4]:.2g}"[:2] in rows
+    numbers = [float(text) for text in re.findall(r"\d+\.\d+", rows)]
+    assert "line 6" in rows and approx(measured(runs)["sag"][4], rel=0.05) in numbers
     assert "expected sag" in runs_next and "number 1 of line 6" in runs_next
     assert effects.rindex("depth moves sag") < effects.rindex("width moves sag")
     assert effects.count("paint has next to no") == 2

@@ -24,9 +24,9 @@ def lines_of(records: list[Record]) -> str:
 
 def tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> int:
     """Say which rows count as failed or as under way, and return how many failed."""
-    failed = [record for record in done if not record.is_sound(ev.judge.used)]
+    failed = [record for record in done if not record.is_sound(ev.measured)]
     if failed:
-        ev.judge.first_error = failed[0].outcome.fault(0, ev.judge.used)
+        ev.note_failure(failed[0])
         ev.notice(
             "failed",
             "Counted as failed, for an error or an output that is no number: "

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.declarations import Gives, Needs, needs_of
+from ..._core.declarations import Gives, SurrogateUse, needs_of
 from ..._core.designs import Designs
 from ..._core.notices import silence
 from ..._core.problem import Problem
@@ -18,7 +18,7 @@ from ..._core.result import InfeasibleError, Result
 
 # Breeds a population on the surrogate, from some points of the box. The best come
 # first.
-Explorer = Callable[[Evaluator, Array, Needs], Designs]
+Explorer = Callable[[Evaluator, Array, SurrogateUse], Designs]
 
 
 class _Accepted(BaseException):
@@ -30,7 +30,7 @@ def _first_call(**variables: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Task:
+class MethodSetup:
     """A method, the options to run it with, and what it declares of itself.
 
     The `explorer` finds the surrogate's front, from which the method begins.
@@ -38,14 +38,14 @@ class Task:
 
     method: Callable[..., Result]
     options: dict[str, Any]
-    needs: Needs
+    needs: SurrogateUse
     explorer: Explorer
 
     @classmethod
     def checked(
         cls, method: Any, problem: Problem, options: dict[str, Any], explorer: Explorer
-    ) -> "Task":
-        """The task, after a trial that shows up any mistake before a run is paid."""
+    ) -> "MethodSetup":
+        """The setup, after a trial that shows up any mistake before a run is paid."""
         if isinstance(method, partial) and not method.args:
             options = method.keywords | options
             options.pop("journal", None)

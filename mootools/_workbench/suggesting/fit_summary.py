@@ -6,56 +6,56 @@ import moocore
 import numpy as np
 
 from ..._calls.evaluator import Evaluator
-from ..._core.checks import Array
+from ..._core.checks import SIGN, Array
 from ..._core.declarations import Gives
 from ..._core.designs import Designs
 from ..._core.fronts import extent, in_order, nondominated, ranges
 from ..._core.result import Result
+from .method_setup import MethodSetup
+from .predicted_front import PredictedFront
 from .surrogate import Surrogate
-from .survey import Survey
-from .task import Task
 
 
 @dataclass(frozen=True)
-class View:
+class FitSummary:
     """One fit, and the method's answer on it.
 
     Attributes
     ----------
-    designs, believed
+    designs, denoised
         The runs as the model gave them, and row for row as they are judged. The two
         differ only in outputs that scatter.
     noise
         The standard deviation of each of those.
     is_sure
-        False if a run is believed feasible only for want of a surer one.
-    survey, answer
+        False if no run met the constraints with a margin for noise.
+    predicted, answer
         The surrogate's front, and the method's answer on it, if it has one.
     """
 
     ev: Evaluator
-    task: Task
+    setup: MethodSetup
     surrogate: Surrogate
     designs: Designs
-    believed: Designs
+    denoised: Designs
     noise: dict[str, float]
     is_sure: bool
-    survey: Survey
+    predicted: PredictedFront
     answer: Result | None
 
     @property
     def aims(self) -> Array:
         """The minimised objectives of the designs that the answer is about."""
         if self.answer is None:
-            return self.believed.f[:0]
+            return self.denoised.f[:0]
         f = self.answer.f * self.answer.problem.signs
-        return f[:1] if self.task.needs.gives is Gives.REGION else f
+        return f[:1] if self.setup.needs.gives is Gives.REGION else f
 
     def front(self) -> Array:
         """The minimised objectives on the joint front of the runs and the surrogate."""
-        f = self.believed.feasible().f
-        if self.survey.front is not None:
-            f = np.vstack([f, self.survey.front.f * self.ev.problem.signs])
+        f = self.denoised.feasible().f
+        if self.predicted.front is not None:
+            f = np.vstack([f, self.predicted.front.f * self.ev.problem.signs])
         return moocore.filter_dominated(f) if len(f) else f
 
     def scale(self) -> Array:
@@ -93,40 +93,40 @@ class View:
 
         Each is the nearest to a row of the answer that is feasible and not dominated.
         """
-        rows = np.flatnonzero(self.believed.violation == 0)
+        rows = np.flatnonzero(self.denoised.violation == 0)
         if not len(rows):
             return rows
         if self.answer is None:
-            if self.task.needs.ceilings is not None:
+            if self.setup.needs.ceilings is not None:
                 return rows[:0]
             return self._without_answer(self._whole_front(rows))
 
-        rows = rows[moocore.is_nondominated(self.believed.f[rows], keep_weakly=True)]
-        gaps = self._gaps(self.answer, self.believed[rows])
+        rows = rows[moocore.is_nondominated(self.denoised.f[rows], keep_weakly=True)]
+        gaps = self._gaps(self.answer, self.denoised[rows])
         if np.isinf(gaps.min(axis=1)).any():
             return rows[:0]
         nearest = rows[gaps.argmin(axis=1)]
-        if self.task.needs.gives is Gives.DESIGNS:
+        if self.setup.needs.gives is Gives.DESIGNS:
             return nearest
         return np.array(list(dict.fromkeys(nearest)))
 
     def _whole_front(self, rows: Array) -> Array:
-        front = in_order(nondominated(self.believed[rows]))
-        matches = (front.f[:, None] == self.believed.f[rows]).all(axis=2)
+        front = in_order(nondominated(self.denoised[rows]))
+        matches = (front.f[:, None] == self.denoised.f[rows]).all(axis=2)
         return rows[matches.argmax(axis=1)]
 
     def _without_answer(self, front: Array) -> Array:
         """With nothing to aim at: the front's best in the control, or all of it."""
-        for name, argument in self.task.needs.control.items():
-            values = self.ev.named(self.believed.outputs[front], [name])
-            best = values.argmin() if argument == "minimize" else values.argmax()
+        for name, argument in self.setup.needs.control.items():
+            values = self.ev.named(self.denoised.outputs[front], [name])
+            best = (SIGN[argument] * values).argmin()
             return front[[best]]
         return front
 
     def _gaps(self, answer: Result, real: Designs) -> Array:
         """From each row of the answer to each design; infinite above its ceilings."""
         ev = self.ev
-        needs = self.task.needs
+        needs = self.setup.needs
         names = [*ev.problem.objectives, *needs.control]
         values = ev.named(real.outputs, names)
         labels = answer.table.attrs["outputs"]

@@ -62,7 +62,7 @@ def tell_of_thin_front(ev: Evaluator, front: Designs) -> None:
             )
 
 
-class Watch:
+class EndsMonitor:
     """Follows the best value of each objective through one run.
 
     If the run goes on from an `earlier` result, its ends count as known, with whatever

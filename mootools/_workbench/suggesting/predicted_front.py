@@ -9,15 +9,15 @@ from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._core.fronts import ranges
 from ..._core.result import Result
+from .method_setup import MethodSetup
 from .surrogate import Surrogate
-from .task import Task
 
 LEAST_INFEASIBLE = 10  # The points that are kept if none is feasible.
 HAIR = 0.002  # A greater loss counts, however unsure the fit is.
 MUCH = 0.03  # A gain of this share of the front's range is beyond doubt.
 
 
-class Survey(NamedTuple):
+class PredictedFront(NamedTuple):
     """The front as points of the box, and as a result.
 
     With nothing feasible there is no result, and the points are the least infeasible.
@@ -27,19 +27,19 @@ class Survey(NamedTuple):
     front: Result | None
 
 
-def survey(
-    surrogate: Surrogate, start: Array, is_all: bool, task: Task, seed: int
-) -> Survey:
+def predict_front(
+    surrogate: Surrogate, start: Array, is_all: bool, setup: MethodSetup, seed: int
+) -> PredictedFront:
     """The surrogate's front: bred from these points, or among them if that `is_all`."""
     with Evaluator(surrogate.problem, seed) as ev:
-        designs = ev(start) if is_all else task.explorer(ev, start, task.needs)
+        designs = ev(start) if is_all else setup.explorer(ev, start, setup.needs)
         if designs.violation.all():
             least = designs.violation.argsort(kind="stable")[:LEAST_INFEASIBLE]
-            return Survey(designs.x[least], None)
+            return PredictedFront(designs.x[least], None)
         front = ev.pareto_front(designs)
-        if task.needs.scales_by_ends and not is_all:
+        if setup.needs.scales_by_ends and not is_all:
             front = front[~_is_dominated_within_errors(surrogate, front)]
-        return Survey(front.x, ev.result(front))
+        return PredictedFront(front.x, ev.result(front))
 
 
 def _is_dominated_within_errors(surrogate: Surrogate, front: Designs) -> Array:
