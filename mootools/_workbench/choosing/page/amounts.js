@@ -1,8 +1,18 @@
 // A column's values in words, and reading them back as the reader types them.
 
 const SECONDS_A_DAY = 86400;
-const TIME_UNITS = [["days", SECONDS_A_DAY], ["h", 3600], ["min", 60], ["s", 1]];
-const PREFIXES = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]];
+const TIME_UNITS = [
+  ["days", SECONDS_A_DAY],
+  ["h", 3600],
+  ["min", 60],
+  ["s", 1],
+];
+const PREFIXES = [
+  [1e12, "T"],
+  [1e9, "G"],
+  [1e6, "M"],
+  [1e3, "k"],
+];
 const PLAUSIBLE = 10; // A limit lies within this factor of some value of its column.
 
 const isPercentage = (column) => column.sign === "#%";
@@ -42,7 +52,11 @@ function dateText(seconds) {
 
 function clockText(seconds) {
   const size = Math.round(1e6 * Math.abs(seconds)) / 1e6;
-  const parts = [Math.floor(size / 3600), Math.floor((size % 3600) / 60), Number((size % 60).toFixed(6))];
+  const parts = [
+    Math.floor(size / 3600),
+    Math.floor((size % 3600) / 60),
+    Number((size % 60).toFixed(6)),
+  ];
   return (seconds < 0 ? "-" : "") + parts.map((part) => (part < 10 ? `0${part}` : part)).join(":");
 }
 
@@ -71,7 +85,9 @@ function readAmount(column, typed) {
 }
 
 function readDate(text) {
-  const found = text.match(/^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/);
+  const found = text.match(
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/,
+  );
   if (!found) return NaN;
   const [, day, time = "00:00", zone = "Z"] = found;
   const midnight = Date.parse(day) / 1000;
@@ -99,7 +115,9 @@ function readNumber(column, typed) {
   text = text.slice(0, text.length - prefix.length).trim();
 
   const scale = isPercentage(column) ? factor / 100 : factor;
-  const [withPoint, withComma] = [".", ","].map((mark) => Number((scale * readWith(mark, text)).toPrecision(15)));
+  const [withPoint, withComma] = [".", ","].map((mark) =>
+    Number((scale * readWith(mark, text)).toPrecision(15)),
+  );
   if (Number.isNaN(withComma) || withPoint === withComma) return withPoint;
   if (Number.isNaN(withPoint)) return withComma;
   if (!text.includes(",") && data.decimal === ".") return withPoint;
@@ -114,7 +132,10 @@ function readNumber(column, typed) {
 function readWith(mark, text) {
   const other = mark === "." ? "," : ".";
   const whole = `(?:\\d+|[1-9]\\d{0,2}(?:[${other} ']\\d{3})+)`;
-  const pattern = new RegExp(`^[-+]?(?:${whole}(?:[${mark}]\\d*)?|[${mark}]\\d+)(?:e[-+]?\\d+)?$`, "i");
+  const pattern = new RegExp(
+    `^[-+]?(?:${whole}(?:[${mark}]\\d*)?|[${mark}]\\d+)(?:e[-+]?\\d+)?$`,
+    "i",
+  );
   if (!pattern.test(text)) return NaN;
   const value = Number(text.replaceAll(other, "").replace(/[ ']/g, "").replace(mark, "."));
   return Number.isFinite(value) ? value : NaN;

@@ -31,7 +31,9 @@ addEventListener(
 
 // A sentence if the pick by the answers is a design that lost a question, or else "".
 function overruledText() {
-  const lost = answers().findLast(([preferred, other]) => other === derived.pick && derived.isOnFront.has(preferred));
+  const lost = answers().findLast(
+    ([preferred, other]) => other === derived.pick && derived.isOnFront.has(preferred),
+  );
   if (!state.byAnswers || !lost) return "";
   const [preferred, other] = lost.map((row) => data.names[row]);
   return `One answer is overruled: you preferred ${preferred} to ${other}, but all the answers together favour ${other}.`;

@@ -13,14 +13,20 @@ function allLimits() {
       const values = [own[side], given[side]].filter((value) => value !== null);
       return values.length ? best(...values) : null;
     };
-    limits.set(column, { ...given, low: tighter("low", Math.max), high: tighter("high", Math.min) });
+    limits.set(column, {
+      ...given,
+      low: tighter("low", Math.max),
+      high: tighter("high", Math.min),
+    });
   }
   return [...limits];
 }
 
 // A row that lacks a number in a limited column is left out, here and by the command.
 function skipsInvalid() {
-  return data.skipped > 0 || [...state.limits.keys()].some((column) => column.numbers.includes(null));
+  return (
+    data.skipped > 0 || [...state.limits.keys()].some((column) => column.numbers.includes(null))
+  );
 }
 
 // The weights with fewer decimals, if that keeps their proportions: 0.33 for each third.

@@ -35,13 +35,18 @@ byId("copy").onclick = async () => {
 function decisionText() {
   const { pick } = derived;
   const item = (text) => `  - ${text.replace(/\s+/g, " ")}`;
-  const values = (columns) => columns.map((column) => item(`${column.title}: ${cellText(column, pick)}`));
+  const values = (columns) =>
+    columns.map((column) => item(`${column.title}: ${cellText(column, pick)}`));
   const part = (heading, lines) => (lines.length ? ["", heading, ...lines] : []);
   const limits = ownLimitTexts().map(item);
   const weights = objectives.map((column, k) => {
-    return item(`${column.title}: ${weightText(state.weights, k)}, ${isMaximised(k) ? "more" : "less"} is better`);
+    return item(
+      `${column.title}: ${weightText(state.weights, k)}, ${isMaximised(k) ? "more" : "less"} is better`,
+    );
   });
-  const replies = answers().map(([preferred, other]) => item(`${withValues(preferred)} rather than ${withValues(other)}`));
+  const replies = answers().map(([preferred, other]) =>
+    item(`${withValues(preferred)} rather than ${withValues(other)}`),
+  );
   const isByWeights = !state.byAnswers && data.method !== "control";
   const lines = [
     `The decision: ${data.names[pick]}`,
@@ -53,8 +58,17 @@ function decisionText() {
     ...part(state.byAnswers ? "The answers" : "Answers that were given, but do not count", replies),
     ...part("The decision maker's limits", limits.length ? limits : [item("none")]),
     ...part("The designs that it was chosen from", [...leftOutTexts(), choiceText()].map(item)),
-    ...part("The runners-up", derived.best.slice(1, 4).map(({ row }) => item(withValues(row)))),
-    ...part("In the decision maker's words", state.reason.split("\n").filter((line) => line.trim()).map(item)),
+    ...part(
+      "The runners-up",
+      derived.best.slice(1, 4).map(({ row }) => item(withValues(row))),
+    ),
+    ...part(
+      "In the decision maker's words",
+      state.reason
+        .split("\n")
+        .filter((line) => line.trim())
+        .map(item),
+    ),
     ...part("To repeat the ranking", [command()]),
   ];
   return `\ufeff${lines.join("\n")}\n`;

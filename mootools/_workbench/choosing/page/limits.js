@@ -11,13 +11,15 @@ function sideText(column, limit, side) {
 function limitText(column, limit) {
   if (limit.text) return `${column.title} is ${limit.text}`;
   if (limit.low === limit.high) return `${column.title} is ${sideText(column, limit, "low")}`;
-  const parts = Object.keys(SIDES).filter((side) => limit[side] !== null).map((side) => {
-    // A strict limit, such as x < 79, comes as the very next float to its number.
-    const round = Number(limit[side].toPrecision(15));
-    const isStrict = !limit.typed && (side === "low" ? round < limit.low : round > limit.high);
-    const strictly = side === "low" ? "above" : "below";
-    return `${isStrict ? strictly : SIDES[side]} ${sideText(column, limit, side)}`;
-  });
+  const parts = Object.keys(SIDES)
+    .filter((side) => limit[side] !== null)
+    .map((side) => {
+      // A strict limit, such as x < 79, comes as the very next float to its number.
+      const round = Number(limit[side].toPrecision(15));
+      const isStrict = !limit.typed && (side === "low" ? round < limit.low : round > limit.high);
+      const strictly = side === "low" ? "above" : "below";
+      return `${isStrict ? strictly : SIDES[side]} ${sideText(column, limit, side)}`;
+    });
   return `${column.title} ${parts.join(" ")}`;
 }
 
@@ -30,9 +32,12 @@ function leftOutTexts() {
   const given = data.limits.map((limit) => limitText(data.columns[limit.column], limit));
   const texts = [];
   if (given.length) {
-    texts.push(`The page was made with the limits: ${given.join("; ")}. They set aside ${counted(data.setAside, "design")}.`);
+    texts.push(
+      `The page was made with the limits: ${given.join("; ")}. They set aside ${counted(data.setAside, "design")}.`,
+    );
   }
-  if (data.skipped) texts.push(`It leaves out ${counted(data.skipped, "row")} for lack of a number.`);
+  if (data.skipped)
+    texts.push(`It leaves out ${counted(data.skipped, "row")} for lack of a number.`);
   return texts;
 }
 
@@ -42,7 +47,9 @@ function widened(column, side, value) {
   const alike = column.numbers.filter((own, row) => {
     if (own === null) return false;
     if (isWholeDay) return own >= value && own < value + SECONDS_A_DAY;
-    return column.isNumber[row] ? Number(column.shown[row]) === value : Math.abs(own - value) < 1e-3;
+    return column.isNumber[row]
+      ? Number(column.shown[row]) === value
+      : Math.abs(own - value) < 1e-3;
   });
   return (side === "low" ? Math.min : Math.max)(value, ...alike);
 }
@@ -52,7 +59,10 @@ function typeLimit(column, side, text) {
   const value = text.trim() ? readAmount(column, text) : null;
   if (Number.isNaN(value)) {
     rerank(); // The field shows again what is applied.
-    const example = cellText(column, column.numbers.findIndex((own) => own !== null));
+    const example = cellText(
+      column,
+      column.numbers.findIndex((own) => own !== null),
+    );
     byId("limit-error").textContent =
       `“${text}” has no clear meaning for ${column.title}, so that limit is as it was. Write it like ${example}.`;
     return;

@@ -35,7 +35,9 @@ class Parallel extends Plot {
     byId("lines").classList.toggle("whole", state.showsOthers);
     for (const handle of this.box.querySelectorAll(".handle")) handle.remove();
     // An objective has its best value at the top.
-    this.axes = axisColumns().map((c, k) => new Axis(c, k < objectives.length && data.signs[k] > 0));
+    this.axes = axisColumns().map(
+      (c, k) => new Axis(c, k < objectives.length && data.signs[k] > 0),
+    );
     this.box.style.minWidth = `${Math.max(NARROWEST, ...this.axes.map((axis) => axis.labelWidth + DIGIT)) * this.axes.length}px`;
     this.axes.forEach((axis, k) => this.drawAxis(axis, this.across(k)));
   }
@@ -62,11 +64,18 @@ class Parallel extends Plot {
     const limit = state.limits.get(axis.column);
     if (limit) {
       const ends = [limit.low ?? axis.low, limit.high ?? axis.high];
-      this.stretch(brush, ends.map((value) => this.up(axis, value)));
+      this.stretch(
+        brush,
+        ends.map((value) => this.up(axis, value)),
+      );
     }
     // It is HTML, since a browser ignores touch-action within an SVG and scrolls the page.
     const style = `left: ${x - HANDLE / 2}px; top: ${top - 8}px; width: ${HANDLE}px; height: ${this.height + 16}px`;
-    const handle = add(this.box, "div", "", { style, class: "handle", title: `Drag to limit ${title}. Click to clear.` });
+    const handle = add(this.box, "div", "", {
+      style,
+      class: "handle",
+      title: `Drag to limit ${title}. Click to clear.`,
+    });
     handle.onpointerdown = (event) => this.drag(event, axis, brush);
   }
 

@@ -62,9 +62,16 @@ function showTable() {
   byId("more").hidden = state.listed >= derived.front.length;
 }
 
-const headings = [{ title: "rank", hasNumbers: true }, { title: "design" }, { title: "score", hasNumbers: true }];
+const headings = [
+  { title: "rank", hasNumbers: true },
+  { title: "design" },
+  { title: "score", hasNumbers: true },
+];
 for (const { title, hasNumbers } of [...headings, ...tableColumns]) {
-  add(document.querySelector("thead tr"), "th", title, { scope: "col", class: hasNumbers ? "" : "words" });
+  add(document.querySelector("thead tr"), "th", title, {
+    scope: "col",
+    class: hasNumbers ? "" : "words",
+  });
 }
 byId("more").onclick = () => {
   state.listed += MORE_ROWS;

@@ -50,7 +50,9 @@ class Scatter extends Plot {
     const centred = { "text-anchor": "middle" };
 
     const ticks = this.x.ticks();
-    const every = Math.ceil(((this.x.labelWidth + DIGIT) * ticks.length) / Math.max(right - left, 1));
+    const every = Math.ceil(
+      ((this.x.labelWidth + DIGIT) * ticks.length) / Math.max(right - left, 1),
+    );
     ticks.forEach((tick, i) => {
       const x = this.across(tick);
       add(svg, "line", "", { x1: x, x2: x, y1: top, y2: bottom, class: "grid" });

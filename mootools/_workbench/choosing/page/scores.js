@@ -84,7 +84,8 @@ class Scores {
     rating.total = this.d.map((d) => sum(d.map((value, k) => value * w[k])));
     if (this.alpha) {
       const charged = this.d.map((d, i) => d.map((v) => v + this.alpha * rating.total[i]));
-      rating.isAlphaDominated = (place) => charged.some((other) => dominates(other, charged[place]));
+      rating.isAlphaDominated = (place) =>
+        charged.some((other) => dominates(other, charged[place]));
     }
     return rating;
   }
@@ -103,7 +104,11 @@ class Scores {
     if (method === "reference_point") {
       return (d) => Math.sqrt(sum(d.map((v, k) => w[k] * (v - this.point[k]) ** 2)));
     }
-    return (d) => norm(d.map((value, k) => w[k] * value), p);
+    return (d) =>
+      norm(
+        d.map((value, k) => w[k] * value),
+        p,
+      );
   }
 }
 

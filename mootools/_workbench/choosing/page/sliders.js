@@ -19,7 +19,14 @@ const sliders = objectives.map((column, k) => {
   const label = add(byId("sliders"), "label", `${column.title} `, { for: id });
   add(label, "span", `(${direction} is better)`, { class: "quiet" });
   const output = add(label, "output");
-  const slider = add(label, "input", "", { id, type: "range", min: 0, max: 1, step: 0.01, autocomplete: "off" });
+  const slider = add(label, "input", "", {
+    id,
+    type: "range",
+    min: 0,
+    max: 1,
+    step: 0.01,
+    autocomplete: "off",
+  });
   slider.oninput = () => {
     state.weights = shownWeights.map((weight, j) => (j === k ? Number(slider.value) : weight));
     state.byAnswers = false;

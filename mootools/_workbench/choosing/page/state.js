@@ -41,7 +41,8 @@ function answers() {
 function meetsLimits(row) {
   for (const [column, { low, high }] of state.limits) {
     const value = column.numbers[row];
-    if (value === null || (low !== null && value < low) || (high !== null && value > high)) return false;
+    if (value === null || (low !== null && value < low) || (high !== null && value > high))
+      return false;
   }
   return true;
 }
@@ -63,7 +64,10 @@ function findFront() {
     const { numbers } = data.columns[data.control];
     rule.control = derived.front.map((row) => numbers[row] * data.signs.at(-1));
   }
-  derived.scores = new Scores(derived.front.map((row) => minimised[row]), rule);
+  derived.scores = new Scores(
+    derived.front.map((row) => minimised[row]),
+    rule,
+  );
 }
 
 function findQuestion() {
@@ -74,9 +78,16 @@ function findQuestion() {
   // As in pairwise.py, the objectives are taken in the table's order.
   const inOrder = [...scores.varying].sort((j, k) => data.objectives[j] - data.objectives[k]);
   const shortfalls = (row) => scores.shortfalls(minimised[row], inOrder);
-  derived.posterior = new Posterior(front.map(shortfalls), answers().map((pair) => pair.map(shortfalls)));
+  derived.posterior = new Posterior(
+    front.map(shortfalls),
+    answers().map((pair) => pair.map(shortfalls)),
+  );
 
-  const key = (pair) => pair.map((row) => String(minimised[row])).sort().join(" ");
+  const key = (pair) =>
+    pair
+      .map((row) => String(minimised[row]))
+      .sort()
+      .join(" ");
   const asked = new Set(state.replies.map((reply) => key(reply.pair)));
   const places = derived.posterior.nextPair((a, b) => asked.has(key([front[a], front[b]])));
   derived.question = places?.map((place) => front[place]) ?? null;

@@ -30,7 +30,9 @@ class Axis {
     this.size = Math.max(Math.abs(this.low), Math.abs(this.high));
     // Times have round ticks in one unit, such as hours. For dates it follows from the range.
     const span = this.high - this.low;
-    this.unit = column.time ? timeUnit(column.time === "date" ? span / TICKS * 2 : this.size) : ["", 1];
+    this.unit = column.time
+      ? timeUnit(column.time === "date" ? (span / TICKS) * 2 : this.size)
+      : ["", 1];
     this.step = this.roundStep(TICKS);
   }
 
