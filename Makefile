@@ -6,7 +6,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --ed
 NEWEST ?= python3.14
 SEEDS ?= 100 200 300
 
-.PHONY: all run test test-oldest test-newest check unit validate steady book browser tex article lab bench
+.PHONY: all run test test-oldest test-newest check quick unit validate steady scripts book browser tex article lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -22,6 +22,15 @@ check: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The page's scripts. It needs Node.js, and FIX=1 rewrites them.
+scripts:
+	npx --yes prettier@3.6.2 --print-width 100 $(if $(FIX),--write,--check) "mootools/**/*.js"
+
+# The tests of the papers' wing that take seconds.
+QUICK = tests/papers/*_rules.py tests/core tests/population tests/problems
+quick: $(VENV)/.test
+	$(BIN)/pytest -q -n auto $(QUICK)
 
 unit: $(VENV)/.test
 	$(BIN)/pytest -q -rs -n auto tests

@@ -18,8 +18,6 @@ SITE = ROOT / "build/book"
 MANUAL = [
     "in-an-article",
     "your-model",
-    "your-rig",
-    "your-table",
     "glossary",
     "api",
     "claims",
@@ -27,6 +25,7 @@ MANUAL = [
     "speed",
     "developing",
 ]
+WORKBENCH = ["your-rig", "your-table"]
 CODE_PAGE = "---\norphan: true\n---\n# `{name}`\n\n````python\n{code}````\n"
 EXPLORER = """# Explore the ship's front
 
@@ -59,6 +58,7 @@ def contents() -> str:
         part = cell.strip() or part  # Only a part's first row names it.
         parts.setdefault(part, []).append(f"notebooks/{page}")
     parts["Manual"] = [f"docs/{page}" for page in MANUAL]
+    parts["The workbench"] = [f"docs/{page}" for page in WORKBENCH]
     return "".join(toctree(*part) for part in parts.items())
 
 

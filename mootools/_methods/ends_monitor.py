@@ -1,7 +1,8 @@
 """Noticing that a population may have stopped short of the front's ends.
 
 Whatever scales the objectives by those ends then aims at the wrong design. The signs
-are ours. They cost no calls, and prove nothing either way.
+are ours. They cost no calls, and prove nothing either way. They are kept apart from the
+plain rule "always warn" so that a run whose ends are easy to reach stays quiet.
 """
 
 import moocore

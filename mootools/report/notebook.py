@@ -31,7 +31,7 @@ from .claims import (
 from .collection import ROOT, parameters_of, parse_parameter
 from .latex import Shown, write_latex
 from .options import Options
-from .record import FAULT, RERUN_NOTICE, entry_for, write_record
+from .record import FAULT, RERUN_NOTICE, entry_for, hash_of_file, write_record
 from .styles import Style
 from .text import cell, escaped, markdown_table, trimmed, unmark
 from .tolerances import Tolerances
@@ -159,11 +159,14 @@ class Report:
         self, table: pd.DataFrame, name: str, caption: str, *, digits: int = DIGITS
     ) -> None:
         """Show a table whole, and save it."""
-        shown = f"{caption}\n\n{self._as_markdown(table, name, digits)}"
-        _show(shown, **({"gaps": True} if self.tolerances.allows_gaps(name) else {}))
         labels = pd.DataFrame({table.index.name or "": table.index})
-        saved = pd.concat([labels, table.reset_index(drop=True)], axis=1)
-        self._save(saved, name, digits)
+        whole = pd.concat([labels, table.reset_index(drop=True)], axis=1)
+        path = self._save(whole, name, digits)
+        # Validation checks what is shown, and the hash ties the saved file to that.
+        metadata: dict[str, Any] = {"saved": {path.name: hash_of_file(path)}}
+        if self.tolerances.allows_gaps(name):
+            metadata["gaps"] = True
+        _show(f"{caption}\n\n{self._as_markdown(table, name, digits)}", **metadata)
 
     def rows(self, table: pd.DataFrame, name: str) -> None:
         """Save a table that is too long to show, as data only."""
@@ -274,11 +277,11 @@ class Report:
         cells = pd.DataFrame(zip(*columns), index, [escaped(c) for c in table])
         return markdown_table(cells)
 
-    def _save(self, table: pd.DataFrame, name: str, digits: int = DIGITS) -> None:
+    def _save(self, table: pd.DataFrame, name: str, digits: int = DIGITS) -> Path:
         path = self._path("data/results", name, ".csv")
         write_table(table.map(_rounded, digits=max(digits, SAVED_DIGITS)), path)
         if not self.options.latex:
-            return
+            return path
         labelled = table.copy()  # Its first column is labels, shown as they are.
         labelled.isetitem(0, table.iloc[:, 0].map(str))
         if name.endswith("_claims"):
@@ -289,6 +292,7 @@ class Report:
             shown, path.with_suffix(".tex"), self.options.points()
         ):
             self._tell_of(f"In {path.stem}.tex, {fault}.")
+        return path
 
 
 def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def entry_for(notebook: str, parameters: dict[str, Any], options: Options) -> En
         "notebook": notebook,
         "parameters": parameters,
         "options": options.given(),
-        "sha256 of inputs": {file: _hash_of(file) for file in inputs},
+        "sha256 of inputs": {file: hash_of_file(file) for file in inputs},
         "versions": {
             "mootools": __version__,
             "python": platform.python_version(),
@@ -48,7 +48,7 @@ def entry_for(notebook: str, parameters: dict[str, Any], options: Options) -> En
     return json.loads(json.dumps(entry, default=str), parse_constant=str)
 
 
-def _hash_of(file: str) -> str | None:
+def hash_of_file(file: str | Path) -> str | None:
     path = Path(file).expanduser()
     if not path.is_file():
         return None
@@ -65,7 +65,7 @@ def hash_of_package() -> str:
         "data/published/*",
     )
     files = [*package.rglob("*.py"), *(f for where in beside for f in ROOT.glob(where))]
-    hashes = " ".join(str(_hash_of(str(file))) for file in sorted(files))
+    hashes = " ".join(str(hash_of_file(file)) for file in sorted(files))
     return hashlib.sha256(hashes.encode()).hexdigest()[:HASH_DIGITS]
 
 

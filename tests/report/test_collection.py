@@ -12,7 +12,7 @@ import mootools as mt
 from mootools._command.reproduce.planning import select
 from mootools.report.claims import all_claims, claims_page, findings, tally
 from mootools.report.collection import ROOT, parameters_of
-from mootools.report.record import read_record
+from mootools.report.record import hash_of_file, read_record
 
 NUMBERED = {
     "augusto2012": [
@@ -65,6 +65,15 @@ def test_every_numbered_figure_and_table_is_mapped_to_the_notebook_that_shows_it
         "".join(o["data"]["text/plain"]).startswith(caption) for o in outputs(notebook)
     )
     assert all((ROOT / file).stat().st_size for file in files)
+
+
+def test_the_committed_tables_are_those_that_the_validated_notebooks_show():
+    saved = {}
+    for path in NOTEBOOKS.values():
+        for output in outputs(path):
+            saved |= output.get("metadata", {}).get("saved", {})
+    assert "augusto2012_table1.csv" in saved
+    assert saved == {name: hash_of_file(ROOT / "data/results" / name) for name in saved}
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -17,7 +17,8 @@ function resume(text) {
   limitsChanged();
 }
 
-// A browser may refuse its store, and the tab's history then has to do. A notebook's frame has neither.
+// A browser may refuse its store, and the tab's history then has to do.
+// A notebook's frame has neither.
 function remember() {
   try {
     if (work() === NO_WORK) localStorage.removeItem(KEY);

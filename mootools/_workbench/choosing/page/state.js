@@ -12,7 +12,8 @@ const state = {
   weights: [...data.weights],
   replies: [], // Each is {pair: [row, row], skipped}, with the preferred row first.
   byAnswers: false,
-  limits: new Map(), // From a column to {low, high}, either of which may be null, and what was `typed` for them.
+  // From a column to {low, high}, either of which may be null, and what was `typed` for them.
+  limits: new Map(),
   showsOthers: false,
   axes: { x: 0, y: 1 }, // Of the scatter plot.
   reason: "",
