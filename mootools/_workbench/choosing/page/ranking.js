@@ -1,0 +1,80 @@
+// The pick at the top of the page, and the table of the ranking.
+
+const MORE_ROWS = 200;
+// A column that only repeats the designs' names is not shown twice.
+const tableColumns = [...objectives, ...others].filter((column) =>
+  allRows.some((row) => column.shown[row] !== data.names[row]),
+);
+const settingColumns = tableColumns.filter((column) => !objectives.includes(column));
+
+function rankedByText() {
+  if (state.byAnswers) return `Ranked by your ${counted(answers().length, "answer")}.`;
+  if (data.method === "control") {
+    return `Ranked by ${data.columns[data.control].title}, the ${controlIsMaximised ? "greatest" : "least"} first.`;
+  }
+  if (!sum(state.weights)) return "No weight is above 0, so all designs tie.";
+  return `Ranked by the weights, with the method “${data.method}”.`;
+}
+
+function choiceText() {
+  const choice = counted(derived.front.length, "design");
+  return data.note + (state.limits.size ? ` Your limits leave ${choice} to choose from.` : "");
+}
+
+function showPick() {
+  const { pick } = derived;
+  const inLine = (columns) => {
+    const filled = columns.filter((column) => column.shown[pick] !== "");
+    return filled.map((column) => cellWithName(column, pick)).join(" · ");
+  };
+  byId("pick").textContent = pick === null ? "none" : data.names[pick];
+  byId("summary").textContent = pick === null ? "No design meets the limits." : inLine(objectives);
+  byId("settings").textContent = pick === null ? "" : inLine(settingColumns);
+  byId("note").textContent = [rankedByText(), ...leftOutTexts(), choiceText()].join(" ");
+}
+
+// The table is one stop for the Tab key. Within it the arrow keys move, and Enter opens a row.
+function onRowKey(event, row) {
+  const { nextElementSibling, previousElementSibling } = event.currentTarget;
+  const neighbour = { ArrowDown: nextElementSibling, ArrowUp: previousElementSibling }[event.key];
+  if (neighbour) neighbour.focus();
+  else if (event.key === "Enter" || event.key === " ") showDetails(row);
+  else return;
+  event.preventDefault();
+}
+
+function showTable() {
+  const body = document.querySelector("tbody");
+  body.replaceChildren();
+  derived.best.forEach(({ row, score }, place) => {
+    const line = add(body, "tr", "", { tabindex: place ? -1 : 0, "data-row": row });
+    add(line, "td", place + 1);
+    add(line, "td", data.names[row], { class: "words" });
+    add(line, "td", score.toPrecision(4));
+    for (const column of tableColumns) {
+      add(line, "td", cellText(column, row), column.hasNumbers ? {} : { class: "words" });
+    }
+    line.onfocus = line.onpointerenter = () => point(row);
+    line.onblur = line.onpointerleave = () => point(null);
+    line.onclick = () => showDetails(row);
+    line.onkeydown = (event) => onRowKey(event, row);
+  });
+  byId("more").hidden = state.listed >= derived.front.length;
+}
+
+const headings = [
+  { title: "rank", hasNumbers: true },
+  { title: "design" },
+  { title: "score", hasNumbers: true },
+];
+for (const { title, hasNumbers } of [...headings, ...tableColumns]) {
+  add(document.querySelector("thead tr"), "th", title, {
+    scope: "col",
+    class: hasNumbers ? "" : "words",
+  });
+}
+byId("more").onclick = () => {
+  state.listed += MORE_ROWS;
+  rerank();
+};
+listeners.push(showPick, showTable);
