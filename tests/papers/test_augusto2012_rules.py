@@ -106,6 +106,48 @@ def test_the_first_multipliers_fit_the_start(land):
     assert kkt.start_at(np.array([0.5])) == approx([0.5, 0.5, 0.5, 0, 0, 0], abs=1e-6)
 
 
+@pytest.fixture
+def with_equality():
+    """One inequality and one equality, in units that need no scaling."""
+
+    def model(x, y):
+        shape = {"g": x**2 - 0.81, "h": y - x**2}
+        return {"f1": x**2 + 2 * y, "f2": 3 * y - x, "c": x * y} | shape
+
+    problem = mt.Problem(
+        model,
+        {"x": (0, 1), "y": (0, 1)},
+        ["f1", "f2"],
+        constraints={"g": (None, 0), "h": (0, 0)},
+    )
+    with Evaluator(problem, cache=True, also={"c": "minimize"}) as ev:
+        land = Landscape(ev, "the test", control=("c", 1))
+        yield KktProgram(land, land.at(np.array([0.5, 0.25])))
+
+
+@pytest.mark.parametrize("x", [0, 0.3, 1])  # At a bound, a difference must go inwards.
+def test_equation_14_and_its_derivatives_with_an_equality(with_equality, x):
+    kkt = with_equality
+    z = np.array([x, 0.4, 0.25, 0.5, 2, 0, 0, 0, 0, -3])  # X, α, five λ, and µ.
+    by_x = 0.25 * 2 * x - 0.5 + 2 * 2 * x - 3 * -2 * x
+    assert kkt.equalities(z) == approx([by_x, -1, -0.25, 0.4 - x**2], abs=1e-4)
+    assert kkt.inequalities(z)[0] == approx(0.81 - x**2)
+    assert kkt.control(z)[1] == approx([0.4, x, *[0] * 8], abs=1e-4)
+    expected = [
+        [10.5, 0, 2 * x, -1, 2 * x, -1, 0, 1, 0, -2 * x],
+        [0, 0, 2, 3, 0, 0, -1, 0, 1, 1],
+        [0, 0, 1, 1, 0, 0, 0, 0, 0, 0],
+        [-2 * x, 1, 0, 0, 0, 0, 0, 0, 0, 0],
+    ]
+    assert kkt.equalities_jacobian(z) == approx(np.array(expected), abs=0.02)
+
+
+def test_the_first_multiplier_of_an_equality_may_be_negative(with_equality):
+    # Along y = x², f2 is least at x = 1/6 and f1 at 0, so x = 0.1 is Pareto-optimal.
+    z = with_equality.start_at(np.array([0.1, 0.01]))
+    assert z == approx([0.1, 0.01, 0.4, 0.6, 0, 0, 0, 0, 0, -2.6], abs=1e-3)
+
+
 def test_the_relaxation_gets_round_the_corner(land):
     assert minimize_over_kkt_points(land, land.at(np.array([0.2]))).x == approx(
         np.array([[0.7]]), abs=1e-3
@@ -151,6 +193,53 @@ def test_annealing_takes_a_gain_and_refuses_a_large_loss(weight, accepted):
     tried = annealing._advance(1, on_line(0, 1), done=0)
     assert tried.x[0, 0] == approx(0.7)
     assert annealing.chains.x[0, 0] == approx(0.7 if accepted else 0.3)
+
+
+def test_annealings_energy_is_an_augmented_tchebycheff_distance():
+    ev = bench()
+    ev.rng.dirichlet = lambda *_: np.array([[0.25, 0.75]])
+    annealing = metaheuristics.METHODS["simulated_annealing"](ev, on_line(0.3))
+    archive = designs([(1, 30), (5, 10)])  # So (3, 14) is scaled to (0.5, 0.2).
+    assert annealing._energy(designs([(3, 14)]), archive) == approx([0.15 + 0.007])
+
+
+def test_a_generation_of_annealing_has_its_size_and_drifts_the_weights():
+    ev = bench(0.0, 0.0, 0.0)
+    ev.rng.dirichlet = lambda *_: np.array([[0.25, 0.75]])
+    first = on_line(0.1, 0.2, 0.3)
+    annealing = metaheuristics.METHODS["simulated_annealing"](ev, first)
+    assert len(annealing.step(on_line(0, 1), 0)) == 3
+    assert annealing.weights[0] == approx([0.35 / 1.2, 0.85 / 1.2])
+
+
+def test_an_ant_at_the_upper_bound_marks_the_last_interval():
+    ev = bench(0.0, 0.5)
+    ev.space = mt.Problem(None, {"x": (-1, 1)}, ["f"]).space
+    colony = metaheuristics.METHODS["ant_colony"](ev, on_line(0.5))
+    colony.step(on_line(1.0), 0)
+    assert colony.pheromone[0, -2:].tolist() == [0.5, 10.5]
+
+
+@pytest.mark.parametrize("place, mutated", [(0, 2), (0.5, 3), (0.99, 5)])
+def test_a_worse_cells_clone_has_more_variables_mutated(place, mutated):
+    space = mt.Problem(None, {f"x{i}": (0, 1) for i in range(10)}, ["f"]).space
+
+    class Echo(SimpleNamespace):
+        def __call__(self, x):
+            return x
+
+    ev = Echo(rng=Dice(place, np.arange(10) / 10 + 0.05), space=space)
+    cell = designs([[0]], x=np.zeros(10))
+    clone = metaheuristics.METHODS["immune_system"](ev, cell).step(cell, 0)
+    assert np.count_nonzero(clone) == mutated
+
+
+def test_the_search_keeps_the_best_of_all_generations():
+    with Evaluator(mt.problems.zdt1()) as ev:
+        first = ev.sample(7)
+        archive = metaheuristics.search(ev, "vega", first, 50, generations=3)
+    assert ev.calls == 21
+    assert (archive.f.min(axis=0) <= first.f.min(axis=0)).all()
 
 
 def test_ants_follow_the_archives_pheromone():

@@ -6,6 +6,7 @@ from by_hand import designs, rows
 from pytest import approx
 
 from mootools._papers.ferreira2007.reference_point import Preference
+from mootools._papers.ferreira2007.weighted_metrics import weighted_distance
 from mootools._papers.ferreira2007.wsfm import Decision, radius_share
 
 LINE = designs([(k / 10, 1 - k / 10) for k in range(11)])
@@ -76,3 +77,24 @@ def test_the_ideal_point_follows_a_better_design():
     steering = decision(0)
     steering.order(designs([(-1, 2), (0.5, 0.5)]), 1)
     assert steering.ideal.tolist() == [-1, 0]
+
+
+def test_the_region_holds_the_best_rank_and_may_draw_on_the_remembered_front():
+    tried = designs([(0.6, 0.6), (0.4, 0.55), (0.1, 0.95)])
+    assert decision(1).order(tried, 2).tolist() == [1, 2]
+    region = decision(0, remember=True).region(tried[:1], 1)
+    assert region.f[0] == approx([0.5, 0.5])
+
+
+def test_a_weight_of_0_leaves_the_other_stresses():
+    on, weights = decision(0, (1.0, 0.0)).stressed()
+    assert on.all() and weights.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "p, distance", [(1, 0.35), (2, 0.25), (np.inf, 0.2), (999, 0.2)]
+)
+def test_equations_2_and_3(p, distance):
+    offsets = np.array([[0.8, 0.2], [0.8, 0], [0, 0]])
+    found = weighted_distance(offsets, np.array([0.25, 0.75]), p)
+    assert found == approx([distance, 0.2, 0])

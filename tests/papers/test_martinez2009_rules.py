@@ -9,10 +9,15 @@ from pytest import approx
 
 import mootools as mt
 from mootools._calls.evaluator import Evaluator
+from mootools._gradient.landscape import Landscape
 from mootools._papers.martinez2009 import ga
 from mootools._papers.martinez2009.archive import Archive
 from mootools._papers.martinez2009.epsilon_moga import Draw, EpsilonMoga
-from mootools._papers.martinez2009.normal_constraint import cost_and_violation
+from mootools._papers.martinez2009.normal_constraint import (
+    cost_and_violation,
+    solve_by_ga,
+    solve_by_sqp,
+)
 from mootools._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
 from mootools._population.variation import selected_places
 from mootools.report.collection import published
@@ -66,6 +71,18 @@ def test_a_subproblem_minimises_the_last_objective_on_one_side_of_its_normal():
     assert violation[0] == approx([0, 0.25, 2])
 
 
+def test_sqp_and_the_ga_end_where_each_normal_meets_the_front():
+    line = mt.Problem(
+        lambda x: {"a": 1 + 4 * x, "b": 30 - 20 * x}, {"x": (0, 1)}, ["a", "b"]
+    )
+    points = np.array([[0.25, 0.75], [0.5, 0.5], [0.75, 0.25]])
+    with Evaluator(line, cache=True) as ev:
+        by_sqp = solve_by_sqp(Landscape(ev, "the test"), TWO, points, ev.sample(2))
+        by_ga = solve_by_ga(ev, TWO, points, pop_size=20, generations=30)
+    for found, solved in (by_sqp, by_ga):
+        assert solved.all() and found.x[:, 0] == approx([0.25, 0.5, 0.75], abs=0.02)
+
+
 def test_the_ga_ranks_by_violation_and_then_by_cost():
     cost, violation = np.array([[3, 1, 0, 0]]), np.array([[0, 0, 2, 1]])
     assert ga.best_first(cost, violation).tolist() == [[1, 0, 3, 2]]
@@ -117,6 +134,13 @@ def test_a_box_is_a_ceiling():
     assert archive().box(np.array([0, 2.1])).tolist() == [0, 3]
 
 
+def test_boxes_count_from_the_lower_limits():
+    found = Archive(designs([(1, 30), (5, 10)]), np.array([4, 10]))
+    f = np.array([2.25, 15.8])  # That is 1.25 and 2.9 box widths.
+    assert found.box(f).tolist() == [2, 3]
+    assert found.off_centre(f) == approx(0.25**2 + 0.4**2)
+
+
 @pytest.mark.parametrize(
     "newcomer, stays",
     [
@@ -125,6 +149,7 @@ def test_a_box_is_a_ceiling():
         ((4.1, 4.1), [(4.1, 4.1)]),  # It is farther, but dominates.
         ((4.5, 4.7), [(4.3, 4.7)]),  # It is nearer, but dominated.
         ((5.5, 4.1), [(4.3, 4.7)]),  # Its box is dominated, though it is not.
+        ((5.5, 4.5), [(4.3, 4.7)]),  # So is this one's, at its very centre.
         ((3.9, 4.9), [(3.9, 4.9)]),  # Its box dominates, though it does not.
         ((3.5, 5.5), [(3.5, 5.5), (4.3, 4.7)]),  # Neither box dominates.
     ],
@@ -134,6 +159,12 @@ def test_zone_1_keeps_the_epsilon_dominant_and_the_more_central(newcomer, stays)
     one_by_one.store(designs(newcomer))
     assert inner(one_by_one) == stays
     assert inner(archive((4.3, 4.7), newcomer)) == stays  # And so does store_ini.
+
+
+def test_a_box_that_dominates_two_members_removes_both():
+    found = archive((4.5, 6.5), (6.5, 4.5))
+    found.store(designs((4.5, 4.5)))
+    assert inner(found) == [(4.5, 4.5)]
 
 
 @pytest.mark.parametrize(
@@ -173,6 +204,13 @@ def test_create_pairs_the_population_with_the_archive(u, size, children):
     elite = designs([[0, 0]] * 2, x=[[60], [90]])
     points = moga([0.9, 0.1, u, size]).create(population, elite, t=0)
     assert points[:, 0] == approx(children)
+
+
+def test_there_is_an_archive_for_each_t_up_to_the_last():
+    with Evaluator(LINE) as ev:
+        run = EpsilonMoga(ev, np.array([5, 5]), 3, 2, mutation_rate=0.1)
+        assert len(list(run.archives(ev.sample(4)))) == 4
+    assert ev.calls == 4 + 3 * 2
 
 
 def test_the_narrowest_mutation_shrinks_over_the_run():

@@ -8,7 +8,8 @@ from ..._core.checks import Array
 def weighted_distance(offsets: Array, weights: Array, p: float) -> Array:
     """Each row's weighted distance from the ideal point, given its offsets from it.
 
-    This is equation 2, and with p = ∞ equation 3.
+    With p = ∞ this is equation 3. The usual form of equation 2 has each weight outside
+    the power, which is this distance with the weights w^(1/p).
     """
     terms = weights * offsets
     # Dividing by the largest term first keeps a large p from underflowing.
