@@ -78,8 +78,8 @@ def nnc(
         anchors, follows a front beyond the plane, and has a more accurate GA.
     divisions : int, optional
         The paper's m: the points along each edge of the utopia plane. By default 50,
-        20, 10 and 7 for two, three, four and more objectives. The robust WNNC then
-        keeps the spacing of the anchors' own plane, and so covers at least as much.
+        20, 10 and 7 for two, three, four and more objectives. By SQP, the robust WNNC
+        then keeps the spacing of the anchors' own plane, and so covers no less.
     variant : {"wnnc", "ennc", "nnc"}, optional
         NNC is the original. ENNC corrects it by the matrix T, and WNNC also enlarges
         the plane, so that it covers the whole front.
@@ -225,7 +225,9 @@ def _robust(
 ) -> tuple[Designs, dict[str, Any]]:
     """The front by our form, and what `info` says of its plane."""
     m = len(ends.anchors)
-    if grid.variant == "wnnc" and grid.is_default:
+    # The GA's answers are too rough to tell reliably where the grid should grow.
+    starts_small = grid.variant == "wnnc" and grid.is_default and land is not None
+    if starts_small:
         # The enlarged plane is m - 1 times as wide, and most of it misses the front. So
         # start with the anchors' own part of it, and let the grid grow from there.
         plane = ScaledPlane(ends.anchors, ends.scale, "wnnc", (m - 1) * grid.steps)
@@ -239,11 +241,11 @@ def _robust(
     else:
         search = BySqp(land, plane, ends.starts)
     front, cells = sweep(ev, search, ends.designs, cells, grid.variant == "wnnc")
-    if not grid.is_default and not ev.spent and len(front) < SPARSE * len(cells):
+    if not starts_small and not ev.spent and len(front) < SPARSE * len(cells):
         ev.notice(
             "divisions",
             f"The {len(cells):,} subproblems gave only {len(front)} designs, since "
-            "most normals miss this front. Raise divisions, or leave it unset.",
+            "most normals miss this front. Raise divisions.",
         )
     points = plane.unscaled(plane.points(cells)) * ev.problem.signs
     info = {"T": plane.paper.transform, "plane": points}

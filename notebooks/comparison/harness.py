@@ -180,8 +180,9 @@ def contenders(case: Case, task: str) -> Methods:
         methods[f"control function, {whose}"] = partial(
             mt.control_function, minimize=case.control, form=form
         )
-        tracers = {"NSGA-II": nsga2, "WNNC": wnnc, "ε-MOGA": epsilon_moga}
-        for name, tracer in tracers.items():
+        # Its population is small, so it does better if `compare` picks among its calls.
+        methods[f"NSGA-II, {whose}"] = partial(nsga2, form=form)
+        for name, tracer in {"WNNC": wnnc, "ε-MOGA": epsilon_moga}.items():
             methods[f"{name}, {whose}"] = _picking(partial(tracer, form=form), case)
     if task == "weights":
         methods["WSFM as a control, ours"] = wsfm_as_control

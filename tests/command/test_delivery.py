@@ -131,7 +131,7 @@ def test_a_sweep_that_is_stopped_keeps_what_is_finished_and_leaves_no_process(
     script = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "from pathlib import Path\n"
-        "from mootools._command.sweep import Options, sweep\n"
+        "from mootools._command.reproduce.sweep import Options, sweep\n"
         f"sweep(Path({str(out)!r}), {{'mine/study': Path({str(path)!r})}}, {{}}, "
         "{'label': list('abcd')}, 1, Options())"
     )

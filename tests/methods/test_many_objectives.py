@@ -205,3 +205,38 @@ def test_results_on_one_set_of_axes_share_its_scales():
     ax = pick.plot(mt.anchors(problem).plot())
     assert ax.lines[-1].get_ydata() == approx(pick.f[0], abs=0.01)
     assert ax.get_xticklabels()[0].get_text().endswith("to\n1")
+
+
+def storm_drains(storage, treatment, overflow):
+    """Musselman and Talavage's (1980) problem, with its one binding constraint."""
+    spill = 1 / (storage * treatment)
+    return {
+        "network": 106780.37 * (treatment + overflow) + 61704.67,
+        "basin": 3000 * storage,
+        "plant": 305700 * 2289 * treatment / (0.06 * 2289) ** 0.65,
+        "damage": 250 * 2289 * np.exp(-39.75 * treatment + 9.9 * overflow + 2.74),
+        "loss": 25 * (1.39 * spill + 4940 * overflow - 80),
+        "floods": 0.00139 * spill + 4.94 * overflow - 0.08,
+    }
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("weights", [[1, 1, 1, 1, 1], [1, 3, 1, 2, 4]])
+def test_five_objectives_under_a_constraint(weights, seed):
+    objectives = ["network", "basin", "plant", "damage", "loss"]
+    variables = {
+        "storage": (0.01, 0.45),
+        "treatment": (0.01, 0.1),
+        "overflow": (0.01, 0.1),
+    }
+    problem = mt.Problem(
+        storm_drains, variables, objectives, constraints={"floods": (None, 1)}
+    )
+    # More overflow helps nothing, and all feasible designs with the least are optimal.
+    grid = np.meshgrid(np.linspace(0.01, 0.45, 900), np.linspace(0.01, 0.1, 900))
+    outputs = storm_drains(*grid, 0.01)
+    front = np.column_stack([outputs[n][outputs["floods"] <= 1] for n in objectives])
+    ideal, span = front.min(axis=0), np.ptp(front, axis=0)
+    least = (weights * (front - ideal) / span).max(axis=1).min()
+    found = mt.min_max(problem, weights, seed=seed).f[0]
+    assert (weights * (found - ideal) / span).max() == approx(least, rel=0.01)
