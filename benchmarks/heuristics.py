@@ -17,9 +17,10 @@ from standard import case, spoilt
 import mootools as mt
 
 FAMILIES = run_path(str(Path(__file__).parents[1] / "tests/generated.py"))["FAMILIES"]
-STANDARD = ["OSY", "TNK", "convex DTLZ2", "DTLZ2", "two-bar truss", "ZDT2"]
+STANDARD = ["OSY", "TNK", "convex DTLZ2", "DTLZ2", "two-bar truss", "ZDT2", "Poloni"]
 MODELS = ["exact", "4 digits"]
 RIGHT = 1e-3  # A generated problem's control is right within this share of its spread.
+SHIPS_COST = 288_064  # The voyage cost of the cheapest ship, which is the right answer.
 
 
 def _giving(argument: int | None) -> Callable[..., Any]:
@@ -58,6 +59,12 @@ def _run(heuristic: str, name: str, how: str, seed: int) -> dict[str, Any]:
             result = mt.control_function(problem, minimize="c", seed=seed)
             right = abs(result.table["c"][0] - least) <= RIGHT * spread
             row = {"problem": name, "right": right, "calls": result.calls}
+        elif name == "ship":
+            ship = spoilt(mt.problems.bulk_carrier(), how)
+            result = mt.control_function(ship, minimize="voyage_cost", seed=seed)
+            cost = result.table["voyage_cost"][0]
+            right = abs(cost / SHIPS_COST - 1) <= RIGHT
+            row = {"problem": name, "right": right, "calls": result.calls}
         else:
             problem = spoilt(case(name).problem, how)
             row = judged(
@@ -71,11 +78,11 @@ def _generated(name: str, seed: int) -> tuple[mt.Problem, float, float]:
     return FAMILIES[name](100 + seed)
 
 
-def heuristics(seeds: int = 1) -> str:
+def heuristics(seeds: int = 2) -> str:
     """The wrong answers and the calls of the robust form, without each heuristic."""
     for name in STANDARD:
         case(name)  # Now, so that the workers need not each find the true front.
-    problems = [*product(FAMILIES, ["exact"]), *product(STANDARD, MODELS)]
+    problems = [*product([*FAMILIES, "ship"], ["exact"]), *product(STANDARD, MODELS)]
     jobs = product(SWITCHES, problems, range(seeds))
     runs = in_parallel(_run, [(off, *problem, seed) for off, problem, seed in jobs])
     usual_calls = runs.query("without == 'none'")["calls"].to_numpy()

@@ -37,7 +37,8 @@ def _direct(name: str, how: str, seed: int) -> dict[str, Any]:
 
 def noise(seeds: int = 5) -> str:
     """How often the control function is right on each kind of spoilt model."""
-    names = [name for name in PROBLEMS if name not in TUNED_ON]
+    # A heuristic was made for Poloni's problem, so that is no independent test either.
+    names = [name for name in PROBLEMS if name not in [*TUNED_ON, "Poloni"]]
     for name in names:
         case(name)  # Now, so that the workers need not each find the true front.
     runs = in_parallel(_direct, product(names, SPOILERS, range(seeds)))

@@ -79,6 +79,18 @@ def _murata(x: np.ndarray) -> dict[str, Any]:
     return {"f1": 2 * np.sqrt(x[0]), "f2": x[0] * (1 - x[1]) + 5}
 
 
+def _poloni(x: np.ndarray) -> dict[str, Any]:
+    def waves(u: Any, v: Any) -> np.ndarray:
+        terms = np.array([np.sin(u), np.cos(u), np.sin(v), np.cos(v)])
+        return np.array([[0.5, -2, 1, -1.5], [1.5, -1, 2, -0.5]]) @ terms
+
+    offsets = waves(x[0], x[1]).T - waves(1.0, 2.0)
+    return {
+        "f1": 1 + np.square(offsets).sum(axis=-1),
+        "f2": (x[0] + 3) ** 2 + (x[1] + 1) ** 2,
+    }
+
+
 def _own(
     model: Callable[..., Any], low: list[float], high: list[float], **limits: Any
 ) -> mt.Problem:
@@ -135,6 +147,7 @@ PROBLEMS: dict[str, Callable[[], mt.Problem]] = {
         length=(None, 14),
     ),
     "Murata-Ishibuchi": lambda: _own(_murata, [1, 1], [4, 2]),
+    "Poloni": lambda: _own(_poloni, [-np.pi] * 2, [np.pi] * 2),
 }
 
 

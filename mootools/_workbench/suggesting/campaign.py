@@ -95,7 +95,8 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         pending = [record for record in runs.passed if record.is_pending()]
         failures = notices.tell_of_rows(ev, done, pending)
 
-        # A suspect's other outputs are fitted, and it is run again.
+        # Only a fit to all runs can find the suspects. The step then needs a new fit,
+        # which has their other outputs alone, and they are run again.
         only_fitted = runs.beyond + pending
         planner = Planner(ev, setup, domain, seed, observations(ev, only_fitted))
         suspects = _suspects(planner, done, runs.beyond)
