@@ -162,7 +162,10 @@ def test_every_tolerance_belongs_to_an_output():
     entries = tomllib.loads((ROOT / "notebooks/tolerances.toml").read_text("utf-8"))
     for name, own in entries.items():
         shown = ["".join(o["data"]["text/plain"]) for o in outputs(NOTEBOOKS[name])]
-        text = "".join(shown)
+        saved = [
+            o.get("metadata", {}).get("saved", {}) for o in outputs(NOTEBOOKS[name])
+        ]
+        text = "".join(shown) + str(saved)
         text += "".join("".join(cell["source"]) for cell in cells(NOTEBOOKS[name]))
         assert [key for key in own if key.partition(" ")[2] not in text] == [], name
 
