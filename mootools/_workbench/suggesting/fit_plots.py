@@ -51,7 +51,7 @@ def draw_effect(ax: Axes, effect: Effect) -> None:
     band: dict[str, Any] = {"color": SKY, "alpha": 0.4, "label": "its 95 % interval"}
     if effect.names:
         ax.bar(effect.values, high - low, 0.5, low, **band)
-        ax.plot(effect.values, mean, "_", color=BLUE, ms=14, mew=2)
+        ax.plot(effect.values, mean, "_", color=BLUE, ms=14, mew=2, gid="mean effect")
         names = [_short(name, LONGEST_NAME) for name in effect.names]
         is_crowded = sum(map(len, names)) > LONGEST_NAME
         ax.set_xticks(
