@@ -40,6 +40,11 @@ class Landscape(UnitBox):
     With `choices`, a local search holds whole numbers and choices at its start's
     values. Without, they are refused in the name of `method`.
 
+    It learns in this order, since each step uses the one before. `calibrate` takes the
+    terms' sizes from a sample. `estimate_noise` measures the noise against those sizes,
+    which sets the finite differences. Once the front's ends are found, `normalize`
+    scales the objectives by them.
+
     Attributes
     ----------
     offset, scale
