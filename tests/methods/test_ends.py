@@ -15,8 +15,8 @@ RIGHT = {
     "ship": (
         mt.problems.bulk_carrier(),
         [0.6, 0.2, 0.2],
-        [7.36e6, 10.9, 268e3],
-        [7.9e7, 10.5, 1.1e6],
+        [7.22e6, 10.78, 262.8e3],  # The least T of data/inputs/true_ship.csv.
+        [7.81e7, 14.6, 1.21e6],
     ),
     "I-beam": (mt.problems.i_beam(), [0.7, 0.3], [182.96, 0.0237], [722, 0.055]),
     "OSY": (mt.from_pymoo(get_problem("osy")), [0.7, 0.3], [-245.86, 35.79], [232, 72]),
