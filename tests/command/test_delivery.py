@@ -136,14 +136,16 @@ def test_a_sweep_that_is_stopped_keeps_what_is_finished_and_leaves_no_process(
         "{'label': list('abcd')}, 1, Options())"
     )
     command = subprocess.Popen([sys.executable, "-c", script], start_new_session=True)
-    while not started.exists():
+    while not (started.exists() and list(out.glob("runs/*/run.json"))):
         assert command.poll() is None
         time.sleep(0.1)
+    time.sleep(0.5)  # For the rest of the first run's files.
     family = psutil.Process(command.pid).children(recursive=True)
     (os.killpg if how == "SIGINT" else os.kill)(command.pid, getattr(signal, how))
     command.wait(timeout=30)
     _, alive = psutil.wait_procs(family, timeout=15)
     assert [one for one in alive if one.status() != psutil.STATUS_ZOMBIE] == []
+    time.sleep(2)  # A kernel that was started at the last moment would show by now.
     assert len(list(out.glob("runs/*/run.json"))) == 1
     assert not list(out.glob(".mootools-*"))
     assert (out / "collected/mine_parts.csv").exists() == (how == "SIGINT")

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
@@ -41,7 +42,10 @@ def workers(count: int, scratch: Path) -> Iterator[ProcessPoolExecutor]:
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
             with suppress(psutil.NoSuchProcess):
-                _kill_descendants(psutil.Process(worker.pid))
+                process = psutil.Process(worker.pid)
+                # Else it would take the next job, and start a kernel that we miss.
+                process.suspend()
+                _kill_descendants(process)
             worker.kill()
         raise
     finally:
@@ -66,4 +70,14 @@ def _kill_descendants(process: psutil.Process) -> None:
     for descendant in descendants:
         with suppress(psutil.NoSuchProcess):
             descendant.kill()
-    psutil.wait_procs(descendants, timeout=KILL_SECONDS)
+    deadline = time.monotonic() + KILL_SECONDS
+    while any(map(_is_alive, descendants)) and time.monotonic() < deadline:
+        time.sleep(0.01)
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    """A zombie has let go of its files, and only waits for its parent to notice."""
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
