@@ -199,7 +199,7 @@ class Evaluator:
             else:
                 u = self.rng.random((size, n))
             designs = self(self.space.spread(u))
-            if self._judge.columns:
+            if self.has_worked:
                 return designs
             if self.spent:
                 raise self._judge.broken()
@@ -266,7 +266,7 @@ class Evaluator:
 
     def _assemble(self, points: Array, outputs: Array) -> Designs:
         """Designs with the objectives and violations that follow from their outputs."""
-        if self.formulas is not None and self._judge.columns:
+        if self.formulas is not None and self.has_worked:
             by_name = dict(zip(self._judge.columns, outputs.T))
             by_name |= self.formulas(self.space.to_x(points))
             outputs = np.column_stack(list(by_name.values()))
@@ -274,7 +274,7 @@ class Evaluator:
         designs = self._designs(np.zeros((len(points), width)))
         designs.x[:] = points
         designs.outputs[:] = outputs
-        if self._judge.columns:
+        if self.has_worked:
             objectives = self.named(outputs, self.problem.objectives)
             designs.f[:] = objectives * self.problem.signs
             if self.constraints.outputs:

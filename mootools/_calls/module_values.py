@@ -36,7 +36,7 @@ class _Value(NamedTuple):
     is_seen: bool
 
 
-class Settings(NamedTuple):
+class ModuleValues(NamedTuple):
     """The values in the sender's modules and their classes, by module."""
 
     sender: tuple[str, int]
@@ -44,7 +44,7 @@ class Settings(NamedTuple):
     values: dict[str, list[_Value]]
 
     @classmethod
-    def of(cls, model: Digest) -> "Settings":
+    def of(cls, model: Digest) -> "ModuleValues":
         """The values that a model with this digest may read, as they are now."""
         seen = dict.fromkeys(model.settings)
         unseen = [] if model.plain else _all_module_values()

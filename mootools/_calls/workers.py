@@ -23,7 +23,7 @@ from .._core.problem import Problem
 from .calling import Outcome, call
 from .failures import PATIENCE_WITH_TYPOS
 from .identity import Identity
-from .module_values import Settings
+from .module_values import ModuleValues
 from .timeout import call_with_timeout, end_servers
 
 # Each batch's number with its outcome, in the order in which they end.
@@ -32,7 +32,7 @@ Endings = Generator[tuple[int, Outcome], None, None]
 POLL_SECONDS = 0.05  # Between looks for a process that a thread was just starting.
 
 
-def call_elsewhere(problem: Problem, settings: Settings, x: Array) -> Outcome:
+def call_elsewhere(problem: Problem, settings: ModuleValues, x: Array) -> Outcome:
     """`call`, in what may be another process than that of the run."""
     settings.apply()
     return call(problem, x)
@@ -59,7 +59,9 @@ class Workers:
             executor is None or isinstance(executor, ThreadPoolExecutor)
         )
         if leaves_process or problem.timeout is not None:
-            self._task = partial(call_elsewhere, problem, Settings.of(identity.digest))
+            self._task = partial(
+                call_elsewhere, problem, ModuleValues.of(identity.digest)
+            )
         self._pickled = b""
         if problem.timeout is not None:
             self._pickled = _pickle(self._task)

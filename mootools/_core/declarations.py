@@ -11,7 +11,7 @@ from .result import Result
 
 Options = Mapping[str, Any]
 Method = TypeVar("Method", bound=Callable[..., Any])
-ATTRIBUTE = "_mootools_needs"
+ATTRIBUTE = "_mootools_surrogate_use"
 
 
 class Gives(Enum):
@@ -20,9 +20,7 @@ class Gives(Enum):
     DESIGNS = auto()  # One design for each set of weights or limits.
     REGION = auto()  # Designs around a preferred one, which comes first.
     SET = auto()  # Chosen designs along the front.
-    # As much of the front as it can find. The runs aim at that, so it is not run
-    # itself.
-    FRONT = auto()
+    FRONT = auto()  # As much of the front as it can find. The runs aim at that.
     UNKNOWN = auto()  # The method declares nothing. Each row is taken as an answer.
     NOTHING = auto()  # It is no search.
 
@@ -72,7 +70,7 @@ Declaration = SurrogateUse | Callable[[Problem, Options], SurrogateUse]
 
 
 def on_surrogate(declaration: Declaration) -> Callable[[Method], Method]:
-    """Declare a method's needs, or a function of its arguments that gives them."""
+    """Declare a method's use, or a function of its arguments that gives it."""
 
     def declare(method: Method) -> Method:
         setattr(method, ATTRIBUTE, declaration)
@@ -81,7 +79,7 @@ def on_surrogate(declaration: Declaration) -> Callable[[Method], Method]:
     return declare
 
 
-def needs_of(method: Any, problem: Problem, options: Options) -> SurrogateUse:
+def declared_use(method: Any, problem: Problem, options: Options) -> SurrogateUse:
     declared = getattr(method, ATTRIBUTE, SurrogateUse(Gives.UNKNOWN))
     return (
         declared if isinstance(declared, SurrogateUse) else declared(problem, options)

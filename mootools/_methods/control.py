@@ -29,7 +29,7 @@ POP_SIZE = 60
 GENERATIONS = 40
 
 
-def _needs(problem: Problem, options: Options) -> SurrogateUse:
+def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
     name, argument = control_named(options.get("minimize"), options.get("maximize"))
     control = {name: argument}
     if options.get("form") == "published":
@@ -43,7 +43,7 @@ def _needs(problem: Problem, options: Options) -> SurrogateUse:
     )
 
 
-@on_surrogate(_needs)
+@on_surrogate(_surrogate_use)
 def control_function(
     problem: Problem,
     *,

@@ -43,13 +43,13 @@ ANCHOR_GENERATIONS_FACTOR = {"robust": 10, "published": 2.5}
 TIED = 0.01  # Given anchors within this share of an objective's range tie in it.
 
 
-def _needs(problem: Problem, options: Options) -> SurrogateUse:
+def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
     solver = "ga" if problem.space.discrete else "sqp"
     defaults = {"solver": solver, "pop_size": 8, "generations": 10}
     return SurrogateUse(Gives.SET, defaults, from_start)
 
 
-@on_surrogate(_needs)
+@on_surrogate(_surrogate_use)
 def nnc(
     problem: Problem,
     *,

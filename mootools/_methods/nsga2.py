@@ -20,7 +20,7 @@ from .ends_monitor import advice_on_ends
 from .front_search import BREEDERS, FrontSearch
 
 
-def _needs(problem: Problem, options: Options) -> SurrogateUse:
+def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
     robust = options.get("form") == "robust"
     return SurrogateUse(
         Gives.FRONT,
@@ -29,7 +29,7 @@ def _needs(problem: Problem, options: Options) -> SurrogateUse:
     )
 
 
-@on_surrogate(_needs)
+@on_surrogate(_surrogate_use)
 def nsga2(
     problem: Problem,
     *,

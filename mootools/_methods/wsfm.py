@@ -40,7 +40,7 @@ OTHER_FORM = (
 )
 
 
-def _needs(problem: Problem, options: Options) -> SurrogateUse:
+def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
     defaults = {"generations": 10}
     if options.get("form") == "published":
         return SurrogateUse(Gives.REGION, defaults)
@@ -54,7 +54,7 @@ def _needs(problem: Problem, options: Options) -> SurrogateUse:
     )
 
 
-@on_surrogate(_needs)
+@on_surrogate(_surrogate_use)
 def wsfm(
     problem: Problem,
     weights: PerObjective,

@@ -122,7 +122,7 @@ def run(options: argparse.Namespace) -> None:
         print(f"There is no file {options.file}, so these are the first runs.\n")
     delimiter, decimal = marks_of(runs)
     designs = _as_spelt(table[problem.names], varied, decimal)
-    rows = _rows_to_paste(designs, runs, list(found.ev.measured))
+    rows = _rows_to_paste(designs, runs, found.ev.measured)
     if options.output:
         write_table(rows, options.output, delimiter, decimal)
 

@@ -19,7 +19,7 @@ from tqdm import tqdm
 
 from ..._calls.digest import digest
 from ..._calls.dispatch import BAR_DELAY
-from ..._calls.module_values import Settings
+from ..._calls.module_values import ModuleValues
 from ..._calls.workers import prepare
 from ..._core.checks import SIGN, Array, PerObjective, count, must_name, one_weight_row
 from ..._core.notices import counted, notify
@@ -252,7 +252,7 @@ def _endings(
         return
     pool, _ = prepare(executor)
     if not isinstance(executor, ThreadPoolExecutor):
-        settings = Settings.of(digest(problem.model))
+        settings = ModuleValues.of(digest(problem.model))
         jobs = [partial(_elsewhere, cloudpickle.dumps((settings, job))) for job in jobs]
     futures = [pool.submit(job) for job in jobs]
     try:

@@ -51,7 +51,7 @@ class Acquisition:
 
         # The objectives, and after them any control: minimised, and scaled to the
         # front.
-        control = summary.setup.needs.control
+        control = summary.setup.use.control
         self._m = len(self.problem.objectives)
         self._names = [*self.problem.objectives, *control]
         signs = [SIGN[argument] for argument in control.values()]
@@ -100,14 +100,14 @@ class Acquisition:
 
     def _make_targets(self) -> list[Target]:
         """The method's answer on the surrogate, and the ends on which that depends."""
-        needs = self.summary.setup.needs
+        use = self.summary.setup.use
         every = np.arange(self._m)
         no_ceiling = np.full(self._m, np.inf)
         targets = []
         for i, aim in enumerate(self.summary.aims):
-            ceiling = no_ceiling if needs.ceilings is None else needs.ceilings[i]
+            ceiling = no_ceiling if use.ceilings is None else use.ceilings[i]
             targets.append(Target(self._scaled(aim), every, self._scaled(ceiling)))
-        if needs.scales_by_ends:
+        if use.scales_by_ends:
             targets += [
                 Target(np.zeros(self._m), every[[j]], no_ceiling) for j in every
             ]

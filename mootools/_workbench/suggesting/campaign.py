@@ -85,7 +85,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
     formulas = None
     if campaign.formulas is not None:
         formulas = Formulas(campaign.formulas, problem)
-    control = dict(setup.needs.control)
+    control = dict(setup.use.control)
     with Evaluator(
         problem, seed, also=control, formulas=formulas, elsewhere=True
     ) as ev:
@@ -131,7 +131,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         elif done or runs.beyond:
             ev.notice("no best", "There is no best design yet.")
         titles = _titles(campaign.known, [*problem.names, *ev.used])
-        is_one_pick = setup.needs.gives is Gives.REGION
+        is_one_pick = setup.use.gives is Gives.REGION
         return Round(x, best, suspects, surrogate, ev, whole.space, titles, is_one_pick)
 
 
@@ -144,7 +144,7 @@ def _best(
         best = best_so_far(planner, summary, [], objection)
     except InfeasibleError:
         return None
-    if planner.setup.needs.gives is Gives.REGION:
+    if planner.setup.use.gives is Gives.REGION:
         planner.ev.notice("rule", notices.RULE)
     return best
 

@@ -53,8 +53,7 @@ class Domain:
             self.listed = self.listed[self.allows(self.listed)]
         # Two values of a choice, an integer or a grid are never near each other.
         counts = self.rounding.counts()
-        width = space.scale
-        self._unit = np.where(counts < 1 / CLEARANCE, width / counts, width)
+        self._unit = np.where(counts < 1 / CLEARANCE, space.scale / counts, space.scale)
         self.taken = np.empty((0, len(space.names)))
         self._avoided = self.taken
 

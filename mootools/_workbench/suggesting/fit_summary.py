@@ -49,7 +49,7 @@ class FitSummary:
         if self.answer is None:
             return self.denoised.f[:0]
         f = self.answer.f * self.answer.problem.signs
-        return f[:1] if self.setup.needs.gives is Gives.REGION else f
+        return f[:1] if self.setup.use.gives is Gives.REGION else f
 
     def front(self) -> Array:
         """The minimised objectives on the joint front of the runs and the surrogate."""
@@ -97,7 +97,7 @@ class FitSummary:
         if not len(rows):
             return rows
         if self.answer is None:
-            if self.setup.needs.ceilings is not None:
+            if self.setup.use.ceilings is not None:
                 return rows[:0]
             return self._without_answer(self._whole_front(rows))
 
@@ -106,7 +106,7 @@ class FitSummary:
         if np.isinf(gaps.min(axis=1)).any():
             return rows[:0]
         nearest = rows[gaps.argmin(axis=1)]
-        if self.setup.needs.gives is Gives.DESIGNS:
+        if self.setup.use.gives is Gives.DESIGNS:
             return nearest
         return np.array(list(dict.fromkeys(nearest)))
 
@@ -117,7 +117,7 @@ class FitSummary:
 
     def _without_answer(self, front: Array) -> Array:
         """With nothing to aim at: the front's best in the control, or all of it."""
-        for name, argument in self.setup.needs.control.items():
+        for name, argument in self.setup.use.control.items():
             values = self.ev.named(self.denoised.outputs[front], [name])
             best = (SIGN[argument] * values).argmin()
             return front[[best]]
@@ -126,14 +126,14 @@ class FitSummary:
     def _gaps(self, answer: Result, real: Designs) -> Array:
         """From each row of the answer to each design; infinite above its ceilings."""
         ev = self.ev
-        needs = self.setup.needs
-        names = [*ev.problem.objectives, *needs.control]
+        use = self.setup.use
+        names = [*ev.problem.objectives, *use.control]
         values = ev.named(real.outputs, names)
         labels = answer.table.attrs["outputs"]
         aims = answer.table[[labels[name] for name in names]].to_numpy(float)
         both = np.vstack([values, aims])
         scale = ranges(both.min(axis=0), both.max(axis=0))
         gaps = np.linalg.norm((aims[:, None] - values) / scale, axis=2)
-        if needs.ceilings is not None:
-            gaps[(real.f > needs.ceilings[:, None]).any(axis=2)] = np.inf
+        if use.ceilings is not None:
+            gaps[(real.f > use.ceilings[:, None]).any(axis=2)] = np.inf
         return gaps

@@ -66,7 +66,7 @@ def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) ->
 
 def observations(ev: Evaluator, records: list[Record]) -> Observations:
     """What these records have of the outputs that are fitted, if anything."""
-    names = list(ev.measured)
+    names = ev.measured
     outputs = [record.outcome.by_name() or record.so_far for record in records]
     y = np.array([[own.get(name, np.nan) for name in names] for own in outputs])
     x = np.array([record.x for record in records]).reshape(-1, len(ev.space.names))

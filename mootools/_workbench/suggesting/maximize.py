@@ -96,12 +96,12 @@ def starting_points(summary: FitSummary, domain: Domain, rng: Generator) -> Arra
     answer = front[:0]
     if summary.answer is not None:
         answer = domain.space.to_box(summary.answer.x[: len(summary.aims)])
-    ceilings = summary.setup.needs.ceilings
+    ceilings = summary.setup.use.ceilings
     corners = [
         (answer[i], None if ceilings is None else ceilings[i])
         for i in rng.permutation(len(answer))[:MOST_MOVED]
     ]
-    if summary.setup.needs.scales_by_ends or not len(answer):
+    if summary.setup.use.scales_by_ends or not len(answer):
         corners += [(point, None) for point in front[np.unique(f.argmin(axis=0))]]
     moved = [_inside(summary, domain, point, ceiling) for point, ceiling in corners]
     return np.vstack([answer, *moved, front])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.declarations import Gives, SurrogateUse, needs_of
+from ..._core.declarations import Gives, SurrogateUse, declared_use
 from ..._core.designs import Designs
 from ..._core.notices import silence
 from ..._core.problem import Problem
@@ -38,7 +38,7 @@ class MethodSetup:
 
     method: Callable[..., Result]
     options: dict[str, Any]
-    needs: SurrogateUse
+    use: SurrogateUse
     explorer: Explorer
 
     @classmethod
@@ -57,21 +57,21 @@ class MethodSetup:
             f"method is {method!r}, but must be a search such as "
             "mootools.control_function."
         )
-        needs = needs_of(method, problem, options)
-        if not callable(method) or needs.gives is Gives.NOTHING:
+        use = declared_use(method, problem, options)
+        if not callable(method) or use.gives is Gives.NOTHING:
             raise no_search
-        options = dict(needs.defaults) | options
+        options = dict(use.defaults) | options
         try:
             with silence():
                 method(problem.replace(model=_first_call, timeout=None), **options)
         except _Accepted:
-            return cls(method, options, needs, explorer)
+            return cls(method, options, use, explorer)
         raise no_search
 
     @property
     def gives_set(self) -> bool:
         """Whether the answer is a set to be judged as a whole, not row by row."""
-        return self.needs.gives in (Gives.SET, Gives.FRONT)
+        return self.use.gives in (Gives.SET, Gives.FRONT)
 
     def run(
         self, problem: Problem, front: Result | None, seed: int, hurry: bool = False
@@ -79,11 +79,11 @@ class MethodSetup:
         """The method's answer on this problem, begun from its `front`; or None."""
         options = dict(self.options)
         if hurry:
-            options = dict(self.needs.hurried) | options
+            options = dict(self.use.hurried) | options
         if "seed" in inspect.signature(self.method).parameters:
             options.setdefault("seed", seed)
         if front is not None:
-            options |= self.needs.warm(front)
+            options |= self.use.warm(front)
         try:
             return self.method(problem, **options)
         except InfeasibleError:

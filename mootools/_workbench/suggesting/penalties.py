@@ -40,9 +40,8 @@ def without_penalties(
     rows = np.flatnonzero(~designs.failed)
     if not len(rows):
         return designs
-    width = ev.space.scale
-    far_apart = spread_evenly(designs.x[rows] / width, SAMPLE)
-    names = list(ev.measured)
+    far_apart = spread_evenly(designs.x[rows] / ev.space.scale, SAMPLE)
+    names = ev.measured
     values = without_round_off(ev.named(designs.outputs[rows], names))
     is_penalty = np.column_stack([_outlying(y, far_apart) for y in values.T])
     for j, name in enumerate(names):

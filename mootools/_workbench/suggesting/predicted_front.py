@@ -32,12 +32,12 @@ def predict_front(
 ) -> PredictedFront:
     """The surrogate's front: bred from these points, or among them if that `is_all`."""
     with Evaluator(surrogate.problem, seed) as ev:
-        designs = ev(start) if is_all else setup.explorer(ev, start, setup.needs)
+        designs = ev(start) if is_all else setup.explorer(ev, start, setup.use)
         if designs.violation.all():
             least = designs.violation.argsort(kind="stable")[:LEAST_INFEASIBLE]
             return PredictedFront(designs.x[least], None)
         front = ev.pareto_front(designs)
-        if setup.needs.scales_by_ends and not is_all:
+        if setup.use.scales_by_ends and not is_all:
             front = front[~_is_dominated_within_errors(surrogate, front)]
         return PredictedFront(front.x, ev.result(front))
 

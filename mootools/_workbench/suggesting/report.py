@@ -61,7 +61,7 @@ def best_so_far(
         info["estimates"] = ev.table(summary.denoised[rows])[_labels(summary, chosen)]
         ev.notice("scatter", _tell_of_scatter(summary, rows[0]))
     certificate = None
-    if summary.setup.needs.control:
+    if summary.setup.use.control:
         certificate = _certificate(summary, state, info["trust"])
     return ev.result(chosen, certificate=certificate, info=info, complete=state.settled)
 
@@ -111,7 +111,7 @@ def _progress(summary: FitSummary, history: History) -> pd.DataFrame:
             {"model calls": calls, "hypervolume, as a share of the last": shares}
         )
     tables = [ev.table(designs[0]) for _, designs in history]
-    shown = next(iter(summary.setup.needs.control), ev.problem.objectives[0])
+    shown = next(iter(summary.setup.use.control), ev.problem.objectives[0])
     label = tables[0].attrs["outputs"][shown]
     progress = pd.concat(tables, ignore_index=True)
     progress.insert(0, label, progress.pop(label))

@@ -100,11 +100,10 @@ class Planner:
         self.domain = domain
         self.seed = seed
         self.only_fitted = only_fitted
-        self.surrogate = Surrogate(ev.problem, list(ev.measured), ev.formulas)
+        self.surrogate = Surrogate(ev.problem, ev.measured, ev.formulas)
         self._front = np.empty((0, len(ev.space.names)))
-        self._answers: list[
-            tuple[int, FitSummary]
-        ] = []  # With the designs known by then.
+        # The last few answers, each with the number of designs known by then.
+        self._answers: list[tuple[int, FitSummary]] = []
 
     def step(
         self, designs: Designs, under_way: Array, count: int, in_loop: bool = False
@@ -114,7 +113,7 @@ class Planner:
         `in_loop`, where only the last step's answer is reported, all that the initial
         design lacks comes at once, and unfitted.
         """
-        designs = without_penalties(self.ev, designs, self.setup.needs.control)
+        designs = without_penalties(self.ev, designs, self.setup.use.control)
         runs = self._observations(designs)
         self.domain.reset(designs, under_way)
 
@@ -143,7 +142,7 @@ class Planner:
     def fitted(self, designs: Designs) -> Surrogate | None:
         """The surrogate that a step from these designs will use, if it has one."""
         runs = self._observations(
-            without_penalties(self.ev, designs, self.setup.needs.control)
+            without_penalties(self.ev, designs, self.setup.use.control)
         )
         if not _can_fit(runs):
             return None
@@ -247,7 +246,7 @@ class Planner:
     def _answer(
         self, surrogate: Surrogate, predicted: PredictedFront, seed: int, is_last: bool
     ) -> Result | None:
-        gives = self.setup.needs.gives
+        gives = self.setup.use.gives
         if gives is Gives.FRONT or (gives is Gives.SET and not is_last):
             return None  # The runs aim at the whole front, whatever the method says.
         if self.domain.has_candidates:
@@ -256,7 +255,7 @@ class Planner:
 
     def _is_due(self, designs: int) -> bool:
         """Whether the method must be run again, or its last answer will do."""
-        is_one_pick = self.setup.needs.gives in (Gives.DESIGNS, Gives.REGION)
+        is_one_pick = self.setup.use.gives in (Gives.DESIGNS, Gives.REGION)
         if not is_one_pick or len(self._answers) < STILL_FOR:
             return True
         then, last = self._answers[-1]

@@ -74,7 +74,7 @@ def _unlearnt(summary: FitSummary) -> str:
     """Why no fit can be trusted to know how unsure it is, or ""."""
     surrogate = summary.surrogate
     variables = len(surrogate.features.variables)
-    aimed_at = [*summary.ev.problem.objectives, *summary.setup.needs.control]
+    aimed_at = [*summary.ev.problem.objectives, *summary.setup.use.control]
     for name in surrogate.outputs:
         fit = surrogate.fits[name]
         designs = len(np.unique(fit.x, axis=0))

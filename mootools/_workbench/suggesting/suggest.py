@@ -214,7 +214,7 @@ def suggest(
     fitted = {
         "problem": ev.problem.replace(model=formulas),
         "used": ev.used,
-        "outputs": list(ev.measured),
+        "outputs": ev.measured,
         "runs": None if found.surrogate is None else tuple(found.surrogate.runs),
         "titles": found.titles,
         "seed": seed,

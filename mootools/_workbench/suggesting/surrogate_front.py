@@ -14,16 +14,16 @@ FOLLOWING_FOR_SETS = 8  # and for a set, whose search goes on from there.
 CALLS_FOR_ENDS = 1500  # Of the surrogate, if the method needs its front's ends.
 
 
-def follow_front(ev: Evaluator, start: Array, needs: SurrogateUse) -> Designs:
+def follow_front(ev: Evaluator, start: Array, use: SurrogateUse) -> Designs:
     """The population after a short run on a surrogate, from these points of the box."""
     generations = FOLLOWING
-    if needs.gives in (Gives.REGION, Gives.SET, Gives.FRONT):
+    if use.gives in (Gives.REGION, Gives.SET, Gives.FRONT):
         generations = FOLLOWING_FOR_SETS
     # Only the robust form's children stay on an equality, such as a sum of shares.
-    robust = needs.scales_by_ends or bool(ev.problem.parsed_constraints.equal.any())
+    robust = use.scales_by_ends or bool(ev.problem.parsed_constraints.equal.any())
     breeder = RobustBreeder(ev, FOLLOWERS) if robust else Breeder(ev, FOLLOWERS)
     population = breeder.evolve(breeder.first(ev.space.to_x(start)), generations - 1)
-    if not needs.scales_by_ends:
+    if not use.scales_by_ends:
         return population
     ends = ends_near(ev, population, CALLS_FOR_ENDS)
     return breeder.joined(population, ends.designs)

@@ -111,7 +111,7 @@ def with_surrogate(
         journal,
         max_calls,
         cache=True,
-        also=dict(setup.needs.control),
+        also=dict(setup.use.control),
         total=max_calls,
         run=_mark(setup, problem, known, seed, batch, formulas),
         formulas=None if formulas is None else Formulas(formulas, problem),
