@@ -46,7 +46,6 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "breaking ties in the control": {
         f"{FORM}.frontier.Frontier.look_for_ties": _giving(None)
     },
-    "restarting the descent": {f"{FORM}.descent.RESTARTS": 1},
 }
 
 

@@ -26,13 +26,8 @@ NLP_VARIABLES = 6
 NLP_ITERATIONS = 30  # From the front it needs few; more mean that it has lost its way.
 UNRELAXED = [0]  # A relaxed search leaves the front, and may return in another basin.
 
-# The descent over positions. Beyond the front's edge the control is flat and the
-# descent can stall there, so it is restarted with a smaller radius.
-FINEST = 2e-4  # Its last radius, in F.
-CALLS_PER_DIMENSION = 60  # The most positions that one start may try.
-RESTARTS = 6
-RESTART_SHRINKS = 4  # By this factor each time,
-SMALLEST_RESTART = 10 * FINEST  # but it leaves room to narrow down again.
+FINEST = 2e-4  # The last radius of the descent over positions, in F.
+CALLS_PER_DIMENSION = 60  # The most positions that it may try.
 
 # Averaging in noise, which moves the best position by about its own square root.
 QUIET = 2.3e-5  # Less noise moves it by under half a per cent, and needs no averaging.
@@ -108,33 +103,23 @@ def _slide(front: Frontier, design: Designs) -> Designs | None:
 
 
 def descend(front: Frontier, design: Designs, radius: float) -> None:
-    """Descend over positions without derivatives, afresh for as long as that pays."""
+    """Descend over positions without derivatives. The front keeps what is found."""
     from cobyqa import minimize
 
     land = front.land
     if land.m == 1 or land.ev.spent:
         return
     finest = min(max(FINEST, np.sqrt(land.noise_level) / 2), radius / 2)
-    reached = [design]
 
-    def rise_from(position: Array, start: Designs) -> float:
-        reached.append(front.at(position))
-        return float(front.control(reached[-1])[0] - front.control(start)[0])
+    def rise(position: Array) -> float:
+        return float(front.control(front.at(position))[0] - front.control(design)[0])
 
-    for _ in range(RESTARTS):
-        options = {
-            "radius_init": radius,
-            "radius_final": finest,
-            "maxfev": CALLS_PER_DIMENSION * (land.m - 1),
-        }
-        position = front.position(design)[0]
-        minimize(rise_from, position, (design,), options=options)
-        best = min(reached, key=lambda one: front.control(one)[0])
-        gain = front.control(design) - front.control(best)
-        if land.m == 2 or gain <= least_gain(front):  # Along a line it does not stall.
-            return
-        design = best
-        radius = max(radius / RESTART_SHRINKS, SMALLEST_RESTART, 2 * finest)
+    options = {
+        "radius_init": radius,
+        "radius_final": finest,
+        "maxfev": CALLS_PER_DIMENSION * (land.m - 1),
+    }
+    minimize(rise, front.position(design)[0], options=options)
 
 
 def averaged_best(front: Frontier) -> Designs:
