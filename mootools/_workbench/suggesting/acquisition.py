@@ -1,7 +1,7 @@
 """The acquisition function: what a run of a design is expected to gain.
 
-For a front, the gain is the share by which the hypervolume grows. For one preferred
-design, it is the share of the front's range by which the runs come nearer to that
+For a front, the gain is the share by which the hypervolume grows. For one objective or
+one preferred design, it is the share of the range by which the runs come nearer to that
 design, or find a better one. Either is multiplied by the probability of being feasible
 (Gardner et al. 2014).
 """
@@ -13,29 +13,44 @@ from numpy.random import Generator
 from ..._core.checks import SIGN, Array
 from ..._core.constraints import EQUALITY_TOLERANCE
 from ..._core.fronts import extent, ranges
+from .domain import has_new_choice
 from .fit_summary import FitSummary
 from .gaussian_process.ensemble import SAMPLES
 from .gaussian_process.predictor import Mixture
-from .improvement import Boxes, Target, hypervolume_improvement, improvement
+from .improvement import (
+    Boxes,
+    Target,
+    hypervolume,
+    hypervolume_improvement,
+    improvement,
+)
 from .surrogate import normal_scores
 
 DRAWS = 12 * SAMPLES  # Of each output at each design.
+# The draws are this many times wider than they should be, and weighted to make up for
+# it. That is importance sampling, so that the tail counts, out to five deviations.
+WIDENING = 2
 MARGIN = 0.1  # The reference point is at least this share of a range beyond the nadir.
 BEYOND = 0.5  # A draw that is more ranges beyond the ideal point counts as this.
 HOPELESS = 1e9  # A scaled objective at a design for which its formula fails.
 # A preferred design is chosen from the front, so the rest of that is worth a little.
 FRONT_WEIGHT = 0.002
 ALPHA = 0.01  # Of the α-dominance by which a design counts as on the front.
+# A run of a choice that has never been run is worth at least this, whatever the fit
+# expects of it. It is more than an answer that has settled may have left to gain.
+UNTRIED_CHOICE = 0.01
 CURIOSITY = 1e-9  # Where nothing is to be gained, the least known design comes first.
+SMALLEST_VOLUME = 1e-12
 TINY = 1e-300
 
 
 class Acquisition:
     """The acquisition function after the runs so far, and those that it expects.
 
-    Under noise, one more run where there are many teaches next to nothing. `to_learn`,
-    the gain is discounted for that, as in the augmented expected improvement of Huang
-    et al. (2006).
+    It may serve `to_learn`, or to say what is left to gain. For learning, the reference
+    point lies further out, so that the front's ends are sought. And where noise hides
+    what one more run would teach, the gain is discounted, as in the augmented expected
+    improvement of Huang et al. (2006).
     """
 
     def __init__(
@@ -43,11 +58,13 @@ class Acquisition:
     ) -> None:
         self.summary = summary
         self._to_learn = to_learn
+        self._rng = rng
         self.problem = summary.surrogate.problem
         self.space = self.problem.space
         # Nothing more is to be learnt where a run has failed.
         runs = summary.surrogate.runs
         self.surrogate = summary.surrogate.believing(runs.x[runs.failed])
+        self._tried = np.vstack([runs.x, self.space.to_x(summary.designs.x)])
 
         # The objectives, and after them any control: minimised, and scaled to the
         # front.
@@ -56,7 +73,9 @@ class Acquisition:
         self._names = [*self.problem.objectives, *control]
         signs = [SIGN[argument] for argument in control.values()]
         self._signs = np.append(self.problem.signs, signs)
-        self._scores = [_stratified(rng) for _ in self._names]
+        self._scores = WIDENING * np.array([_stratified(rng) for _ in self._names])
+        densities = np.exp(-(1 - WIDENING**-2) * self._scores**2 / 2)
+        self._chances = densities / densities.sum(axis=1, keepdims=True)
         front = summary.front()
         self._has_front = len(front) > 0
         if self._has_front:
@@ -75,10 +94,14 @@ class Acquisition:
         self._front = self._scaled(front)
 
         _, nadir = extent(self._front)
-        typical = self._scaled(np.median(summary.typical(), axis=0))
-        reference = np.maximum(nadir + MARGIN, typical)
+        reference = nadir + MARGIN
+        if self._to_learn or m == 1:
+            typical = self._scaled(np.median(summary.typical(), axis=0))
+            reference = np.maximum(reference, typical)
+        self._boxes = Boxes(-BEYOND * np.maximum(reference, 1)[None], reference[None])
         self._volume = reference.prod()
-        self._boxes = Boxes(-BEYOND * reference[None], reference[None])
+        if not self._to_learn:
+            self._volume = 1 if m == 1 else self._volume_of_runs(reference)
 
         self._targets = [] if summary.setup.gives_set else self._make_targets()
         self._shortfalls = np.ones(len(self._targets))  # A whole range, at worst.
@@ -89,6 +112,10 @@ class Acquisition:
             values = values[moocore.is_nondominated(runs.f, keep_weakly=True)]
             for row in np.unique(values, axis=0):
                 self._reach(self._scaled(row))
+
+    def _volume_of_runs(self, reference: Array) -> float:
+        f = self._scaled(self.summary.denoised.feasible().f)
+        return max(hypervolume(f, reference), SMALLEST_VOLUME) if len(f) else 1
 
     def _predicted(self, points: Array) -> Array:
         outputs = self.surrogate.predict(self.space.to_x(points))
@@ -116,7 +143,7 @@ class Acquisition:
     def _reach(self, scaled: Array) -> None:
         """Note a feasible run with these scaled outputs."""
         f = scaled[: self._m]
-        self._boxes = self._boxes.without(f)
+        self._boxes = self._boxes.without(f, self._rng)
         shortfalls = [target.shortfall(f[:, None])[0] for target in self._targets]
         self._shortfalls = np.minimum(self._shortfalls, shortfalls)
         if self._is_on_front(f[None])[0]:
@@ -130,6 +157,7 @@ class Acquisition:
     def expect(self, points: Array) -> None:
         """Allow for runs at these points, whose outputs are still to come."""
         self.surrogate = self.surrogate.believing(self.space.to_x(points))
+        self._tried = np.vstack([self._tried, self.space.to_x(points)])
         if self._has_front:
             _, g = self.summary.expected(points)
             is_met = (g <= 0) | self.problem.parsed_constraints.equal
@@ -151,19 +179,24 @@ class Acquisition:
         noisy = [mixtures[name] for name in self._names if name in self.summary.noise]
         if noisy and self._to_learn:
             gain *= np.mean([mixture.news() for mixture in noisy], axis=0)
-        return np.log(gain.clip(TINY)) + log_chance
+        value = np.log(gain.clip(TINY)) + log_chance
+        is_new = has_new_choice(self.space, self.space.to_x(points), self._tried)
+        return np.where(is_new, np.logaddexp(value, np.log(UNTRIED_CHOICE)), value)
 
     def _gain(self, draws: Array) -> Array:
         f = draws[: self._m]
-        of_front = hypervolume_improvement(f, self._boxes) / self._volume
+        chances = self._chances
+        of_front = hypervolume_improvement(f, chances, self._boxes) / self._volume
         if not self._targets:
             return of_front
         gains = [
-            improvement(target.shortfall(f.clip(-BEYOND)), shortfall)
+            improvement(
+                target.shortfall(f.clip(-BEYOND)), chances[target.objectives], shortfall
+            )
             for target, shortfall in zip(self._targets, self._shortfalls)
         ]
         for control in draws[self._m :]:  # It counts only on the front.
-            gain = improvement(control.clip(-BEYOND), self._best_control)
+            gain = improvement(control.clip(-BEYOND), chances[-1:], self._best_control)
             gains.append(gain * self._is_on_front(np.median(f, axis=2).T))
         return np.max(gains, axis=0) + FRONT_WEIGHT * of_front
 
@@ -177,8 +210,6 @@ class Acquisition:
             high = np.inf if high is None else high
             slack = EQUALITY_TOLERANCE * (abs(low) or 1) if low == high else 0
             chance = mixtures[name].chance_between(low - slack, high + slack)
-            if name in self.summary.noise:  # Both its mean and its run must meet it.
-                chance *= mixtures[name].of_one_run().chance_between(low, high)
             total += np.log(chance + TINY)
         return total
 

@@ -26,7 +26,13 @@ from .known import Runs, known_runs, observations
 from .laboratory import notices
 from .laboratory.candidates import candidate_points
 from .laboratory.narrowing import holding, narrowed
-from .laboratory.suspects import Suspect, Suspects, find_suspects
+from .laboratory.suspects import (
+    FEWEST_DESIGNS,
+    FEWEST_OF_ALL,
+    Suspect,
+    Suspects,
+    find_suspects,
+)
 from .method_setup import MethodSetup, as_catalogue
 from .report import best_so_far
 from .rounding import Grid
@@ -178,8 +184,11 @@ def _suspects(planner: Planner, done: list[Record], beyond: list[Record]) -> Sus
     if surrogate is None:
         return {}
     found: Suspects = {}
+    # With no design left to run, a doubt costs only a repeat.
+    is_done = planner.domain.is_exhausted_by(_points(planner.ev, done))
+    fewest = FEWEST_OF_ALL if is_done else FEWEST_DESIGNS
     with quietly():
-        for suspect in find_suspects(surrogate, planner.seed):
+        for suspect in find_suspects(surrogate, fewest, planner.seed):
             for record in done + beyond:
                 value = record.outcome.by_name().get(suspect.output)
                 if value == suspect.measured and (record.x == suspect.x).all():

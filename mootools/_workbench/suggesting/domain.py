@@ -19,7 +19,16 @@ CLEARANCE = 0.02
 MOST_LISTED = 5000  # A space with no more designs than this is listed.
 ENOUGH = 12  # If fewer of some points meet the constraints, others are moved there.
 FAR_PASSES = 10  # To reach a formula's constraints from anywhere in the box.
+PROBES = 200  # Random designs that show which constraint is never met.
 MORE_DIGITS = 4  # So many are added, one by one, if rounding breaks a constraint.
+
+
+def has_new_choice(space: Space, x: Array, tried: Array) -> Array:
+    """For each row of `x`, whether it has a named choice that no `tried` row has."""
+    is_new = np.zeros(len(x), dtype=bool)
+    for j in np.flatnonzero(space.unordered):
+        is_new |= ~np.isin(x[:, j], tried[:, j])
+    return is_new
 
 
 class Domain:
@@ -65,9 +74,13 @@ class Domain:
 
     # What is taken
 
-    def reset(self, designs: Designs, under_way: Array) -> None:
-        """Begin a step, at which these designs have been run or are being run."""
-        self.taken = np.vstack([designs.x, under_way])
+    def reset(self, designs: Designs, under_way: Array, repeats: bool = False) -> None:
+        """Begin a step, at which these designs have been run or are being run.
+
+        With `repeats`, a design that has worked may be taken again.
+        """
+        spent = designs[designs.failed] if repeats else designs
+        self.taken = np.vstack([spent.x, under_way])
         self._avoided = np.vstack([designs.x[designs.failed], under_way])
 
     def take(self, point: Array, keep_clear: bool = False) -> None:
@@ -111,7 +124,7 @@ class Domain:
         is_on_grid = np.allclose(self.rounding(point)[:, on_grid], point[:, on_grid])
         return is_on_grid and bool(self.allows(point)[0])
 
-    def allowed(self, points: Array, enough: int = ENOUGH) -> Array:
+    def allowed(self, points: Array, enough: int) -> Array:
         """Those of the points that are allowed once they are rounded.
 
         Moved to the nearest allowed design, the others would all lie on a constraint.
@@ -124,6 +137,25 @@ class Domain:
         some = np.linspace(0, len(refused) - 1, lacking).astype(int)
         moved = [self._nearest(point) for point in refused[some]]
         return np.vstack([rounded[is_allowed], *(p for p in moved if p is not None)])
+
+    def new(self, points: Array) -> Array:
+        """Designs at or near these points that are both allowed and untried."""
+        return self.untried(self.allowed(self.untried(self.rounding(points)), ENOUGH))
+
+    def unmet(self) -> ValueError:
+        """The error for a domain in which no design is found. It names the limits."""
+        assert self.formulas is not None
+        u = np.random.default_rng(0).random((PROBES, len(self.space.names)))
+        points = self.rounding(self.space.spread(u))
+        constraints = self.formulas.constraints
+        is_met = constraints.excess(self.formulas.constrained(points)) == 0
+        texts = np.array(constraints.texts)
+        never_met = texts[~is_met.any(axis=0)]
+        return ValueError(
+            "No design was found that meets "
+            f"{' and '.join(never_met if len(never_met) else texts)}. "
+            "Relax the limits, or widen the bounds."
+        )
 
     def _nearest(self, point: Array) -> Array | None:
         """An allowed design near this point, or None if none is found.

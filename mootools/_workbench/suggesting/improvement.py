@@ -1,28 +1,35 @@
 """Expected improvement: of a front's hypervolume, and towards one preferred design.
 
 Objectives are minimised, and scaled to about 0 to 1 over the front. `draws` are what
-some designs may give: an array of objectives × designs × equally likely samples.
+some designs may give: an array of objectives × designs × samples. Their `chances` have
+a row for each objective, which sums to 1.
 """
 
 from typing import NamedTuple
 
+import moocore
 import numpy as np
+from numpy.random import Generator
 
 from ..._core.checks import Array
 
-# With many objectives the boxes multiply. The smallest then go, which matter least.
-MOST_BOXES = 400
+EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
+MOST_BOXES = 1000  # With many objectives they multiply, and a sample stands for all.
 # The weight of the mean in an achievement function, which breaks ties of the largest.
 AUGMENTATION = 0.01
 
 
 class Boxes(NamedTuple):
-    """The region that no run dominates, as boxes that do not overlap."""
+    """The region that no run dominates, as boxes that do not overlap.
+
+    If they are a sample, each has the `count` of boxes that it stands for.
+    """
 
     lower: Array
     upper: Array
+    counts: Array = np.ones(1)
 
-    def without(self, point: Array) -> "Boxes":
+    def without(self, point: Array, rng: Generator) -> "Boxes":
         """The region less all that this point dominates."""
         is_cut = (point < self.upper).all(axis=1)
         lower = self.lower[is_cut]
@@ -37,39 +44,61 @@ class Boxes(NamedTuple):
             lowers.append(lower.copy())
             uppers.append(slab)
             lower[:, j] = corner[:, j]
-        lower = np.vstack(lowers)
-        upper = np.vstack(uppers)
-        volumes = (upper - lower).prod(axis=1)
-        kept = np.argsort(-volumes, kind="stable")[:MOST_BOXES]
-        kept = kept[volumes[kept] > 0]
-        return Boxes(lower[kept], upper[kept])
+        counts = [self.counts[~is_cut], *[self.counts[is_cut]] * len(point)]
+        boxes = Boxes(np.vstack(lowers), np.vstack(uppers), np.hstack(counts))
+        return boxes._sample(rng)
+
+    def _sample(self, rng: Generator) -> "Boxes":
+        """The boxes that are not empty, or of too many an unbiased sample.
+
+        This is priority sampling by volume (Duffield, Lund and Thorup 2007).
+        """
+        sizes = self.counts * (self.upper - self.lower).prod(axis=1)
+        kept = np.flatnonzero(sizes)
+        counts = self.counts[kept]
+        if len(kept) > MOST_BOXES:
+            priorities = sizes / (1 - rng.random(len(sizes)))
+            order = np.argsort(-priorities)
+            kept = order[:MOST_BOXES]
+            chances = np.minimum(sizes[kept] / priorities[order[MOST_BOXES]], 1)
+            counts = self.counts[kept] / chances
+        return Boxes(self.lower[kept], self.upper[kept], counts)
 
 
-def hypervolume_improvement(draws: Array, boxes: Boxes) -> Array:
+def hypervolume(f: Array, reference: Array | float) -> float:
+    is_exact = f.shape[1] <= EXACT_VOLUME_UP_TO
+    return float(
+        (moocore.hypervolume if is_exact else moocore.hv_approx)(f, ref=reference)
+    )
+
+
+def hypervolume_improvement(draws: Array, chances: Array, boxes: Boxes) -> Array:
     """The volume that each design is expected to add (Emmerich et al. 2006).
 
     The objectives are independent. So in each box it is a product of expected lengths.
     """
-    volumes = np.ones((draws.shape[1], len(boxes.lower)))
-    for samples, lower, upper in zip(draws, boxes.lower.T, boxes.upper.T):
-        levels, places = np.unique([lower, upper], return_inverse=True)
-        below = _shortfall(samples, levels)
+    volumes = np.tile(boxes.counts, (draws.shape[1], 1))
+    for j, samples in enumerate(draws):
+        sides = [boxes.lower[:, j], boxes.upper[:, j]]
+        levels, places = np.unique(sides, return_inverse=True)
+        below = _shortfall(samples, chances[j], levels)
         first, last = places.reshape(2, -1)
         volumes *= below[:, last] - below[:, first]
     return volumes.sum(axis=1)
 
 
-def _shortfall(samples: Array, levels: Array) -> Array:
+def _shortfall(samples: Array, chances: Array, levels: Array) -> Array:
     """For each row and each sorted level, the mean of max(level - sample, 0)."""
-    rows, size = samples.shape
+    rows = len(samples)
     shape = (rows, len(levels) + 1)
     bins = np.searchsorted(levels, samples) + shape[1] * np.arange(rows)[:, None]
 
-    def total_below(weights: Array | None) -> Array:
-        totals = np.bincount(bins.ravel(), weights, rows * shape[1]).reshape(shape)
-        return totals.cumsum(axis=1)[:, :-1]
+    def total_below(weights: Array) -> Array:
+        totals = np.bincount(bins.ravel(), weights.ravel(), rows * shape[1])
+        return totals.reshape(shape).cumsum(axis=1)[:, :-1]
 
-    return (levels * total_below(None) - total_below(samples.ravel())) / size
+    chances = np.broadcast_to(chances, samples.shape)
+    return levels * total_below(chances) - total_below(chances * samples)
 
 
 class Target(NamedTuple):
@@ -91,6 +120,10 @@ class Target(NamedTuple):
         return value
 
 
-def improvement(values: Array, best: float) -> Array:
-    """The mean by which each row's values lie below the best (Jones et al. 1998)."""
-    return np.maximum(best - values, 0).mean(axis=1)
+def improvement(values: Array, chances: Array, best: float) -> Array:
+    """The mean by which each row's values lie below the best (Jones et al. 1998).
+
+    `chances` has a row for each objective that the values depend on.
+    """
+    joint = chances.prod(axis=0)
+    return np.maximum(best - values, 0) @ joint / joint.sum()

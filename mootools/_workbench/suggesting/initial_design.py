@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
+from numpy.random import Generator
 
 from ..._core.checks import Array
 from ..._core.space import Space
 from .domain import Domain
 
-MOST_HYPERCUBES = 20  # More than are needed, for constraints that rule out most points.
+SPARE_HYPERCUBES = 5  # For constraints to which some points cannot be moved.
+STARTS = 4  # Allowed points, from which walks fill the rest of a hypercube.
+STEPS_PER_VARIABLE = 30
+SHORTEST_STEP = 0.03  # Of a range. The steps are spread over the decades above it.
 
 
 def initial_size(space: Space) -> int:
@@ -37,11 +41,8 @@ def initial_design(domain: Domain, count: int, seed: int) -> Array:
     size = initial_size(domain.space)
     # A point more than is needed, in case one turns out to be taken.
     points = _allowed(domain, size * ((before + count) // size + 1), seed)
-    if not len(points) and not before:
-        raise ValueError(
-            "No design was found that meets the limits on the variables and the "
-            "formulas. Relax them, or widen the bounds."
-        )
+    if not len(points) and not domain.allows(domain.taken).any():
+        raise domain.unmet()
     begun = size * int(np.ceil(before / size))  # The hypercubes that have been begun.
     left = points[:begun]
     for design in domain.taken[: len(left)]:
@@ -61,15 +62,49 @@ def _allowed(domain: Domain, size: int, seed: int) -> Array:
     """The first `size` points of the hypercubes that are allowed, or are made so."""
     cubes = hypercubes(domain.space, seed)
     needed = size // initial_size(domain.space)
-    points = np.vstack(list(islice(cubes, needed)))
     if domain.listed is not None:
+        points = np.vstack(list(islice(cubes, needed)))
         return points if len(domain.listed) else domain.listed
-    has_equality = domain.formulas and domain.formulas.constraints.equal.any()
-    for _ in range(0 if has_equality else MOST_HYPERCUBES):
-        if len(domain.allowed(points, enough=0)) >= size:
+    rng = np.random.default_rng(seed)
+    points = domain.taken[:0]
+    for cube in islice(cubes, needed + SPARE_HYPERCUBES):
+        points = np.vstack([points, _within_limits(domain, cube, rng)])
+        if len(points) >= size:
             break
-        points = np.vstack([points, *islice(cubes, needed)])
-    return domain.allowed(points, enough=2 * size)[:size]
+    return points[:size]
+
+
+def _within_limits(domain: Domain, cube: Array, rng: Generator) -> Array:
+    """The allowed points of a hypercube, and others in place of the rest."""
+    if domain.formulas is not None and domain.formulas.constraints.equal.any():
+        return domain.allowed(cube, enough=len(cube))
+    inside = domain.allowed(cube, enough=0)
+    if len(inside) == len(cube):
+        return inside
+    starts = domain.allowed(cube, enough=STARTS)
+    if not len(starts):
+        return starts
+    walkers = starts[np.arange(len(cube) - len(inside)) % len(starts)]
+    return np.vstack([inside, _walk(domain, walkers, rng)])
+
+
+def _walk(domain: Domain, points: Array, rng: Generator) -> Array:
+    """The points after a Metropolis walk, which spreads them evenly over the domain."""
+    space = domain.space
+    free = np.flatnonzero(space.free)
+    rows = np.arange(len(points))
+    for _ in range(STEPS_PER_VARIABLE * len(free)):
+        axes = rng.choice(free, len(points))
+        lengths = SHORTEST_STEP ** rng.random(len(points)) * space.width[axes]
+        steps = np.zeros_like(points)
+        steps[rows, axes] = lengths * rng.normal(size=len(points))
+        proposed = points + steps
+        is_inside = ((space.lower <= proposed) & (proposed <= space.upper)).all(axis=1)
+        proposed = domain.rounding(proposed)
+        points = np.where(
+            (is_inside & domain.allows(proposed))[:, None], proposed, points
+        )
+    return points
 
 
 def _nearest(space: Space, points: Array, point: Array) -> int:

@@ -4,7 +4,7 @@ A list of designs is tried whole. Otherwise it is a random search that closes in
 best points, since whole numbers, choices and grids have no gradient.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +49,7 @@ def maximize(
     else:
         anywhere = space.spread(rng.random((ANYWHERE, len(space.names))))
         nearby = _neighbours(space, starts, starts, NEARBY, rng)
-        points = domain.untried(domain.allowed(np.vstack([starts, anywhere, nearby])))
+        points = domain.new(np.vstack([starts, anywhere, nearby]))
     if not len(points):
         return None
     values = _in_blocks(acquisition, points)
@@ -57,7 +57,7 @@ def maximize(
     for _ in range(ROUNDS if domain.listed is None else 0):
         leaders = points[np.argsort(-values, kind="stable")[:LEADERS]]
         nearby = _neighbours(space, leaders, points, FOLLOWERS, rng)
-        nearby = domain.untried(domain.allowed(nearby))
+        nearby = domain.new(nearby)
         points = np.vstack([points, nearby])
         values = np.append(values, _in_blocks(acquisition, nearby))
     return Maximum(points[values.argmax()], values.max())
@@ -104,7 +104,15 @@ def starting_points(summary: FitSummary, domain: Domain, rng: Generator) -> Arra
     if summary.setup.use.scales_by_ends or not len(answer):
         corners += [(point, None) for point in front[np.unique(f.argmin(axis=0))]]
     moved = [_inside(summary, domain, point, ceiling) for point, ceiling in corners]
-    return np.vstack([answer, *moved, front])
+    return np.vstack([answer, *moved, front, *_new_choices(summary, front[0])])
+
+
+def _new_choices(summary: FitSummary, point: Array) -> Iterator[Array]:
+    """The point with each named choice that has never been run."""
+    space = summary.ev.space
+    for j in np.flatnonzero(space.unordered).tolist():
+        for choice in np.setdiff1d(space.choices[j].numbers, summary.designs.x[:, j]):
+            yield np.where(np.arange(len(point)) == j, choice, point)
 
 
 def _inside(

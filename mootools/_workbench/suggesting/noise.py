@@ -4,10 +4,13 @@ Among many noisy runs, the best is a lucky one. So where an output scatters, a d
 is judged by the fit, which averages over its neighbours, and not by what was drawn.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..._calls.evaluator import Evaluator
 from ..._core.designs import Designs
+from .gaussian_process.ensemble import is_measured
 from .surrogate import Surrogate
 
 MATTERS = 0.003  # Noise below this share of an output's spread changes no choice.
@@ -16,11 +19,16 @@ FEWEST_REPLICATES = 2
 # A fit also calls noise what is only too rugged for it. But then replicates miss the
 # fit alike, where with true noise their misses differ by about its size.
 CONFIRMS = 0.4
+FEWEST_RUNS = 20  # With fewer, a fit calls noise whatever it has not yet learnt.
 SURE = 2  # A noisy constraint must hold by this many uncertainties of the fit.
 
 
-def find_noise(surrogate: Surrogate) -> dict[str, float]:
-    """The standard deviation of each output that replicates show to scatter."""
+def find_noise(surrogate: Surrogate, by_fit: bool) -> dict[str, float]:
+    """The standard deviation of each output that scatters from run to run.
+
+    Replicates tell. Without them an output is taken to repeat itself, unless that is
+    to be decided `by_fit`.
+    """
     sizes = {}
     for name in surrogate.outputs:
         x, y, likeliest, _ = surrogate.fits[name]
@@ -28,17 +36,24 @@ def find_noise(surrogate: Surrogate) -> dict[str, float]:
         low, high = np.quantile(y, [0.05, 0.95])
         if size <= MATTERS * (high - low) or high == low:
             continue
-        is_near = surrogate.features.gaps(x, x) <= REPLICATE
-        first, second = np.nonzero(np.triu(is_near, k=1))
+        gaps = surrogate.features.gaps(x, x)
         misses = y - surrogate.predict(x)[name]
-        differences = np.abs(misses[first] - misses[second])
-        if len(first) >= FEWEST_REPLICATES and np.median(differences) > CONFIRMS * size:
+        differences = np.abs(misses - misses[:, None])
+        of_repeats = differences[np.triu(gaps == 0, k=1)]
+        of_near_runs = differences[np.triu(gaps <= REPLICATE, k=1)]
+        if len(of_repeats):
+            scatters = of_repeats.max() > MATTERS * (high - low)
+        elif len(of_near_runs) >= FEWEST_REPLICATES:
+            scatters = np.median(of_near_runs) > CONFIRMS * size
+        else:
+            scatters = by_fit and is_measured(likeliest) and len(y) >= FEWEST_RUNS
+        if scatters:
             sizes[name] = size
     return sizes
 
 
 def without_noise(
-    ev: Evaluator, surrogate: Surrogate, designs: Designs, noise: dict[str, float]
+    ev: Evaluator, surrogate: Surrogate, designs: Designs, noise: Collection[str]
 ) -> tuple[Designs, bool]:
     """The designs with the fit's value for each noisy output, and whether it is sure.
 

@@ -13,6 +13,7 @@ from ..._core.designs import Designs
 from ..._core.fronts import extent, ranges
 from ..._core.result import Certificate, InfeasibleError, Result
 from .fit_summary import FitSummary
+from .improvement import hypervolume
 from .step import Planner, quietly
 from .stopping import Verdict, fit_errors, verdict
 from .surrogate import RISK
@@ -20,7 +21,6 @@ from .surrogate import RISK
 CERTIFIED_WITHIN = 0.01  # Of the front's range, the fit's error in each objective.
 # Of the hypervolume that shows the progress, a little beyond the nadir.
 REFERENCE = 1.1
-EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
 
 # After each round: the calls so far, and the designs that would have been returned.
 History = list[tuple[int, Designs]]
@@ -68,7 +68,10 @@ def best_so_far(
 
 def _in_words(state: Verdict) -> str:
     if state.is_exact:
-        return "Every design has been run, so the answer is exact."
+        return (
+            "Every design has been run, so the answer is exact if a repeat would give "
+            "the same values."
+        )
     if state.settled:
         return f"The answer rests on a surrogate. It has settled: {state.evidence}."
     return f"The answer has not settled: {state.evidence}. More runs may change it."
@@ -123,9 +126,7 @@ def _volumes(fronts: list[Array], otherwise: Array) -> Array:
     """The hypervolume of each front, scaled by the last or, if flat, `otherwise`."""
     low, high = extent(moocore.filter_dominated(fronts[-1]))
     scale = ranges(low, high, otherwise)
-    exact = len(low) <= EXACT_VOLUME_UP_TO
-    measure = moocore.hypervolume if exact else moocore.hv_approx
-    return np.array([measure((f - low) / scale, ref=REFERENCE) for f in fronts])
+    return np.array([hypervolume((f - low) / scale, REFERENCE) for f in fronts])
 
 
 def _certificate(

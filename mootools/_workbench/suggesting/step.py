@@ -16,6 +16,7 @@ from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
 from ..._core.declarations import Gives
 from ..._core.designs import Designs
+from ..._core.fronts import spread_evenly
 from ..._core.notices import silence
 from ..._core.ranking import by_crowding
 from ..._core.result import Result
@@ -24,6 +25,7 @@ from .acquisition import Acquisition
 from .domain import Domain
 from .fit_summary import FitSummary
 from .initial_design import initial_design, initial_size
+from .laboratory.suspects import MOST_LEFT_OUT
 from .maximize import maximize, starting_points
 from .method_setup import MethodSetup
 from .noise import find_noise, without_noise
@@ -33,6 +35,7 @@ from .surrogate import Observations, Surrogate
 
 MOST_VARIABLES = 40
 MOST_DESIGNS = 500  # A fit takes time as the cube of the designs.
+ROUGH = 250  # Of more, so many are spread over the box, and fitted first.
 FEWEST_SOUND = 3  # The model must have worked this often before a fit chooses a run.
 READ_DIGITS = 5
 SEEDS = 2**31
@@ -100,7 +103,9 @@ class Planner:
         self.domain = domain
         self.seed = seed
         self.only_fitted = only_fitted
-        self.surrogate = Surrogate(ev.problem, ev.measured, ev.formulas)
+        self.surrogate = Surrogate(
+            ev.problem, ev.measured, ev.formulas, is_rig=domain.rounding.by_hand
+        )
         self._front = np.empty((0, len(ev.space.names)))
         # The last few answers, each with the number of designs known by then.
         self._answers: list[tuple[int, FitSummary]] = []
@@ -151,13 +156,42 @@ class Planner:
         return self.surrogate
 
     def _observations(self, designs: Designs) -> Observations:
-        """The runs to fit: all, or of too many the best and the most diverse."""
-        designs = designs[np.sort(by_crowding(designs, MOST_DESIGNS))]
+        """The runs to fit."""
+        if len(designs) > MOST_DESIGNS:
+            designs = designs[self._most_telling(designs)]
         runs = self._as_observed(designs)
         room = min(len(self.only_fitted.x), MOST_DESIGNS - len(designs))
         some = np.linspace(0, len(self.only_fitted.x) - 1, room).astype(int)
         runs = runs.joined(self.only_fitted.at(some))
         return runs._replace(y=without_round_off(runs.y))
+
+    def _most_telling(self, designs: Designs) -> Array:
+        """The rows to fit, of too many: the best, the oddest, and an even spread.
+
+        A rough fit says which are best, since the runs that did best are lucky ones.
+        """
+        ev = self.ev
+        ev.notice(
+            "subset",
+            f"Of the {len(designs):,} runs, {MOST_DESIGNS} are fitted: the best, and "
+            "others from all over the ranges. Any run can be the best so far.",
+        )
+        spread = spread_evenly(designs.x / ev.space.scale, ROUGH)
+        runs = self._as_observed(designs)
+        if not _can_fit(runs.at(spread)):
+            return np.sort(by_crowding(designs, MOST_DESIGNS))
+        rough = Surrogate(ev.problem, ev.measured, ev.formulas, self.surrogate.is_rig)
+        with quietly():
+            rough.fit(runs.at(spread), self.seed)
+            rated, _ = without_noise(ev, rough, designs, ev.measured)
+            mixtures = rough.mixtures(runs.x)
+        oddest = [
+            np.argsort(-np.nan_to_num(mixtures[name].scores(y)))[:MOST_LEFT_OUT]
+            for name, y in zip(ev.measured, runs.y.T)
+        ]
+        best = by_crowding(rated, MOST_DESIGNS)
+        in_order = np.hstack([*oddest, spread, best])
+        return np.sort(list(dict.fromkeys(in_order))[:MOST_DESIGNS])
 
     def _as_observed(self, designs: Designs) -> Observations:
         y = np.full((len(designs), len(self.surrogate.outputs)), np.nan)
@@ -179,16 +213,18 @@ class Planner:
         self, summary: FitSummary, under_way: Array, count: int, rng: Generator
     ) -> Array:
         """Take one design after another, each as if those before it were under way."""
-        before = len(self.domain.taken)
         if not count:
             return under_way[:0]
+        is_rig = self.surrogate.is_rig
+        if is_rig and summary.noise and self.domain.is_exhausted_by(self.domain.taken):
+            self.domain.reset(summary.designs, under_way, repeats=True)
+        before = len(self.domain.taken)
         acquisition = Acquisition(summary, rng)
         starts = starting_points(summary, self.domain, rng)
-        # Near neighbours help to close in on an exact model's answer. On a rig that is
-        # read to a few digits, they only cost a person's time.
-        keep_clear = self.domain.rounding.by_hand and _are_readings(
-            self.surrogate.runs.y
-        )
+        # Near neighbours help to close in on an exact model's answer. On a rig that
+        # scatters, or is read to a few digits, they only cost a person's time.
+        is_rough = bool(summary.noise) or _are_readings(self.surrogate.runs.y)
+        keep_clear = is_rig and is_rough
         expected = under_way
         for _ in range(count):
             acquisition.expect(expected)
@@ -203,12 +239,16 @@ class Planner:
         """Find the surrogate's front, and the method's answer on it."""
         surrogate = self.surrogate
         listed = self.domain.listed
-        noise = find_noise(surrogate)
+        # A list has no near replicates, and a fit calls noise whatever its designs do
+        # not share. So there the runs are taken at their word while others are left.
+        is_exhausted = self.domain.is_exhausted_by(designs.x)
+        by_fit = surrogate.is_rig and (listed is None or is_exhausted)
+        noise = find_noise(surrogate, by_fit)
         denoised, is_sure = without_noise(self.ev, surrogate, designs, noise)
         if listed is not None:
             # In a list, a design that has been run needs no prediction.
             surrogate = surrogate.knowing(self._as_observed(denoised))
-            is_last = is_last or self.domain.is_exhausted_by(designs.x)
+            is_last = is_last or is_exhausted
 
         space = self.ev.space
         beyond = space.snap(

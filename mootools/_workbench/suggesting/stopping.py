@@ -9,14 +9,16 @@ from ..._core.checks import Array
 from ..._core.fronts import ranges
 from ..._core.notices import counted
 from .acquisition import Acquisition
-from .domain import Domain
+from .domain import Domain, has_new_choice
 from .fit_summary import FitSummary
 from .maximize import maximize, starting_points
+from .noise import FEWEST_RUNS
 
 # With fewer designs, even the uncertainty of the hyperparameters says too little.
 RUNS_PER_VARIABLE = 5
-SMALL_FOR_FRONT = 0.001  # Of its hypervolume, so that ten more runs add under 1 %.
+SMALL_FOR_FRONT = 0.0007  # Of its hypervolume, so that ten more runs add under 1 %.
 SMALL_FOR_DESIGN = 0.002  # Of the front's range.
+SMALL_IN_NOISE = 0.15  # Of the scatter of a single objective.
 # A fit that misses by this share of an output's spread has not learnt it. On measured
 # data such fits have overlooked a narrow peak, and expected nothing of it.
 POOR = 0.1
@@ -32,11 +34,12 @@ class Verdict(NamedTuple):
 
 
 def verdict(summary: FitSummary, domain: Domain, seed: int) -> Verdict:
-    if domain.is_exhausted_by(summary.designs.x) and not summary.noise:
+    is_exhausted = domain.is_exhausted_by(summary.designs.x)
+    if is_exhausted and not summary.noise:
         if domain.is_exhausted_by(summary.designs.sound().x):
             return Verdict(True, "every design was run", is_exact=True)
         return Verdict(False, "every design has been tried, but some gave no result")
-    unlearnt = _unlearnt(summary)
+    unlearnt = _unlearnt(summary, is_exhausted)
     if unlearnt:
         return Verdict(False, unlearnt)
     if not summary.setup.gives_set and summary.answer is None:
@@ -49,10 +52,36 @@ def verdict(summary: FitSummary, domain: Domain, seed: int) -> Verdict:
 
     # Runs under way have gained nothing yet, so they are not allowed for here.
     rng = np.random.default_rng(seed)
-    domain.reset(summary.designs, summary.designs.x[:0])
+    domain.reset(summary.designs, summary.designs.x[:0], repeats=bool(summary.noise))
     starts = starting_points(summary, domain, rng)
     best = maximize(Acquisition(summary, rng, to_learn=False), domain, starts, rng)
-    gain = 0.0 if best is None else float(np.exp(best.value))
+    if best is None:
+        return _by_gain(summary, 0)
+    space = domain.space
+    x = space.to_x(best.point[None])
+    tried = np.vstack([summary.surrogate.runs.x, space.to_x(summary.designs.x)])
+    if has_new_choice(space, x, tried)[0]:
+        j = next(
+            j for j in np.flatnonzero(space.unordered) if x[0, j] not in tried[:, j]
+        )
+        choice = space.choices[int(j)].labels[int(x[0, j])]
+        return Verdict(False, f"no run has had {space.names[j]} = {choice}")
+    return _by_gain(summary, float(np.exp(best.value)))
+
+
+def _by_gain(summary: FitSummary, gain: float) -> Verdict:
+    """The verdict if the best next run is expected to gain this much."""
+    objectives = summary.ev.problem.objectives
+    if summary.setup.gives_set and len(objectives) == 1:
+        [name] = objectives
+        [scale] = summary.scale()
+        scatter = summary.noise.get(name, 0)
+        small = max(SMALL_FOR_FRONT * scale, SMALL_IN_NOISE * scatter)
+        return Verdict(
+            bool(gain * scale <= small),
+            f"the best next run is expected to improve {name} by {gain * scale:.2g}, "
+            f"and under {small:.2g} is not worth a run",
+        )
     if summary.setup.gives_set:
         return Verdict(
             gain <= SMALL_FOR_FRONT,
@@ -70,7 +99,7 @@ def _percent(share: float) -> str:
     return "under 0.01%" if share < 1e-4 else f"{share:.2%}"
 
 
-def _unlearnt(summary: FitSummary) -> str:
+def _unlearnt(summary: FitSummary, is_exhausted: bool) -> str:
     """Why no fit can be trusted to know how unsure it is, or ""."""
     surrogate = summary.surrogate
     variables = len(surrogate.features.variables)
@@ -78,7 +107,7 @@ def _unlearnt(summary: FitSummary) -> str:
     for name in surrogate.outputs:
         fit = surrogate.fits[name]
         designs = len(np.unique(fit.x, axis=0))
-        if designs < RUNS_PER_VARIABLE * variables:
+        if designs < RUNS_PER_VARIABLE * variables and not is_exhausted:
             return (
                 f"the surrogate could not learn the model from "
                 f"{counted(designs, 'design')} that worked, which is too few for "
@@ -86,6 +115,10 @@ def _unlearnt(summary: FitSummary) -> str:
             )
         if name in aimed_at and not np.ptp(fit.y):
             return f"every run gave the same {name}, so nothing has been learnt of it"
+    if is_exhausted and len(summary.designs) < FEWEST_RUNS:
+        return (
+            "the outputs scatter, and the repeats are too few to tell the designs apart"
+        )
     for name, (error, share) in fit_errors(summary).iterrows():
         # No fit can predict a run better than it repeats.
         is_noise = error < 2 * summary.noise.get(str(name), 0)

@@ -118,7 +118,9 @@ class Suggestions:
         fitted = self._fitted
         if fitted["runs"] is None:
             return None
-        surrogate = Surrogate(fitted["problem"], fitted["outputs"], self._formulas)
+        surrogate = Surrogate(
+            fitted["problem"], fitted["outputs"], self._formulas, is_rig=True
+        )
         with quietly():
             surrogate.fit(Observations(*fitted["runs"]), fitted["seed"])
         return surrogate

@@ -65,12 +65,18 @@ def _same(first: Array, second: Array) -> bool:
 class Surrogate:
     """Predicts the `outputs` of a problem at rows of `x`. The `formulas` are exact.
 
-    A fit goes on from the one before it, if there was one, which saves time.
+    A fit goes on from the one before it, if there was one, which saves time. Runs
+    that were made elsewhere may well be measurements, and then it `is_rig`.
     """
 
     def __init__(
-        self, problem: Problem, outputs: list[str], formulas: Formulas | None
+        self,
+        problem: Problem,
+        outputs: list[str],
+        formulas: Formulas | None,
+        is_rig: bool,
     ) -> None:
+        self.is_rig = is_rig
         self.space = problem.space
         self.outputs = outputs
         self.formulas = formulas
@@ -101,15 +107,16 @@ class Surrogate:
         fits = {}
         for name, column in columns.items():
             known = np.isfinite(column)
-            fitter = Fitter(self.features, runs.x[known], column[known])
+            fitter = Fitter(self.features, runs.x[known], column[known], self.is_rig)
             last = self.fits.get(name)
             if last is not None and not tune:
                 likeliest = fitter.again(last.likeliest)
                 samples = [fitter.again(sample, rng) for sample in last.samples]
             else:
                 start = None if last is None else last.likeliest
-                likeliest = fitter.likeliest(start, afresh or last is None)
-                samples = fitter.samples(likeliest, rng)
+                modes = fitter.modes(start, afresh or last is None)
+                likeliest = modes[0]
+                samples = fitter.samples(modes, rng)
             fits[name] = Fit(runs.x[known], column[known], likeliest, samples)
 
         self.fits = fits

@@ -3,10 +3,15 @@
 A few runs leave the lengths, the noise and the warp wide open. One fit would be much
 too sure of itself, so predictions are averaged over an ensemble (Snoek, Larochelle and
 Adams 2012).
+
+A simulation has next to no noise, and a measurement much. The posterior often has a
+mode for each, and a Markov chain would not get from one to the other. So each has its
+own prior and chain, and the data say how many of the samples it gives.
 """
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +19,21 @@ from numpy.random import Generator
 
 from ...._core.checks import Array
 from .features import Features
-from .process import Likelihood, Process, choose
+from .process import NOISE, Likelihood, Process, choose
 from .warps import Warps
 
-# The priors of θ are normal, and cut off: mean, deviation, least and most. Coordinates
-# span 1, so a hundred runs cannot resolve a shorter length, and a longer one is flat.
-LENGTH_PRIOR = (0, 1.8, np.log(0.03), np.log(100))
+# The priors of θ are normal, and cut off: mean, deviation, least and most.
 TREND_PRIOR = (0, 3, np.log(1e-4), np.log(1e4))
 CURVES_PRIOR = (-1, 3, np.log(1e-4), np.log(1e4))
-NOISE_PRIOR = (-8, 5, np.log(1e-10), 0)  # From the least that can be factored.
+# Those of a length and of the noise, for each kind of output. Coordinates span 1, so a
+# hundred runs cannot resolve a shorter length, and a longer one is flat. The least
+# noise is the least that can be factored.
+DIVIDE = -6  # A simulation's noise lies below this, and a measurement's above.
+SIMULATED = [(0, 1.8, np.log(0.03), np.log(100)), (-10, 5, np.log(1e-10), DIVIDE)]
+MEASURED = [(0.5, 1.2, np.log(0.1), np.log(100)), (-2, 1.5, DIVIDE + 1e-9, 3)]
+# A process with short lengths passes through noisy runs nearly as well as one with
+# noise. So a rig's runs must make it this many times likelier, as exact ones soon do.
+ODDS_OF_NOISE = 300
 
 TOLERANCE = 1e-4  # Of the posterior's cost. Predictions hardly depend on its last bit.
 FROM_NOTHING = 20  # Evaluations of the gradient for a fit that starts afresh,
@@ -45,29 +56,53 @@ class Prior(NamedTuple):
 
 
 class Fitter:
-    """Finds the processes that could have given the values `y` at the rows `x`."""
+    """Finds the processes that could have given the values `y` at the rows `x`.
 
-    def __init__(self, features: Features, x: Array, y: Array) -> None:
+    Noise is thought likely if they come from a rig, and not from a Python model.
+    """
+
+    def __init__(self, features: Features, x: Array, y: Array, is_rig: bool) -> None:
+        self._log_odds = np.log(ODDS_OF_NOISE) if is_rig else 0
         warps = Warps(y)
         self.likelihoods = [
             Likelihood(features, form, x, y, warps) for form in features.forms
         ]
-        rows = [LENGTH_PRIOR] * len(features.variables)
-        self.prior = Prior(*np.array([*rows, TREND_PRIOR, CURVES_PRIOR, NOISE_PRIOR]).T)
+        size = len(features.variables)
+        self.priors = [
+            Prior(*np.array([*[length] * size, TREND_PRIOR, CURVES_PRIOR, noise]).T)
+            for length, noise in (SIMULATED, MEASURED)
+        ]
         self.is_constant = np.ptp(y) == 0
 
-    def likeliest(self, last: Process | None = None, afresh: bool = True) -> Process:
-        """The mode of the posterior, sought from the `last` one, `afresh` or both."""
+    def modes(self, last: Process | None = None, afresh: bool = True) -> list[Process]:
+        """The posterior's mode under each prior, the likeliest first.
+
+        They are sought from the `last` process, `afresh` or both.
+        """
         found = []
         if last is not None:
             found.append(self._tuned(self.again(last), FROM_LAST))
-        if afresh:
-            for likelihood in self.likelihoods:
-                # Twice, since the first warp is chosen with lengths that are a guess.
-                first = self._tuned(likelihood.process(self.prior.mean), FROM_NOTHING)
-                found.append(self._tuned(first, FROM_NOTHING))
-        costs = [process.cost + self.prior.cost(process.theta) for process in found]
-        return found[choose(costs, [process.miss for process in found], None)]
+        for prior, likelihood in product(
+            self.priors if afresh else [], self.likelihoods
+        ):
+            # Twice, since the first warp is chosen with lengths that are a guess.
+            first = self._tuned(likelihood.process(prior.mean), FROM_NOTHING)
+            found.append(self._tuned(first, FROM_NOTHING))
+        best = self._best(found)
+        others = [one for one in found if is_measured(one) != is_measured(best)]
+        return [best, self._best(others)] if others else [best]
+
+    def _best(self, processes: list[Process], rng: Generator | None = None) -> Process:
+        costs = [
+            one.cost
+            + self._prior_of(one).cost(one.theta)
+            - is_measured(one) * self._log_odds
+            for one in processes
+        ]
+        return processes[choose(costs, [one.miss for one in processes], rng)]
+
+    def _prior_of(self, process: Process) -> Prior:
+        return self.priors[is_measured(process)]
 
     def again(self, last: Process, rng: Generator | None = None) -> Process:
         """The process with the θ of one that was fitted to fewer runs."""
@@ -79,7 +114,7 @@ class Fitter:
         if self.is_constant:
             return start
         likelihood = self.likelihoods[start.form]
-        prior = self.prior
+        prior = self._prior_of(start)
 
         def posterior(theta: Array) -> tuple[float, Array]:
             cost, gradient = likelihood.cost_and_gradient(theta, start.z)
@@ -95,20 +130,31 @@ class Fitter:
         )
         return likelihood.process(found.x)
 
-    def samples(self, start: Process, rng: Generator) -> list[Process]:
-        """Processes from the posterior, by drawing θ, the warp and the form in turn."""
-        chain = [start]
+    def samples(self, modes: list[Process], rng: Generator) -> list[Process]:
+        """Processes from the posterior, each from the chain of a mode that is drawn."""
+        chains = {is_measured(mode): mode for mode in modes}
+        samples = []
         for _ in range(SAMPLES):
-            last = chain[-1]
-            cost = partial(self.likelihoods[last.form].cost, z=last.z)
-            theta = last.theta
-            value = cost(theta)
-            for _ in range(THINNING):
-                theta, value = elliptical_slice(theta, value, cost, self.prior, rng)
-            forms = [likelihood.process(theta, rng) for likelihood in self.likelihoods]
-            costs = [process.cost for process in forms]
-            chain.append(forms[choose(costs, [p.miss for p in forms], rng)])
-        return chain[1:]
+            chain = is_measured(self._best(modes, rng))
+            chains[chain] = self._next(chains[chain], rng)
+            samples.append(chains[chain])
+        return samples
+
+    def _next(self, last: Process, rng: Generator) -> Process:
+        """The next sample of a chain, by drawing θ, the warp and the form in turn."""
+        cost = partial(self.likelihoods[last.form].cost, z=last.z)
+        prior = self._prior_of(last)
+        theta = last.theta
+        value = cost(theta)
+        for _ in range(THINNING):
+            theta, value = elliptical_slice(theta, value, cost, prior, rng)
+        forms = [likelihood.process(theta, rng) for likelihood in self.likelihoods]
+        return self._best(forms, rng)
+
+
+def is_measured(process: Process) -> bool:
+    """Whether the process has the noise of a measurement."""
+    return bool(process.theta[NOISE] > DIVIDE)
 
 
 def elliptical_slice(

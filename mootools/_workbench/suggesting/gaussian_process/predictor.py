@@ -13,7 +13,9 @@ from .process import ADDITIVE, Process, matern, stretch
 from .warps import Warp
 
 BEYOND = 3  # A warped prediction stays this near the data, as exp of it may be taken.
+STRATA = 16  # Of the integral in a joint chance.
 TINY = 1e-300
+EPSILON = 1e-16
 
 
 class Mixture(NamedTuple):
@@ -70,15 +72,30 @@ class Mixture(NamedTuple):
         return np.median(np.minimum(under_warp, on_own_scale), axis=0)
 
     def chance_between(self, low: float, high: float) -> Array:
-        """For each design, the probability that the output lies within these bounds."""
-        from scipy.special import ndtr
+        """For each design, the probability that the output lies within these bounds.
+
+        Where there is `noise`, both its mean and one run of it must.
+        """
+        from scipy.special import ndtr, ndtri
 
         bounds = np.array([warp.forward(np.array([low, high])) for warp in self.warps])
+        deviation = self.deviation.clip(TINY)
         with np.errstate(over="ignore"):
-            below, above = (bounds.T[..., None] - self.mean) / self.deviation.clip(TINY)
+            below, above = (bounds.T[..., None] - self.mean) / deviation
         # Far out in the upper tail, only the mirror image keeps its digits.
-        mirror = np.where(below > 0, -1, 1)
-        return np.abs(ndtr(mirror * above) - ndtr(mirror * below)).mean(axis=0)
+        is_mirrored = below > 0
+        below, above = np.where(is_mirrored, [-above, -below], [below, above])
+        chances = ndtr(above) - ndtr(below)
+        if self.noise.any():
+            # The chance of the run, averaged over the means that are within the bounds.
+            shares = (np.arange(STRATA)[:, None, None] + 0.5) / STRATA
+            means = ndtri((ndtr(below) + shares * chances).clip(TINY, 1 - EPSILON))
+            sharpness = deviation / self.noise
+            of_run = ndtr((above - means) * sharpness) - ndtr(
+                (below - means) * sharpness
+            )
+            chances *= of_run.mean(axis=0)
+        return chances.mean(axis=0)
 
 
 class Predictor:

@@ -10,6 +10,8 @@ from ..surrogate import Surrogate
 STEPS = 13  # Along a variable that is a number.
 PATHS = 40  # Drawn from each process.
 BAND = (0.025, 0.5, 0.975)
+CONFIDENCE = 0.95
+TINY = 1e-300
 AVERAGED_OVER = 14  # Runs, spread over the table.
 FEWEST_TO_VALIDATE = 5
 
@@ -48,8 +50,6 @@ def effects(
         for own, output in zip(found, surrogate.outputs):
             paths = surrogate.ensembles[output].paths(surrogate.features(x), PATHS, rng)
             curves = paths.reshape(len(paths), len(runs), -1).mean(axis=1)
-            band = np.quantile(curves, BAND, axis=0)
-            rises = curves[:, band[1].argmax()] - curves[:, band[1].argmin()]
             fit = surrogate.fits[output]
             effect = Effect(
                 variable=titles[space.names[j]],
@@ -57,12 +57,27 @@ def effects(
                 values=values,
                 names=[str(name) for name in names],
                 is_log=bool(space.log[j]),
-                band=band,
-                swing=np.quantile(rises, BAND),
+                band=np.quantile(curves, BAND, axis=0),
+                swing=_swing(curves),
                 runs=np.column_stack([fit.x[:, j], fit.y]),
             )
             own.append(effect)
     return found
+
+
+def _swing(curves: Array) -> Array:
+    """The rise from the lowest mean to the highest, between the ends of its interval.
+
+    Those two places are picked for being far apart. So the interval is a simultaneous
+    one, which holds for every pair of places at once, as in Tukey's range test.
+    """
+    rises = (curves[:, :, None] - curves[:, None]).reshape(len(curves), -1)
+    middle = np.median(rises, axis=0)
+    spread = rises.std(axis=0) + TINY
+    widest = (np.abs(rises - middle) / spread).max(axis=1)
+    pair = middle.argmax()
+    reach = np.quantile(widest, CONFIDENCE) * spread[pair]
+    return middle[pair] + reach * np.array([-1, 0, 1])
 
 
 def _values(surrogate: Surrogate, space: Space, j: int) -> Array:
