@@ -19,6 +19,7 @@ def main(words: list[str]) -> None:
     from measured import measured
     from peers import peers
     from people import pairwise
+    from promises import settled, statistics
     from rivals import overhead, rivals
     from simulators import calls, noise
     from suggestions import fresh_noise, spreadsheet
@@ -26,7 +27,7 @@ def main(words: list[str]) -> None:
 
     every = [peers, rivals, overhead]
     every += [calls, noise, heuristics, surrogate, standard, optuna]
-    every += [spreadsheet, fresh_noise, measured]
+    every += [spreadsheet, fresh_noise, measured, settled, statistics]
     every += [wsfm, wsfm_surrogate, ends, other_ends]
     every += [growth, augusto, wnnc, parallel, table, pairwise]
     by_name = {benchmark.__name__: benchmark for benchmark in every}

@@ -62,6 +62,7 @@ class Dispatcher:
         self._path = None if journal is None else Path(journal).expanduser()
         self._journal: Journal | None = None
         self._journalled: list[Record] = []
+        self._unvouched: dict[bytes, Record] = {}  # By design.
         self._following = True  # Whether the run has so far kept to the journal.
         self._bar = tqdm(
             total=int(min(total, self.cap)) if total else None,
@@ -101,6 +102,7 @@ class Dispatcher:
         verdict = self.gate.admit(records, self._check)
         self.calls += self.new_calls - before
         self._replay.add_successes(verdict.passed)
+        self._note_unvouched(verdict.passed)
         return verdict
 
     def journalled(self) -> list[Record]:
@@ -121,7 +123,24 @@ class Dispatcher:
         self.notices.add("journal", verdict.notice("the journal", "cannot be used"))
         self._journalled = self._without_early_failures(verdict.passed)
         self._replay.add_journal(self._journalled)
+        self._note_unvouched(self._journalled)
         return self._journalled
+
+    def _note_unvouched(self, records: list[Record]) -> None:
+        for record in records:
+            if record.is_sound(self.used) and not self.gate.vouches_for(record):
+                self._unvouched[record.x.tobytes()] = record
+
+    def recheck(self, x: Array) -> str:
+        """Why this design's outputs may not be today's model's, or "". See rule 5."""
+        record = self._unvouched.get(x.tobytes())
+        if record is None:
+            return ""
+        before = self.new_calls
+        fault = self.gate.recheck(record, self._check)
+        if not record.run:  # As in the gate, only a journal's checks are left out.
+            self.calls += self.new_calls - before
+        return fault
 
     def as_recorded(self, points: Array) -> Array:
         """These points, but a record's own where only the last bits differ."""

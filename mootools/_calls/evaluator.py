@@ -212,6 +212,19 @@ class Evaluator:
         """The journal's records that have passed the gate."""
         return self._dispatcher.journalled()
 
+    def doubt_about(self, design: Designs) -> str:
+        """Why a design's record cannot be certified, or "". This may cost a call."""
+        fault = self._dispatcher.recheck(self.space.to_x(design.x)[0])
+        if not fault:
+            return ""
+        doubt = f"its outputs are from an earlier call, and {fault}"
+        self.notice(
+            "stale",
+            f"The answer may be wrong, since {doubt}. If the model has changed, give "
+            "the problem a new version=, and leave out the earlier designs.",
+        )
+        return doubt
+
     def journal_is_of(self, kind: str) -> bool:
         """Whether the journal has no run of our kind, and may have one of this.
 

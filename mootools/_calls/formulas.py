@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array
-from .._core.constraints import Constraints
+from .._core.constraints import Constraints, without_round_off_at
 from .._core.problem import Problem
 from .calling import call
 
@@ -27,22 +27,30 @@ class Formulas:
         except ValueError as error:
             raise ValueError(f"formulas is called like the model. {error}") from None
         self.space = problem.space
-        self.names = self._find_names()
+        self._typical = self._typical_outputs()
+        self.names = tuple(self._typical)
         own = {n: pair for n, pair in problem.constraints.items() if n in self.names}
         self.constraints = Constraints(own)
 
-    def _find_names(self) -> tuple[str, ...]:
+    def _typical_outputs(self) -> dict[str, float]:
         u = np.random.default_rng(0).random((PROBES, len(self.space.names)))
         for x in self.space.to_x(self.space.snap(self.space.spread(u))):
             outcome = call(self._problem, x[None])
             if outcome.names:
-                return outcome.names
+                return outcome.by_name()
         raise ValueError(
             f"formulas failed on all {PROBES} designs tried: {outcome.error}"
         ) from outcome.exception
 
     def __call__(self, x: Array) -> dict[str, Array]:
         """Each output at these rows of `x`, with NaN where a formula fails."""
+        outputs = self._computed(x)
+        for name, relation, bound in self.constraints.sides:
+            size = abs(self._typical[name])
+            outputs[name] = without_round_off_at((relation, bound), outputs[name], size)
+        return outputs
+
+    def _computed(self, x: Array) -> dict[str, Array]:
         if self._problem.vectorized and len(x):
             outcome = call(self._problem, x)
             if outcome.values is not None and outcome.names == self.names:

@@ -7,6 +7,8 @@
 3. Records with another name than today's model are checked by a call. Between two
    versions there is no check: the user has said that they differ.
 4. A design whose record passes is not run again. The user is told of the others.
+5. A certificate needs more than a check made elsewhere. If neither the digest nor a
+   version vouches for the certified design's outputs, that design is run again.
 """
 
 import re
@@ -99,6 +101,16 @@ class Gate:
         verdict.passed = [kept[record] for record in records if record in kept]
         verdict.beyond = [r for r in verdict.rejected if self._teaches(r, holding)]
         return verdict
+
+    def vouches_for(self, record: Record) -> bool:
+        """Whether the digest or the user's word says that today's model gave it."""
+        if self.problem.model is None or self.model.startswith(VERSION):
+            return True
+        return record.model == self.model and not record.is_renamed
+
+    def recheck(self, record: Record, call: Caller) -> str:
+        """Why this very record does not hold for today's model, or ""."""
+        return self._checker.check([record], call, every_choice=False).fault
 
     def _teaches(self, record: Record, holding: set[str]) -> bool:
         """Whether a rejected record can be fitted, given the models known to hold."""

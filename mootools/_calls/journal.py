@@ -147,6 +147,7 @@ def _follow_confirmations(lines: list[Line]) -> None:
             cured = earlier["error"] and was_edited(earlier["model"], line["model"])
             if earlier["model"] in line["confirms"] and not cured:
                 earlier["model"] = line["model"]
+                earlier["renamed"] = True
 
 
 def _declaration(problem: Problem) -> dict[str, Any]:
@@ -230,7 +231,14 @@ class Journal:
         if line["outputs"]:
             outcome.names = tuple(line["outputs"])
             outcome.values = np.array([list(line["outputs"].values())], dtype=float)
-        return Record(x, outcome, line["model"], f"line {number}", line.get("run", ""))
+        return Record(
+            x,
+            outcome,
+            line["model"],
+            f"line {number}",
+            line.get("run", ""),
+            is_renamed=line.get("renamed", False),
+        )
 
     def refusal(self, reason: str) -> ValueError:
         return ValueError(

@@ -10,8 +10,9 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.choices import OneOf
 from .._core.space import Space
-from .._tables.columns import as_numbers, column_named, folded, matching, places
-from .._tables.units import split_quantity
+from .._tables.columns import as_numbers, column_named, folded, matching, places, title
+from .._tables.numbers import readings
+from .._tables.units import split_name, split_quantity
 from .calling import Outcome
 from .stamps import models_of
 
@@ -41,6 +42,8 @@ class Record:
     row, so_far
         In a table, the record's position; and if it is under way, the outputs that it
         has already.
+    is_renamed
+        Whether it was made by another model, which a check then took for this one.
     """
 
     x: Array
@@ -50,6 +53,7 @@ class Record:
     run: str = ""
     row: int = 0
     so_far: Mapping[str, float] = field(default_factory=dict)
+    is_renamed: bool = False
 
     def is_sound(self, used: Collection[str]) -> bool:
         """Whether it has a finite number for each of these outputs."""
@@ -80,10 +84,24 @@ def designs_in(table: pd.DataFrame, space: Space, columns: dict[str, Any]) -> Ar
     for j, name in enumerate(space.names):
         cells = table[column_named(table, columns[name])]
         if j in space.choices:
+            _check_unit(table, cells, space.choices[j])
             x[:, j] = choices_in(cells.tolist(), space.choices[j])
         else:
             x[:, j] = as_numbers(cells)
     return x
+
+
+def _check_unit(table: pd.DataFrame, cells: pd.Series, choice: OneOf) -> None:
+    """Refuse sizes in another unit than the choices', which would match by number."""
+    units = {split_quantity(str(label))[1] for label in choice.labels}
+    written = {split_quantity(str(cell))[1] for cell in cells.unique()}
+    written.add(split_name(title(table, cells.name))[1])
+    others = sorted(written - units - {""})
+    if others and "" not in units:
+        raise ValueError(
+            f"The choices of {cells.name!r} are in {' and '.join(sorted(units))}, but "
+            f"the table has {others[0]}. Use one: units are never converted."
+        )
 
 
 def choices_in(cells: list[Any], choice: OneOf) -> list[float]:
@@ -105,10 +123,7 @@ def choices_in(cells: list[Any], choice: OneOf) -> list[float]:
 def _meaning(cell: Any) -> float | str:
     """The amount in a cell, or else its text without what people vary freely."""
     amount, _ = split_quantity(str(cell))
-    try:
-        return float(amount)
-    except ValueError:
-        return folded(cell)
+    return readings(amount).get(".", folded(cell))
 
 
 def from_table(

@@ -8,15 +8,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._core.checks import one_of
+from .._tables.columns import as_numbers, column_named, matching, time_kind
+from .._workbench.reading.amounts import read_amount
 from .._workbench.reading.read import Layout
+from .output_files import check_writable
 
 # A flag with these settings takes several values, and may be given several times.
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 RELATION = re.compile(r"\s*([<>=]=?|≤|≥)\s*(?=[^<>=]*$)")  # The last one in a limit.
-THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+THOUSANDS_OR_DECIMALS = re.compile(r"(?<![\d.,])-?[1-9]\d{0,2},\d{3}(?![\d.,eE])")
+SECONDS_A_DAY = 86400
 
 
 def path(text: str) -> Path:
@@ -54,7 +59,7 @@ def layout(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def check_output(file: Path | None, endings: Sequence[str], source: Path) -> None:
-    """Refuse a file to write that has another ending, or is the input."""
+    """Refuse a file to write that has another ending, is the input, or is read-only."""
     if file is None:
         return
     one_of(f"The ending of {file.name}", file.suffix.lower(), endings)
@@ -63,6 +68,7 @@ def check_output(file: Path | None, endings: Sequence[str], source: Path) -> Non
         raise ValueError(
             f"{file} is the input file, and would lose rows. Choose another name."
         )
+    check_writable(file)
 
 
 def number(text: str) -> float:
@@ -120,45 +126,70 @@ def control(given: str | None) -> tuple[str | None, bool]:
     return given.removesuffix("=max").removesuffix("=min"), given.endswith("=max")
 
 
-def limits(items: list[str]) -> dict[str, Any]:
-    """The values of --limit as constraints, with all that name one column combined."""
+def limits(items: list[str], table: pd.DataFrame) -> dict[str, Any]:
+    """The values of --limit as constraints, with all that name one column combined.
+
+    Each is typed as its column of the table is written.
+    """
     found: dict[str, Any] = {}
     for item in items:
-        name, equals, text = (part.strip() for part in item.partition("="))
-        text = text.removeprefix("=").strip()
-        is_text = equals and text and not name.endswith(("<", ">", "!"))
-        if is_text and not is_number(RELATION.split(item)[-1]):
-            if found.setdefault(name, text) != text:
-                raise ValueError(f"--limit names {name!r} twice.")
-            continue
-        name, low, high = _limit(item)
-        earlier = found.get(name, (-np.inf, np.inf))
-        if isinstance(earlier, str):
+        name, limit = _limit(item, table)
+        earlier = found.setdefault(name, limit)
+        if isinstance(limit, tuple) and isinstance(earlier, tuple):
+            found[name] = (max(limit[0], earlier[0]), min(limit[1], earlier[1]))
+        elif limit != earlier:
             raise ValueError(f"--limit names {name!r} twice.")
-        found[name] = (max(low, earlier[0]), min(high, earlier[1]))
     return found
 
 
-def _limit(item: str) -> tuple[str, float, float]:
-    """The column that one limit names, and the least and greatest value it allows."""
-    try:
-        name, relation, text = RELATION.split(item.strip(), maxsplit=1)
-        value = number(text)
-    except ValueError:
+def _limit(item: str, table: pd.DataFrame) -> tuple[str, str | tuple[float, float]]:
+    """The column that one limit names, and its text or its two bounds."""
+    name, equals, text = (part.strip() for part in item.partition("="))
+    text = text.removeprefix("=").strip()
+    may_be_text = equals and text and not name.endswith(("<", ">", "!"))
+    if may_be_text and _holds_words(table, name):
+        return name, text
+
+    parts = RELATION.split(item.strip(), maxsplit=1)
+    value = read_amount(table, parts[0], parts[2]) if len(parts) == 3 else None
+    if value is None and may_be_text:
+        return name, text
+    if value is None:
         raise ValueError(
             '--limit takes "COLUMN<=NUMBER", "COLUMN>=NUMBER" or "COLUMN=TEXT", '
             f"but got {item!r}."
-        ) from None
-    if THOUSANDS_OR_DECIMALS.fullmatch(text):
+        )
+    name, relation, text = parts
+    if THOUSANDS_OR_DECIMALS.search(text):
         raise ValueError(
             f"The number in --limit {item!r} is ambiguous. Write it without a comma."
         )
+    last = value + _rest_of_day(table, name, text)
     if relation in ("<=", "≤"):
-        return name, -np.inf, value
+        return name, (-np.inf, last)
     if relation in (">=", "≥"):
-        return name, value, np.inf
+        return name, (value, np.inf)
     if relation == "<":
-        return name, -np.inf, np.nextafter(value, -np.inf)
+        return name, (-np.inf, np.nextafter(value, -np.inf))
     if relation == ">":
-        return name, np.nextafter(value, np.inf), np.inf
-    return name, value, value
+        return name, (np.nextafter(last, np.inf), np.inf)
+    return name, (value, last)
+
+
+def _holds_words(table: pd.DataFrame, name: str) -> bool:
+    """Whether the named column is one of labels, such as 1.10, 007 or 4 mm and 1 in."""
+    columns = [table[column] for column in matching(table, name)]
+    return any(
+        pd.api.types.is_string_dtype(c.dropna())
+        and c.notna().any()
+        and not time_kind(c)
+        for c in columns
+    )
+
+
+def _rest_of_day(table: pd.DataFrame, name: str, text: str) -> float:
+    """The seconds that a day lasts, if this is one and its column has times of day."""
+    if time_kind(pd.Series([text])) != "date" or ":" in text:
+        return 0
+    seconds = as_numbers(table[column_named(table, name)])
+    return SECONDS_A_DAY - 1 if (seconds % SECONDS_A_DAY > 0).any() else 0

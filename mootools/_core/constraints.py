@@ -10,6 +10,7 @@ from .checks import Array
 # A random search never meets an equality exactly. The usual allowance is this share
 # of its value, or of 1 if the value is 0.
 EQUALITY_TOLERANCE = 1e-4
+ROUND_OFF = 1e-13
 
 
 class Constraints:
@@ -29,7 +30,8 @@ class Constraints:
         self.outputs = [name for name, _, _ in self.sides]
         self.values = np.array([value for _, _, value in self.sides])
         self.texts = [
-            f"{name} {relation} {value:g}" for name, relation, value in self.sides
+            "{} {} {:g}".format(name, *as_typed(relation, value))
+            for name, relation, value in self.sides
         ]
         self.signs = np.where(relations == ">=", -1.0, 1.0)
         self.equal = relations == "=="
@@ -46,6 +48,26 @@ class Constraints:
         if self._any_equal:
             share = np.where(self.equal, np.abs(share) - EQUALITY_TOLERANCE, share)
         return np.maximum(share, 0)
+
+
+def as_typed(relation: str, bound: float) -> tuple[str, float]:
+    """A limit as it was typed. A strict one comes as the next float to its number."""
+    beyond = float(np.nextafter(bound, -np.inf if relation == ">=" else np.inf))
+    if relation != "==" and len(repr(beyond)) < len(repr(float(bound))) - 1:
+        return relation[0], beyond + 0.0
+    return relation, bound
+
+
+def without_round_off_at(
+    limit: tuple[str, float], values: Array, size: float = 0
+) -> Array:
+    """The values, with the limit's number for those that miss it by round-off alone.
+
+    So 0.1 + 0.2 is at most 0.3. Beside a limit of 0, round-off is judged by `size`.
+    """
+    _, number = as_typed(*limit)
+    is_on_limit = np.abs(values - number) <= ROUND_OFF * (abs(number) or size)
+    return np.where(is_on_limit, number, values)
 
 
 def sides(name: str, pair: Any) -> list[tuple[str, float]]:

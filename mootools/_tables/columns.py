@@ -17,6 +17,9 @@ LOOKED_AT_FOR_UNITS = 1000  # Mixed units may well come in long runs.
 UNIQUE_SHARE = 0.9  # Of a column of names, which may have a slip or two.
 DURATION = re.compile(r"(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|-?\d+ days?")
 DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?)?")
+DOTTED_DATE = re.compile(
+    r"(\d\d?)\.(\d\d?)\.(\d{4})"
+)  # With dots, the day comes first.
 EPOCH = datetime.date(1970, 1, 1)  # A time of day counts from this day's midnight.
 
 
@@ -33,7 +36,7 @@ def folded(text: object) -> str:
 
 def _aliases(text: str) -> set[str]:
     """A title, also without its unit and comment mark, and each half of "P1 - mass"."""
-    name, _ = split_name(text)
+    name, _ = split_name(text, any_word=True)
     bare = name.lstrip("#% ")
     return {folded(alias) for alias in [text, bare, *bare.split(" - ", 1)]}
 
@@ -108,7 +111,8 @@ def labels(table: pd.DataFrame, rows: Array, used: Iterable[Any]) -> list[str]:
         )
         if is_text and tells_apart(column):
             cells = table[column].iloc[rows].tolist()
-            return ["(no name)" if pd.isna(c) is True else as_text(c) for c in cells]
+            pairs = zip(cells, places(table, rows))
+            return [place if pd.isna(c) is True else as_text(c) for c, place in pairs]
     if table.index.dtype.kind == "O" and table.index.nlevels == 1:
         return [str(label) for label in table.index[rows]]
     if others and table[others[0]].dtype.kind == "i" and tells_apart(others[0]):
@@ -172,6 +176,8 @@ def _as_time(cell: Any) -> Any:
         return pd.to_timedelta(cell, errors="coerce")
     if isinstance(cell, str) and DATE.fullmatch(cell.strip()):
         return pd.to_datetime(cell, errors="coerce")
+    if isinstance(cell, str) and DOTTED_DATE.fullmatch(cell.strip()):
+        return pd.to_datetime(cell.strip(), errors="coerce", format="%d.%m.%Y")
     return cell
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 CURRENCY = "[$€£¥₹]"
 MISSING = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "none", "null"}
+VERSION = re.compile(r"\d+\.(?:0|[1-9]\d*)")
 PERCENT_DIGITS = 15  # Rounding to these makes 7 % exactly the 0.07 that one would type.
 
 # A cell's value under each decimal mark that makes sense of it.
@@ -59,6 +60,14 @@ def readings(cell: str) -> Readings:
 
 def looks_numeric(cell: str) -> bool:
     return bool(cell and readings(cell))
+
+
+def are_labels(cells: Iterable[str]) -> bool:
+    """Whether these are numbers such as a version's, among which 1.10 is not 1.1."""
+    texts = set(cells)
+    if not all(map(VERSION.fullmatch, texts)):
+        return False
+    return len(set(map(float, texts))) < len(texts)
 
 
 def is_missing(cell: str) -> bool:

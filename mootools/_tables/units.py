@@ -2,7 +2,7 @@
 
 import re
 
-from .numbers import is_missing, looks_numeric
+from .numbers import CURRENCY, is_missing, looks_numeric
 
 _PREFIX = "[GMkhdcmµμunp]?"
 _METRIC = "m|g|s|N|Pa|J|Wh|W|V|Ah|A|Hz|K|[lL]|t|F|H|T|Ω|[oO]hm|mol|rad|bar|Nm|eV|B"
@@ -15,6 +15,7 @@ _SYMBOL = f"(?:{_PREFIX}(?:{_METRIC})|{_OTHER}){_POWER}"
 _UNIT = re.compile(rf"(?:1/)?{_SYMBOL}(?:[/*·. ]{_SYMBOL})*")
 
 _BRACKETS = re.compile(r"\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
+_WORDS = re.compile(r"[^\W\d]{3,}\.?(?: \S+)*")
 _NUMBERED = re.compile(r".*\S\[\d+\]|.* \(\d+\)")  # Such as "x[0]" and "mass (2)".
 _NAME_AND_UNIT = re.compile(r"(.+?)(?: / |, | in )(.+)")
 # A number, any space, and then letters that are not its exponent.
@@ -47,15 +48,21 @@ def bare_unit(cell: str) -> str:
     return unit
 
 
-def split_name(name: str) -> tuple[str, str]:
+def split_name(name: str, any_word: bool = False) -> tuple[str, str]:
     """A column's name and its unit, which is "" if it has none.
 
     "Mass [kg]", "Mass (kg)", "Mass / kg", "Mass, kg" and "Mass in kg" all give
-    ("Mass", "kg").
+    ("Mass", "kg"). A word in round brackets, as in "Strength (Mean)", is no unit unless
+    we know it, or `any_word` counts.
     """
     in_brackets = _BRACKETS.search(name)
     if in_brackets and not _NUMBERED.fullmatch(name):
-        return name[: in_brackets.start()], in_brackets[1] or in_brackets[2] or ""
+        unit = in_brackets[1] or in_brackets[2] or ""
+        is_word = (
+            in_brackets[2] and _WORDS.fullmatch(unit) and not _UNIT.fullmatch(unit)
+        )
+        if any_word or not is_word:
+            return name[: in_brackets.start()], unit
     after_name = _NAME_AND_UNIT.fullmatch(name)
     if after_name and _UNIT.fullmatch(after_name[2]):
         return after_name[1], after_name[2]
@@ -72,6 +79,14 @@ def split_quantity(cell: str) -> tuple[str, str]:
     if is_label or not _UNIT.fullmatch(unit) or not looks_numeric(number):
         return cell, ""
     return number, unit
+
+
+def split_amount(text: str) -> tuple[str, str]:
+    """As `split_quantity`, but a currency or a per cent sign is a unit too."""
+    sign = re.search(f"{CURRENCY}|%$", text.strip())
+    if sign:
+        return text.replace(sign[0], "", 1).strip(), sign[0]
+    return split_quantity(text.strip())
 
 
 def is_quantity(cell: str) -> bool:

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,15 +16,20 @@ from .._core.checks import one_of
 FORMATS = [".csv", ".tsv", ".xlsx"]
 EXCEL_ROWS = 1_048_575  # What a sheet holds below its header.
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# A workbook reads _x1000_ as one character, unless its first underscore is escaped.
+LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 @contextmanager
 def drafted(path: Path) -> Iterator[Path]:
     """A file to write, which then replaces `path` whole, or not at all."""
+    path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         yield draft
+        if path.exists():
+            shutil.copymode(path, draft)
         try:
             draft.replace(path)
         except PermissionError:
@@ -100,7 +106,8 @@ def _write_excel(table: pd.DataFrame, path: Path) -> None:
             return number
         if not isinstance(value, str):
             return None if pd.isna(value) else value
-        text = WriteOnlyCell(sheet, NOT_IN_XML.sub(" ", value))
+        escaped = LIKE_AN_ESCAPE.sub("_x005F_", NOT_IN_XML.sub(" ", value))
+        text = WriteOnlyCell(sheet, escaped)
         text.data_type = "s"  # Or text that begins with = would be a formula.
         return text
 

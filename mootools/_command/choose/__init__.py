@@ -19,6 +19,7 @@ from ..._workbench.reading.digits import shown
 from ..._workbench.reading.read import read_table
 from .. import flags
 from ..flags import MANY
+from ..output_files import replacing
 
 SUMMARY = "rank a table of designs"
 DESCRIPTION = """\
@@ -105,15 +106,18 @@ def run(options: argparse.Namespace) -> None:
     found = _candidates(options)
     order, score = found.scores.rank(found.weights)
 
-    if options.output and options.output.suffix.lower() == ".html":
-        page(found, Source(str(options.file), flags.layout(options))).save(
-            options.output
-        )
-    elif options.output:
-        ranked = _numbered(ranking(found, order, score))
-        write_table(ranked, options.output, *marks_of(found.table))
+    if options.output:
+        with replacing(options.output) as draft:
+            if draft.suffix.lower() == ".html":
+                page(found, Source(str(options.file), flags.layout(options))).save(
+                    draft
+                )
+            else:
+                ranked = _numbered(ranking(found, order, score))
+                write_table(ranked, draft, *marks_of(found.table))
     if options.plot:
-        _plot(found, ranking(found, order, score), options.plot)
+        with replacing(options.plot) as draft:
+            _plot(found, ranking(found, order, score), draft)
 
     print(
         f"{len(order):,} of {len(found.table):,} designs are not dominated. "
@@ -134,10 +138,11 @@ def _candidates(options: argparse.Namespace) -> Candidates:
     maximize = list(larger)
     if control and maximize_control:
         maximize.append(control)
-    constraints = flags.limits(options.limit)
+    table = read_table(options.file, **flags.layout(options))
+    constraints = flags.limits(options.limit, table)
     reference = flags.pairs("--reference", options.reference)
     return candidates(
-        read_table(options.file, **flags.layout(options)),
+        table,
         smaller | larger,
         maximize=maximize,
         constraints=constraints,
@@ -163,7 +168,6 @@ def _plot(found: Candidates, ranked: pd.DataFrame, path: Path) -> None:
     from ...report.plots import ranked_table
 
     matplotlib.use("agg")  # It needs no screen.
-    path.parent.mkdir(parents=True, exist_ok=True)
     with styled():
         ranked_table(found.table, ranked, found.objectives).savefig(path)
 

@@ -16,9 +16,10 @@ from ..._workbench.suggesting.step import quietly
 from ..._workbench.suggesting.suggest import MOST_SUGGESTIONS, next_table
 from .. import flags
 from ..flags import MANY
+from ..output_files import replacing
 from . import rig
-from .keeping import refuse_to_lose_page, refuse_to_lose_results
 from .run_report import report
+from .unentered import refuse_to_lose_results
 from .variables import Variable, variables
 
 SUMMARY = "say which designs to run next"
@@ -105,8 +106,6 @@ def run(options: argparse.Namespace) -> None:
     for source in filter(None, [options.file, options.candidates]):
         flags.check_output(options.output, FORMATS, source)
         flags.check_output(options.report, [".html"], source)
-    if options.report:
-        refuse_to_lose_page(options.report)
     runs = read_runs(options.file, Layout(**flags.layout(options)))
     candidates = options.candidates and read_table(options.candidates)
     varied = variables(options.vary, candidates, runs)
@@ -124,13 +123,14 @@ def run(options: argparse.Namespace) -> None:
     designs = _as_spelt(table[problem.names], varied, decimal)
     rows = _rows_to_paste(designs, runs, found.ev.measured)
     if options.output:
-        write_table(rows, options.output, delimiter, decimal)
+        with replacing(options.output) as draft:
+            write_table(rows, draft, delimiter, decimal)
 
     next_runs = _with_expectations(table, varied, found)
     best = None if found.best is None else _as_spelt(found.best.table, varied)
     if options.report:
-        with quietly():
-            report(found, best, next_runs, options.file.name).save(options.report)
+        with quietly(), replacing(options.report) as draft:
+            report(campaign, found, best, next_runs).save(draft)
 
     _print_round(found, best, next_runs)
     if options.report:

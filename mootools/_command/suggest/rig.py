@@ -31,7 +31,7 @@ def campaign(
 ) -> Campaign:
     numeric = [name for name, one in variables.items() if _is_numeric(one)]
     expressions = _formulas(options.formula, numeric, list(variables))
-    limits, held = _limits(options.limit, variables)
+    limits, held = _limits(options.limit, variables, runs)
     for name in limits:
         if name not in variables and name not in expressions:
             expressions |= _formula_in_limit(name, [*numeric, *expressions], runs)
@@ -125,12 +125,12 @@ def _formula_in_limit(
 
 
 def _limits(
-    items: list[str], variables: dict[str, Variable]
+    items: list[str], variables: dict[str, Variable], runs: pd.DataFrame
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The constraints, and the name at which each of some choices is held."""
     constraints = {}
     held = {}
-    for given, limit in flags.limits(items).items():
+    for given, limit in flags.limits(items, runs).items():
         alike = [name for name in variables if folded(name) == folded(given)]
         name = alike[0] if len(alike) == 1 and len(given) > 1 else given
         choice = variables[name].values if name in variables else None

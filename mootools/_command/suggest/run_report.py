@@ -4,15 +4,19 @@ import base64
 import io
 from collections.abc import Callable, Sequence
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..._calls.records import columns_for
+from ..._core.constraints import as_typed
 from ..._core.notices import counted
 from ..._tables.columns import as_text
 from ..._workbench.choosing.explore import Page, filled_in
-from ..._workbench.suggesting.campaign import Round
+from ..._workbench.reading.amounts import as_written
+from ..._workbench.suggesting.campaign import Campaign, Round
 from ..._workbench.suggesting.curves import Effect, Validation
 from ..._workbench.suggesting.laboratory.effects import (
     FEWEST_TO_VALIDATE,
@@ -26,14 +30,15 @@ from ..._workbench.suggesting.stopping import POOR, fit_error
 
 NEGLIGIBLE = 0.02  # An effect below this share of the runs' range.
 PANEL = (2.7, 2.1)  # Inches.
-# The topics of the notices that belong under each of the first three questions.
+# The topics of the notices that belong under each question.
 ON_BEST = ("rule", "scatter")
-ON_ROWS = ("failed", "known", "beyond", "penalties", "partly", "repeats", "candidates")
-ON_NEXT = ("replicates", "under way", "none left")
+ON_ROWS = ("no repeat", "failed", "known", "beyond", "limits", "penalties", "partly")
+ON_FIT = ("repeats", "subset")
+ON_NEXT = ("candidates", "replicates", "under way", "none left")
 
 
 def report(
-    found: Round, best: pd.DataFrame | None, next_runs: pd.DataFrame, source: str
+    campaign: Campaign, found: Round, best: pd.DataFrame | None, next_runs: pd.DataFrame
 ) -> Page:
     """The page for one round, given its `best` and `next_runs` as they are printed."""
     sections = {
@@ -47,7 +52,38 @@ def report(
         f"<section><h2>{number}. {question}</h2>\n{answer}</section>"
         for number, (question, answer) in enumerate(sections.items(), start=1)
     )
-    return Page(filled_in("report.html", SOURCE=escape(source), BODY=body))
+    source = escape(Path(campaign.known_as).name)
+    aims = escape(_aims(campaign, found.titles))
+    return Page(filled_in("report.html", SOURCE=source, AIMS=aims, BODY=body))
+
+
+def _aims(campaign: Campaign, titles: dict[str, str]) -> str:
+    """What was asked for, in sentences."""
+    problem = campaign.problem
+    weights = campaign.options.get("weights", {})
+    aims = []
+    for name in problem.objectives:
+        direction = "least" if name in problem.minimize else "greatest"
+        weight = f" (weight {weights[name]:g})" if weights else ""
+        aims.append(f"the {direction} {titles[name]}{weight}")
+    sentences = [f"The aim: {', '.join(aims)}."]
+    for argument, direction in (("minimize", "least"), ("maximize", "greatest")):
+        if argument in campaign.options:
+            control = titles[campaign.options[argument]]
+            sentences.append(
+                f"Of the designs on that front, the {direction} {control}."
+            )
+
+    limits = [f"{name} = {value}" for name, value in campaign.held.items()]
+    columns = columns_for(campaign.known, list(problem.constraints))
+    for name, relation, bound in problem.parsed_constraints.sides:
+        relation, number = as_typed(relation, bound)
+        text = f"{number:.15g}"
+        if name in columns:
+            text = as_written(campaign.known, columns[name], number)
+        limits.append(f"{titles.get(name, name)} {relation} {text}")
+    sentences.append(f"The limits: {'; '.join(limits) or 'none'}.")
+    return " ".join(sentences)
 
 
 def _best(found: Round, best: pd.DataFrame | None) -> str:
@@ -170,7 +206,8 @@ def _trust(found: Round) -> str:
         "flatters it while they are few.",
         "quiet",
     )
-    return f"{how}\n{_panels(draw_validation, checked, _validation_in_words)}"
+    panels = _panels(draw_validation, checked, _validation_in_words)
+    return "\n".join([how, panels, *_notices(found, ON_FIT)])
 
 
 def _validation_in_words(validation: Validation) -> str:
@@ -219,10 +256,14 @@ def _cell(value: Any) -> str:
 
 def _table(table: pd.DataFrame) -> str:
     head = "".join(f'<th scope="col">{_cell(name)}</th>' for name in table.columns)
-    rows = [
-        f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>"
-        for row in table.itertuples(index=False)
-    ]
+    rows = []
+    for row in table.itertuples(index=False):
+        # On a phone each row is set upright, and its cells show their labels.
+        cells = [
+            f'<td data-label="{_cell(name)}">{_cell(value)}</td>'
+            for name, value in zip(table.columns, row)
+        ]
+        rows.append(f"<tr>{''.join(cells)}</tr>")
     return (
         f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{''.join(rows)}</tbody></table></div>"

@@ -1,6 +1,8 @@
 """Reading --vary: a variable's range, its grid or its choices."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +11,9 @@ import pandas as pd
 from ..._calls.records import columns_for
 from ..._core.choices import OneOf
 from ..._tables.columns import as_numbers, as_text, column_named, folded
-from ..._tables.units import split_quantity
+from ..._tables.numbers import are_labels
+from ..._tables.units import split_amount
+from ..._workbench.reading.amounts import read_amount
 from .. import flags
 
 CHOICE = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(,|$)""")
@@ -19,6 +23,7 @@ HOW_TO_QUOTE = (
     "Quote a choice that has a comma or a colon, as in "
     "--vary \"solvent='1,4-dioxane',water\"."
 )
+Reader = Callable[[str], float | None]  # Gives the number that a text means.
 
 
 class Variable(NamedTuple):
@@ -45,7 +50,8 @@ def variables(
         if name in found:
             raise ValueError(f"--vary names {name!r} twice.")
         if name and text:
-            found[name] = _range(item, text) or _choices(item, text)
+            amount = partial(read_amount, runs, name)
+            found[name] = _range(item, text, amount) or _choices(item, text, amount)
         elif name and not equals and candidates is not None:
             found[name] = _from_tables(name, candidates, runs)
         else:
@@ -60,12 +66,14 @@ def _malformed(item: str) -> ValueError:
     )
 
 
-def _range(item: str, text: str) -> Variable | None:
+def _range(item: str, text: str, amount: Reader) -> Variable | None:
     """The range in LOW:HIGH or LOW:HIGH:STEP, or None if the text is none."""
     parts = [part.strip() for part in text.split(":")]
-    if len(parts) == 1 or not any(
+    is_quantity = all(map(_is_amount, parts))
+    has_number = any(
         re.fullmatch(r"[-+.,\d]+|-?inf", p) or flags.is_number(p) for p in parts
-    ):
+    )
+    if len(parts) == 1 or not (has_number or is_quantity):
         return None
     if text[0] in "'\"" or ",'" in text or ',"' in text:
         return None
@@ -74,12 +82,10 @@ def _range(item: str, text: str) -> Variable | None:
             f"{part} in --vary {item} is ambiguous. Write {part.replace(',', '')} or "
             f"{part.replace(',', '.')}."
         )
-    try:
-        low, high, *steps = map(flags.number, parts)
-    except ValueError:
-        raise _malformed(item) from None
-    if len(steps) > 1:
+    numbers = [number for number in map(amount, parts) if number is not None]
+    if len(numbers) < len(parts) or len(parts) > 3:
         raise _malformed(item)
+    low, high, *steps = numbers
     step = steps[0] if steps else None
     if not -np.inf < low <= high < np.inf:
         raise ValueError(f"--vary {item} needs finite bounds, the lower first.")
@@ -91,7 +97,7 @@ def _range(item: str, text: str) -> Variable | None:
     return Variable((low, high), step)
 
 
-def _choices(item: str, text: str) -> Variable:
+def _choices(item: str, text: str, amount: Reader) -> Variable:
     """The choices in A,B,C. They are sizes if all are numbers, of one unit or none."""
     words = []
     is_quoted = False
@@ -105,14 +111,22 @@ def _choices(item: str, text: str) -> Variable:
     if not is_quoted and LOCANTS.search(text):
         raise ValueError(f"--vary {item} is ambiguous. {HOW_TO_QUOTE}")
 
-    amounts, units = zip(*map(split_quantity, words))
     values: list[Any] = words
-    if not is_quoted and len(set(units)) == 1 and all(map(flags.is_number, amounts)):
-        values = [int(a) if a.lstrip("-").isdigit() else float(a) for a in amounts]
+    if not is_quoted and all(map(_is_amount, words)):
+        numbers = [amount(word) for word in words]
+        has_one_unit = len({split_amount(word)[1] for word in words}) == 1
+        if has_one_unit and not are_labels(words):
+            is_whole = all(re.fullmatch(r"-?\d+[^\d.%]*", word) for word in words)
+            values = [int(n) if is_whole else n for n in numbers if n is not None]
     if len(set(values)) < len(values):
         raise ValueError(f"--vary {item} lists a value twice.")
     spellings = {v: word for v, word in zip(values, words) if str(v) != word}
     return Variable(OneOf(*values), spellings=spellings)
+
+
+def _is_amount(text: str) -> bool:
+    number, _ = split_amount(text)
+    return flags.is_number(number)
 
 
 def _from_tables(name: str, candidates: pd.DataFrame, runs: pd.DataFrame) -> Variable:
@@ -126,7 +140,8 @@ def _from_tables(name: str, candidates: pd.DataFrame, runs: pd.DataFrame) -> Var
     columns = [listed, *(runs[c].dropna() for c in columns_for(runs, [name]).values())]
 
     # One stray word among numbers is a mistake, which is reported with its line.
-    if np.isfinite(as_numbers(listed)).mean() > 0.5:
+    is_numeric = np.isfinite(as_numbers(listed)).mean() > 0.5
+    if is_numeric and not are_labels(list(map(as_text, listed))):
         numbers = np.hstack([as_numbers(column) for column in columns])
         numbers = numbers[np.isfinite(numbers)]
         is_whole = bool((numbers == numbers.round()).all())

@@ -8,6 +8,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._tables.columns import labels, time_kind, title
 from ..._tables.units import split_name
+from ..reading.amounts import PERCENT
 from .candidates import Candidates
 from .choose import moved
 
@@ -45,16 +46,23 @@ def explain(found: Candidates, order: Array) -> str:
 def _difference(found: Candidates, column: Any, change: float) -> str:
     """A change in one column, such as "1.5 kg less mass"."""
     size = abs(change)
-    if time_kind(found.table[column].iloc[found.rows[:1]]):
-        amount = str(datetime.timedelta(seconds=size))
-    elif SHORT[0] <= size < SHORT[1]:
-        amount = np.format_float_positional(size, DIGITS, fractional=False, trim="-")
-    else:
-        amount = f"{size:.{DIGITS}g}"
     name, unit = split_name(title(found.table, column))
-    if unit:
-        amount += f" {unit}"
-    return f"{amount} {'more' if change > 0 else 'less'} {name}"
+    kind = time_kind(found.table[column].iloc[found.rows[:1]])
+    if kind:
+        amount = str(datetime.timedelta(seconds=size)).removesuffix(", 0:00:00")
+    elif found.table.attrs.get("signs", {}).get(column) == PERCENT:
+        amount = f"{_rounded(100 * size)} percentage points"
+    else:
+        amount = f"{_rounded(size)} {unit}".strip()
+    more, less = ("later", "earlier") if kind == "date" else ("more", "less")
+    return f"{amount} {more if change > 0 else less} {name}"
+
+
+def _rounded(size: float) -> str:
+    text = f"{size:.{DIGITS}g}"
+    if SHORT[0] <= size < SHORT[1]:
+        text = np.format_float_positional(size, DIGITS, fractional=False, trim="-")
+    return text if np.isclose(float(text), size, rtol=1e-9, atol=0) else f"about {text}"
 
 
 def _listed(parts: list[str]) -> str:

@@ -1,15 +1,17 @@
 """Setting aside the rows of a table that break a limit or lack a number."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.constraints import sides
+from ..._core.constraints import as_typed, sides, without_round_off_at
 from ..._core.notices import first_few, notify
 from ..._tables.columns import as_numbers, column_named, places
+from ..reading.amounts import as_written
 from ..reading.cells import as_text
 
 NAMED_ROWS = 20  # A message names this many bad rows, which fill a few lines.
@@ -39,7 +41,7 @@ def usable_rows(
     ]
     needed = columns + [name for name, _, _ in limits]
     values = np.array([as_numbers(table[name]) for name in needed]).T
-    breaks = dict(map(_breaks_number, limits, values.T[len(columns) :]))
+    breaks = dict(map(partial(_breaks_number, table), limits, values.T[len(columns) :]))
     breaks |= dict(_breaks_text(table, name, text) for name, text in texts.items())
     broken = _set_aside(breaks, len(table))
 
@@ -61,19 +63,19 @@ def usable_rows(
     return usable, values[:, : len(columns)], np.flatnonzero(invalid)
 
 
-def _breaks_number(limit: tuple[Any, str, float], values: Array) -> tuple[str, Array]:
+def _breaks_number(
+    table: pd.DataFrame, limit: tuple[Any, str, float], values: Array
+) -> tuple[str, Array]:
     """A limit in words, and a mask of the rows that break it."""
     name, relation, bound = limit
+    values = without_round_off_at((relation, bound), values)
     broken = np.zeros(len(values), dtype=bool)
     if relation != ">=":
         broken |= values > bound
     if relation != "<=":
         broken |= values < bound
-    # A strict limit, such as x > 0, comes as the very next float to its number.
-    beyond = float(np.nextafter(bound, -np.inf if relation == ">=" else np.inf))
-    if relation != "==" and len(repr(beyond)) < len(repr(bound)) - 1:
-        relation, bound = relation[0], beyond + 0.0
-    return f"{name} {relation} {bound:.15g}", broken
+    relation, number = as_typed(relation, bound)
+    return f"{name} {relation} {as_written(table, name, number)}", broken
 
 
 def _breaks_text(table: pd.DataFrame, name: Any, text: str) -> tuple[str, Array]:

@@ -13,6 +13,7 @@ from ..._tables.columns import as_text
 from ..._tables.numbers import (
     CURRENCY,
     Readings,
+    are_labels,
     is_ambiguous,
     is_missing,
     looks_numeric,
@@ -30,6 +31,9 @@ EXACT_INTEGERS = 2**53  # Beyond this, a float that looks whole may have been ro
 INFINITY = re.compile("[+-]?inf(inity)?", re.IGNORECASE)
 CODE = re.compile(r"0\d+|\d{16,}")  # Such as 007, or more digits than a float keeps.
 
+OF_LABELS = re.compile(
+    r"name|label|version|rev|variant|grade|type|\b(id|no|part|lot)\b", re.I
+)
 IN_BRACKETS = re.compile(r"\([\d.,]+\)")
 
 
@@ -43,6 +47,7 @@ class Cells:
 
     `titles` has fuller names for some columns, by position. `lines` has the line of
     each row of `body`, and `marks` the decimal marks that the file has shown so far.
+    A workbook shows the numbers of some columns as `percentages`.
     """
 
     names: list[str]
@@ -51,6 +56,7 @@ class Cells:
     lines: Array
     delimiter: str = "\t"
     marks: set[str] = field(default_factory=set)
+    percentages: set[int] = field(default_factory=set)
 
 
 def check_size(file: str, size: int) -> None:
@@ -146,7 +152,7 @@ def convert_numbers(
         sample = _sample(cells)
         if any(isinstance(cell, TIMES) for cell in sample):
             table[name] = table[name].infer_objects()
-        elif _are_numbers(sample):
+        elif _are_numbers(sample) and not _are_labels(table, name):
             texts = [cell for cell in cells.unique() if isinstance(cell, str)]
             numeric[name] = {text: _readings(text) for text in texts}
         else:
@@ -194,6 +200,15 @@ def _are_numbers(sample: list[Any]) -> bool:
         return False
     words = sum(1 for text in texts if not _readings(text))
     return words <= len(sample) / 2
+
+
+def _are_labels(table: pd.DataFrame, name: str) -> bool:
+    """Whether a column that may name the designs has both 1.1 and 1.10.
+
+    In any other column those are likelier one measurement, typed in two ways.
+    """
+    may_name = name == table.columns[0] or OF_LABELS.search(name)
+    return bool(may_name) and are_labels(map(str, table[name].dropna().unique()))
 
 
 def _check_currency(name: str, column: dict[str, Readings]) -> None:

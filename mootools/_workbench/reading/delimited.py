@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._tables.numbers import proven_marks, readings
+from ..._tables.numbers import are_labels, looks_numeric, proven_marks, readings
 from .aligned import as_tab_separated, without_notes, without_rules
 from .cells import BlankFileError, Cells
 from .layout import (
@@ -48,11 +48,13 @@ def from_text(
             delimiter = "\t"
             empty_lines = len(text) - len(text.lstrip("\n"))
             top = _top(text, delimiter, empty_lines + 1)
-    if top.header is None:
+    if top.header is None or (
+        header is None and _is_row_of_numbers(top.rows[top.header])
+    ):
         raise no_header(file)
 
     names = top.rows[top.header]
-    titles, header_rows = find_titles(top.rows, top.header)
+    titles, header_rows = find_titles(top.rows, top.header, file)
     lines_above = top.ends[top.header + header_rows - 1]
     body = "".join(text.split("\n", lines_above)[lines_above:])
     body = without_notes(body, delimiter, lines_above + 1, file)
@@ -73,6 +75,11 @@ def _top(text: str, delimiter: str, header_line: int | None) -> _Top:
         return _Top(rows, ends, find_header(rows))
     at = next((i for i, end in enumerate(ends) if end >= header_line), None)
     return _Top(rows, ends, at)
+
+
+def _is_row_of_numbers(row: list[str]) -> bool:
+    """Whether it is one cell only because its numbers are aligned by spaces."""
+    return all(map(looks_numeric, " ".join(row).split()))
 
 
 def _is_delimited(top: _Top) -> bool:
@@ -110,6 +117,7 @@ def _number_options(
         j: object
         for j, cells in enumerate(columns)
         if not (cells and certain and all(map(plain.fullmatch, cells)))
+        or are_labels(cells)
     }
     options: dict[str, Any] = {"dtype": as_text, "decimal": mark}
     if not _pandas_keeps_every_digit():

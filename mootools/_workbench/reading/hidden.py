@@ -1,11 +1,15 @@
-"""What the fast reader of workbooks does not show: error cells and hidden rows."""
+"""What the fast reader of workbooks does not show: errors, hidden rows and formats."""
 
 import io
 import posixpath
 import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import takewhile
 from typing import IO
 from xml.etree import ElementTree
-from zipfile import ZipFile
+from zipfile import ZipFile, is_zipfile
 
 from ..._core.notices import notify
 
@@ -13,6 +17,8 @@ XLSX_HIDDEN_ROW_OR_ERROR = re.compile(
     rb"""<(?:\w+:)?(?:row [^>]*hidden=["'](?:1|true)|c [^>]*t=["']e["'])"""
 )
 ODS_HIDDEN_ROW = re.compile(rb"<table:table-row [^>]*:visibility=.[cf]")
+BUILT_IN_PERCENTAGES = ("9", "10")
+LITERAL_TEXT = re.compile(r'"[^"]*"|\\.')  # In a number format.
 
 Errors = dict[tuple[int, int], str]  # What each shows, by its row and column from 0.
 
@@ -39,6 +45,36 @@ def errors_and_hidden_rows(
         return {}, []
 
 
+def percentage_columns(content: bytes, sheet: str, lines: Collection[int]) -> set[int]:
+    """The columns of an xlsx sheet whose numbers in these lines are all percentages."""
+    if not is_zipfile(io.BytesIO(content)) or not len(lines):
+        return set()
+    archive = ZipFile(io.BytesIO(content))
+    is_percentage = defaultdict(list)
+    with suppress(KeyError, ValueError, ElementTree.ParseError):
+        styles = _percentage_styles(
+            ElementTree.fromstring(archive.read("xl/styles.xml"))
+        )
+        if not styles:
+            return set()
+        with archive.open(_part_of(archive, sheet)) as xml:
+            for line, row in takewhile(lambda pair: pair[0] <= max(lines), _rows(xml)):
+                for column, cell in _cells(row) if line in lines else []:
+                    if cell.get("t", "n") == "n" and cell.findtext("{*}v"):
+                        is_percentage[column - 1].append(cell.get("s", "0") in styles)
+    return {column for column, cells in is_percentage.items() if all(cells)}
+
+
+def _percentage_styles(styles: ElementTree.Element) -> set[str]:
+    """The numbers of the cell styles that show a hundred times the value."""
+    formats = set(BUILT_IN_PERCENTAGES)
+    for own in styles.iterfind("{*}numFmts/{*}numFmt"):
+        if "%" in LITERAL_TEXT.sub("", own.get("formatCode", "")):
+            formats.add(own.attrib["numFmtId"])
+    of_cells = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(i) for i, style in of_cells if style.get("numFmtId") in formats}
+
+
 def _part_of(archive: ZipFile, sheet: str) -> str:
     """Where in the archive this sheet is. Strict OOXML has other namespaces."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
@@ -50,23 +86,33 @@ def _part_of(archive: ZipFile, sheet: str) -> str:
 
 
 def _scan(xml: IO[bytes]) -> tuple[Errors, list[int]]:
-    """Visit the cells that exist, however far apart they are."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
     errors = {}
     hidden = []
-    line = 0
-    for _, row in ElementTree.iterparse(xml):
-        if row.tag.rpartition("}")[2] != "row":
-            continue
-        line = int(row.get("r", line + 1))  # A row or a cell need not say where it is.
+    for line, row in _rows(xml):
         if row.get("hidden") in ("1", "true"):
             hidden.append(line)
-        column = 0
-        for cell in row.iterfind("{*}c"):
-            place = cell.get("r")
-            column = coordinate_to_tuple(place)[1] if place else column + 1
+        for column, cell in _cells(row):
             if cell.get("t") == "e":
                 errors[line - 1, column - 1] = cell.findtext("{*}v", "#N/A")
-        row.clear()
     return errors, hidden
+
+
+def _rows(xml: IO[bytes]) -> Iterator[tuple[int, ElementTree.Element]]:
+    """The rows that exist, with their lines. A row need not say where it is."""
+    line = 0
+    for _, row in ElementTree.iterparse(xml):
+        if row.tag.rpartition("}")[2] == "row":
+            line = int(row.get("r", line + 1))
+            yield line, row
+            row.clear()
+
+
+def _cells(row: ElementTree.Element) -> Iterator[tuple[int, ElementTree.Element]]:
+    """The same for a row's cells, with their columns from 1."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    column = 0
+    for cell in row.iterfind("{*}c"):
+        place = cell.get("r")
+        column = coordinate_to_tuple(place)[1] if place else column + 1
+        yield column, cell

@@ -12,6 +12,7 @@ from ..._core.checks import Array, count, one_of
 from ..._core.notices import notify
 from ..._tables.columns import note_lines
 from ..._tables.units import split_name
+from .amounts import PERCENT
 from .cells import (
     BlankFileError,
     Cells,
@@ -130,7 +131,8 @@ def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
         name: cells.titles[j] for name, j in zip(table, columns) if j in cells.titles
     }
     _move_units_to_titles(table, titles)
-    table.attrs["signs"] = signs_in(table)
+    formatted = [name for name, j in zip(table, columns) if j in cells.percentages]
+    table.attrs["signs"] = dict.fromkeys(formatted, PERCENT) | signs_in(table)
     marks = convert_numbers(table, lines, decimal, cells.marks, cells.delimiter)
     if not marks and cells.delimiter == ";":
         marks = {","}  # Those who use semicolons do so because of their commas.

@@ -1,5 +1,6 @@
 """Reading a spreadsheet into cells."""
 
+import datetime
 import io
 import zipfile
 from pathlib import Path
@@ -13,11 +14,12 @@ from ..._core.notices import first_few, notify
 from ..._tables.columns import as_text
 from ..._tables.numbers import looks_numeric
 from .cells import BlankFileError, Cells, check_size
-from .hidden import errors_and_hidden_rows
+from .hidden import errors_and_hidden_rows, percentage_columns
 from .layout import HEAD_ROWS, find_header, find_titles, no_header
 
 ZIP = b"PK\x03\x04"  # How an xlsx or ods file begins.
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # How an xls file does.
+EXCEL_EPOCH = datetime.date(1899, 12, 31)
 
 
 class _Sheet(NamedTuple):
@@ -49,7 +51,7 @@ def from_workbook(
 ) -> Cells:
     """The cells of the given sheet, or else of the first that holds a table."""
     chosen = _choose_sheet(file, _sheets(file, content, sheet), header)
-    titles, header_rows = find_titles(chosen.top, chosen.header)
+    titles, header_rows = find_titles(chosen.top, chosen.header, file)
     body = pd.DataFrame(chosen.cells, dtype=object)
     errors: dict[tuple[int, int], str] = {}
     hidden: list[int] = []
@@ -69,7 +71,37 @@ def from_workbook(
             f"line {first_few(hidden)}."
         )
     lines = np.array(body.index) + 1
-    return Cells(chosen.top[chosen.header], titles, body.reset_index(drop=True), lines)
+    body = body.reset_index(drop=True)
+    for j in body:
+        body[j] = _with_durations(body[j])
+    percentages = percentage_columns(content, chosen.name, lines[:HEAD_ROWS])
+    names = chosen.top[chosen.header]
+    return Cells(names, titles, body, lines, percentages=percentages)
+
+
+def _with_durations(column: pd.Series) -> pd.Series:
+    """The column, but as durations if its dates all lie in 1900.
+
+    Under the format h:mm, 2 h comes as a time of day, and 26 h as a date in that year.
+    """
+    if pd.api.types.infer_dtype(column) in ("string", "floating", "integer"):
+        return column
+    years = {cell.year for cell in column if isinstance(cell, datetime.date)}
+    if years != {EXCEL_EPOCH.year + 1}:
+        return column
+
+    def duration(cell: Any) -> Any:
+        if isinstance(cell, datetime.time):
+            cell = datetime.datetime.combine(EXCEL_EPOCH, cell)
+        if not isinstance(cell, datetime.date):
+            return cell
+        # Excel takes 1900 for a leap year.
+        leap_day = pd.Timedelta(days=int(cell.year == 1900 and cell.month > 2))
+        return (
+            pd.Timestamp(cell) - pd.Timestamp(EXCEL_EPOCH) + leap_day
+        ).to_pytimedelta()
+
+    return pd.Series(list(map(duration, column)), dtype=object)
 
 
 def _choose_sheet(

@@ -15,21 +15,17 @@ from ..._core.constraints import EQUALITY_TOLERANCE
 from ..._core.fronts import extent, ranges
 from .domain import has_new_choice
 from .fit_summary import FitSummary
-from .gaussian_process.ensemble import SAMPLES
 from .gaussian_process.predictor import Mixture
 from .improvement import (
     Boxes,
     Target,
+    chances_of,
+    draw_scores,
     hypervolume,
     hypervolume_improvement,
     improvement,
 )
-from .surrogate import normal_scores
 
-DRAWS = 12 * SAMPLES  # Of each output at each design.
-# The draws are this many times wider than they should be, and weighted to make up for
-# it. That is importance sampling, so that the tail counts, out to five deviations.
-WIDENING = 2
 MARGIN = 0.1  # The reference point is at least this share of a range beyond the nadir.
 BEYOND = 0.5  # A draw that is more ranges beyond the ideal point counts as this.
 HOPELESS = 1e9  # A scaled objective at a design for which its formula fails.
@@ -73,9 +69,7 @@ class Acquisition:
         self._names = [*self.problem.objectives, *control]
         signs = [SIGN[argument] for argument in control.values()]
         self._signs = np.append(self.problem.signs, signs)
-        self._scores = WIDENING * np.array([_stratified(rng) for _ in self._names])
-        densities = np.exp(-(1 - WIDENING**-2) * self._scores**2 / 2)
-        self._chances = densities / densities.sum(axis=1, keepdims=True)
+        self._scores = np.array([draw_scores(rng) for _ in self._names])
         front = summary.front()
         self._has_front = len(front) > 0
         if self._has_front:
@@ -185,18 +179,24 @@ class Acquisition:
 
     def _gain(self, draws: Array) -> Array:
         f = draws[: self._m]
-        chances = self._chances
+        chances = np.array(
+            [chances_of(scores[None]) for scores in self._scores[: self._m]]
+        )
         of_front = hypervolume_improvement(f, chances, self._boxes) / self._volume
         if not self._targets:
             return of_front
         gains = [
             improvement(
-                target.shortfall(f.clip(-BEYOND)), chances[target.objectives], shortfall
+                target.shortfall(f.clip(-BEYOND)),
+                chances_of(self._scores[target.objectives]),
+                shortfall,
             )
             for target, shortfall in zip(self._targets, self._shortfalls)
         ]
         for control in draws[self._m :]:  # It counts only on the front.
-            gain = improvement(control.clip(-BEYOND), chances[-1:], self._best_control)
+            gain = improvement(
+                control.clip(-BEYOND), chances_of(self._scores[-1:]), self._best_control
+            )
             gains.append(gain * self._is_on_front(np.median(f, axis=2).T))
         return np.max(gains, axis=0) + FRONT_WEIGHT * of_front
 
@@ -212,9 +212,3 @@ class Acquisition:
             chance = mixtures[name].chance_between(low - slack, high + slack)
             total += np.log(chance + TINY)
         return total
-
-
-def _stratified(rng: Generator) -> Array:
-    """Stratified quantiles, shuffled so that each process gets one of every stratum."""
-    strata = rng.permuted(normal_scores(DRAWS).reshape(-1, SAMPLES), axis=1)
-    return rng.permuted(strata.T, axis=1).ravel()

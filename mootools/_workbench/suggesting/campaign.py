@@ -19,10 +19,10 @@ from ..._core.declarations import Gives
 from ..._core.problem import Problem
 from ..._core.result import InfeasibleError, Result
 from ..._core.space import Space
-from ..._tables.columns import title
+from ..._tables.columns import labels, title
 from .domain import Domain
 from .fit_summary import FitSummary
-from .known import Runs, known_runs, observations
+from .known import known_runs, observations, tell_of_repeats
 from .laboratory import notices
 from .laboratory.candidates import candidate_points
 from .laboratory.narrowing import holding, narrowed
@@ -97,6 +97,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
     ) as ev:
         domain = _domain(ev, campaign, whole)
         runs = known_runs(ev, campaign.known, whole.space, campaign.known_as)
+        _add_labels(ev, campaign.known, runs.passed + runs.beyond)
         done = [record for record in runs.passed if not record.is_pending()]
         pending = [record for record in runs.passed if record.is_pending()]
         failures = notices.tell_of_rows(ev, done, pending)
@@ -110,13 +111,21 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
             only_fitted = [record for record in only_fitted if record not in suspects]
             only_fitted += [_without(record, own) for record, own in suspects.items()]
             planner = Planner(ev, setup, domain, seed, observations(ev, only_fitted))
-        repeats = _points(ev, _unchecked(suspects, runs, domain)[:count])
-        notices.tell_of_suspects(ev, suspects)
+        unchecked = [r for r in done if r in suspects and _is_alone(r, done)]
+        barred = [r for r in unchecked if not domain.holds(_points(ev, [r]))]
+        to_repeat = [r for r in unchecked if r not in barred and _is_alone(r, pending)]
+        repeats = _points(ev, to_repeat[:count])
+        notices.tell_of_suspects(ev, suspects, barred)
 
-        designs = ev.accept([record for record in done if record not in suspects])
+        trusted = [record for record in done if record not in suspects]
+        tell_of_repeats(ev, trusted)
+        notices.tell_of_limits(ev, trusted)
+        designs = ev.accept(trusted)
         under_way = np.vstack([_points(ev, pending), repeats])
         points, summary = planner.step(designs, under_way, count - len(repeats))
         x = ev.space.to_x(np.vstack([repeats, points]))
+        if not len(x) and not domain.allows(domain.taken).any():
+            raise domain.unmet()
         if len(x) < count:
             ev.notice("none left", "There are no more designs to run.")
 
@@ -124,11 +133,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         if summary is not None:
             surrogate = planner.surrogate
             notices.tell_of_replicates(ev, surrogate, x, done)
-            best = _best(
-                planner,
-                summary,
-                [r for r in done if r in suspects and _is_alone(r, done)],
-            )
+            best = _best(planner, summary, unchecked)
         if best is not None:
             calls = len(done) + len(runs.beyond)
             best = replace(
@@ -153,6 +158,17 @@ def _best(
     if planner.setup.use.gives is Gives.REGION:
         planner.ev.notice("rule", notices.RULE)
     return best
+
+
+def _add_labels(ev: Evaluator, known: pd.DataFrame, records: list[Record]) -> None:
+    """Let each record's place have the table's own name for it: "line 18 (run 17)"."""
+    if not records:
+        return
+    used = columns_for(known, [*ev.space.names, *ev.used]).values()
+    rows = np.array([record.row for record in records])
+    for record, label in zip(records, labels(known, rows, used)):
+        if label not in record.place:
+            record.place += f" ({label})"
 
 
 def _titles(known: pd.DataFrame, names: list[str]) -> dict[str, str]:
@@ -205,9 +221,3 @@ def _without(record: Record, suspects: list[Suspect]) -> Record:
 
 def _is_alone(record: Record, records: list[Record]) -> bool:
     return not any(r is not record and (r.x == record.x).all() for r in records)
-
-
-def _unchecked(suspects: Suspects, runs: Runs, domain: Domain) -> list[Record]:
-    """The suspects that have not been run again, and may be."""
-    alone = [r for r in runs.passed if r in suspects and _is_alone(r, runs.passed)]
-    return [r for r in alone if domain.holds(domain.space.to_box(r.x[None]))]

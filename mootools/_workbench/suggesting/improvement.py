@@ -1,8 +1,8 @@
 """Expected improvement: of a front's hypervolume, and towards one preferred design.
 
 Objectives are minimised, and scaled to about 0 to 1 over the front. `draws` are what
-some designs may give: an array of objectives × designs × samples. Their `chances` have
-a row for each objective, which sums to 1.
+some designs may give: an array of objectives × designs × samples. The samples have
+unequal `chances`, which sum to 1.
 """
 
 from typing import NamedTuple
@@ -12,11 +12,36 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._core.checks import Array
+from .gaussian_process.ensemble import SAMPLES
+from .surrogate import normal_scores
 
+DRAWS = 12 * SAMPLES  # Of each output at each design.
+# As many again are drawn this many times too wide, so that the tail counts, out to five
+# deviations. Weights make up for it: this is defensive importance sampling (Hesterberg
+# 1995).
+WIDENING = 2
 EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
 MOST_BOXES = 1000  # With many objectives they multiply, and a sample stands for all.
 # The weight of the mean in an achievement function, which breaks ties of the largest.
 AUGMENTATION = 0.01
+
+
+def draw_scores(rng: Generator) -> Array:
+    """Normal scores, in a block for each process. Half of each block are too wide."""
+    return np.hstack([_stratified(rng), WIDENING * _stratified(rng)]).ravel()
+
+
+def _stratified(rng: Generator) -> Array:
+    """Stratified quantiles, shuffled so that each process gets one of every stratum."""
+    strata = rng.permuted(normal_scores(DRAWS).reshape(-1, SAMPLES), axis=1)
+    return rng.permuted(strata.T, axis=1)
+
+
+def chances_of(scores: Array) -> Array:
+    """The weight of each draw, in a mean that depends on these rows of scores."""
+    wide_over_plain = np.exp((1 - WIDENING**-2) * scores**2 / 2) / WIDENING
+    weights = 1 / (1 + wide_over_plain.prod(axis=0))
+    return weights / weights.sum()
 
 
 class Boxes(NamedTuple):
@@ -121,9 +146,5 @@ class Target(NamedTuple):
 
 
 def improvement(values: Array, chances: Array, best: float) -> Array:
-    """The mean by which each row's values lie below the best (Jones et al. 1998).
-
-    `chances` has a row for each objective that the values depend on.
-    """
-    joint = chances.prod(axis=0)
-    return np.maximum(best - values, 0) @ joint / joint.sum()
+    """The mean by which each row's values lie below the best (Jones et al. 1998)."""
+    return np.maximum(best - values, 0) @ chances

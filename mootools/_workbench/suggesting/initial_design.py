@@ -41,7 +41,7 @@ def initial_design(domain: Domain, count: int, seed: int) -> Array:
     size = initial_size(domain.space)
     # A point more than is needed, in case one turns out to be taken.
     points = _allowed(domain, size * ((before + count) // size + 1), seed)
-    if not len(points) and not domain.allows(domain.taken).any():
+    if not len(points) and not before:
         raise domain.unmet()
     begun = size * int(np.ceil(before / size))  # The hypercubes that have been begun.
     left = points[:begun]

@@ -12,6 +12,7 @@ from ..._calls.gate import Verdict
 from ..._calls.journal import OLD_RUN
 from ..._calls.records import Record, from_table, no_column, output_columns
 from ..._core.checks import Array
+from ..._core.constraints import without_round_off_at
 from ..._core.result import Result
 from ..._core.space import Space
 from .penalties import UNPHYSICAL
@@ -53,11 +54,16 @@ def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) ->
         if name not in outputs and not only_designs:
             raise no_column(source, name, table)
 
+    for name, relation, bound in ev.constraints.sides:
+        for outcome in (record.outcome for record in records):
+            if outcome.values is not None and name in outcome.names:
+                column = outcome.values[:, outcome.names.index(name)]
+                column[:] = without_round_off_at((relation, bound), column)
+
     verdict = ev.admit(records)
     beyond = Verdict(rejected={r: verdict.rejected.pop(r) for r in verdict.beyond})
     ev.notice("known", verdict.notice(source, "had to be left out"))
     ev.notice("beyond", beyond.notice(source, "can be fitted, but cannot be the best"))
-    _tell_of_repeats(ev, verdict.passed)
     # The rows' order must not matter.
     return Runs(
         *(sorted(own, key=_contents) for own in (verdict.passed, verdict.beyond))
@@ -88,7 +94,7 @@ def _contents(record: Record) -> tuple[list[float], str]:
     )
 
 
-def _tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:
+def tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:
     scatter = repeat_scatter(records)
     found = [
         f"{name} ± {scatter[name]:.2g}" for name in ev.measured if scatter.get(name)

@@ -43,6 +43,8 @@ def best_so_far(
             "No design that was evaluated meets the limits. Relax them, or run more."
         )
     chosen = summary.designs[rows]
+    if summary.setup.use.control:
+        objection = objection or ev.doubt_about(chosen[0])
     state = Verdict(False, objection)
     if not objection:
         with quietly():

@@ -28,6 +28,7 @@ from .known import (
     as_table,
     known_runs,
     observations,
+    tell_of_repeats,
     without_copies,
 )
 from .method_setup import MethodSetup
@@ -119,6 +120,7 @@ def with_surrogate(
         check_size(ev.space)
         journalled = Journalled(ev, next(hypercubes(ev.space, seed))[0])
         runs = known_runs(ev, as_table(known), ev.space, "known")
+        tell_of_repeats(ev, runs.passed)
         domain = Domain(ev.space, ev.formulas)
         planner = Planner(ev, setup, domain, seed, observations(ev, runs.beyond))
         records = without_copies(runs.passed + journalled.before)
@@ -142,6 +144,9 @@ def _loop(
         points, summary = planner.step(designs, designs.x[:0], wanted, in_loop=True)
         if summary is not None and len(summary.chosen()):
             history.append((ev.calls, summary.designs[summary.chosen()]))
+            if planner.setup.use.control and 0 < left <= batch:
+                ev.doubt_about(history[-1][1][0])  # Now, while a call is left for it.
+                left = max(max_calls - ev.calls, 0)
         if not len(points):
             break
 

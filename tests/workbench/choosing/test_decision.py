@@ -167,10 +167,9 @@ def test_the_sliders_show_what_the_answers_imply_and_say_what_ranks(reader):
     assert answers_given(reader) == given
 
     weights = dict(zip(WEIGHTS, reader.run("return shownWeights")))
-    assert (
-        mt.choose(table, weights, maximize=["range"])["name"].iloc[0]
-        == reader["pick"].text
-    )
+    by_weights = mt.choose(table, weights, maximize=["range"])["name"].iloc[0]
+    says_it_differs = "another design" in reader["weights-note"].text
+    assert says_it_differs == (by_weights != reader["pick"].text)
     reader["weight1"].send_keys(Keys.ARROW_RIGHT)
     assert reader.run("return state.weights[0]") == weights["cost"]
     assert "answers do not count" in reader["progress"].text
@@ -283,10 +282,6 @@ def test_everything_works_by_touch(reader):
     reader.open(page_of(drones()))
     reader.touch(reader["prefer-b"])
     reader.wait(lambda: answers_given(reader))
-
-    along = [(0, down) for down in range(-130, 0, 20)]
-    assert abs(reader.touch(reader.all("#parallel .handle")[0], *along)) < 30
-    reader.wait(lambda: reader["limits-summary"].text.startswith("cost up to"))
 
     reader.touch(reader["weight0"], (150, 0))
     reader.wait(lambda: "by the weights" in reader["note"].text)

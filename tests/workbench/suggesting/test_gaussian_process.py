@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import approx_fprime
+from scipy.stats import multivariate_normal
 
 import mootools as mt
 from mootools._workbench.suggesting.gaussian_process.ensemble import (
@@ -12,7 +13,7 @@ from mootools._workbench.suggesting.gaussian_process.ensemble import (
     elliptical_slice,
 )
 from mootools._workbench.suggesting.gaussian_process.features import Features
-from mootools._workbench.suggesting.gaussian_process.predictor import Predictor
+from mootools._workbench.suggesting.gaussian_process.predictor import Mixture, Predictor
 
 VARIABLES = {"a": (-1, 1), "metal": mt.OneOf("tin", "iron", "lead"), "b": (-2, 2)}
 SPACE = mt.Problem(None, VARIABLES, ["f"]).space
@@ -26,7 +27,7 @@ def fitted(seed):
     rng = np.random.default_rng(seed)
     x = designs(rng, 15)
     features = Features(SPACE, x)
-    [likelihood] = Fitter(features, x, np.sin(2 * x).sum(axis=1)).likelihoods
+    [likelihood] = Fitter(features, x, np.sin(2 * x).sum(axis=1), False).likelihoods
     return rng, features, likelihood, rng.uniform(-2, 0.5, 6)
 
 
@@ -69,6 +70,17 @@ def test_predictions_and_the_kriging_believer_follow_the_textbook(seed):
     later = predictor.believing(under_way).mixture(new)
     _, deviation = textbook(np.vstack([process.features, under_way[0]]), new[0])
     assert later.mean[0] == approx(mean) and later.deviation[0] == approx(deviation)
+
+
+@pytest.mark.parametrize("bound", [-3, -1, 0, 2])
+@pytest.mark.parametrize("noise", [0.3, 2])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_noisy_limit_is_met_by_the_mean_and_the_run_jointly(bound, noise, sign):
+    mixture = Mixture.exactly(np.zeros(1))
+    mixture = mixture._replace(deviation=np.ones((1, 1)), noise=np.array([[noise]]))
+    truth = multivariate_normal(cov=[[1, 1], [1, 1 + noise**2]]).cdf([bound, bound])
+    bounds = sorted([-sign * np.inf, sign * bound])
+    assert mixture.chance_between(*bounds)[0] == approx(truth, rel=0.03)
 
 
 def test_slice_sampling_draws_from_a_posterior_that_is_known():

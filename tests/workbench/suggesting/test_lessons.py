@@ -122,13 +122,10 @@ def test_users_text_stays_text_in_the_report(tmp_path):
         )
 
 
-def test_the_report_replaces_only_a_report(tmp_path, capsys):
-    for _ in range(2):
-        report_on(random_runs()[:0], tmp_path)
-    page = tmp_path / "runs.html"
-    page.write_text("My notes")
-    assert (
-        main(["suggest", str(tmp_path / "runs.csv"), *FLAGS, "--report", str(page)])
-        == 1
-    )
-    assert page.read_text() == "My notes"
+def test_the_report_states_the_aims_and_calls_a_run_by_its_number(tmp_path):
+    runs = random_runs().reset_index(names="run")
+    runs.loc[4, "sag"] *= 10
+    flags = [*FLAGS, "--vary", "pin=1:9:2", "--limit", "mass<5"]
+    html, (_, rows, *_) = report_on(runs.assign(pin=4), tmp_path, flags)
+    assert "the least mass, the least sag. The limits: mass &lt; 5." in html
+    assert "No repeat of line 6 (run 4) is suggested, since it lies off" in rows

@@ -32,7 +32,9 @@ function cellText(column, row) {
   const text = column.shown[row];
   if (!column.isNumber[row] || column.numbers[row] === null) return text;
   if (isPercentage(column)) return numberText(column, Number(text), 12);
-  const isLong = /^-?\d{5,15}(\.\d+)?$/.test(text);
+  // Whole numbers that are no objective and have no unit may be part numbers or postcodes.
+  const isAmount = objectives.includes(column) || column.unit || column.sign !== "#";
+  const isLong = isAmount && /^-?\d{5,15}(\.\d+)?$/.test(text);
   return withSign(column, isLong ? plain(Number(text), 21) : text);
 }
 
@@ -70,11 +72,13 @@ function amountText(column, value) {
 function changeText(column, change) {
   const size = Math.abs(change);
   const [unit, seconds] = timeUnit(size);
+  const value = column.time ? size / seconds : size;
+  const about = Math.abs(Number(value.toPrecision(4)) / value - 1) > 1e-9 ? "about " : "";
   const amount = column.time
-    ? `${plain(size / seconds, 3)} ${unit}`
-    : `${numberText(column, size, 3)} ${column.unit}`.trim();
+    ? `${plain(value, 4)} ${unit}`
+    : `${numberText(column, value, 4)} ${column.unit}`.trim();
   const [more, less] = column.time === "date" ? ["later", "earlier"] : ["more", "less"];
-  return `${amount} ${change > 0 ? more : less}`;
+  return `${about}${amount} ${change > 0 ? more : less}`;
 }
 
 // The value that a text means in this column, or NaN if it has no one meaning.
@@ -84,7 +88,10 @@ function readAmount(column, typed) {
   return column.time ? readDuration(text) : readNumber(column, text);
 }
 
-function readDate(text) {
+function readDate(typed) {
+  const text = typed.replace(/^(\d\d?)\.(\d\d?)\.(\d{4})$/, (_, day, month, year) =>
+    [year, month.padStart(2, "0"), day.padStart(2, "0")].join("-"),
+  );
   const found = text.match(
     /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/,
   );

@@ -36,11 +36,15 @@ function overruledText() {
   );
   if (!state.byAnswers || !lost) return "";
   const [preferred, other] = lost.map((row) => data.names[row]);
-  return `One answer is overruled: you preferred ${preferred} to ${other}, but all the answers together favour ${other}.`;
+  return (
+    `One answer is overruled: you preferred ${preferred} to ${other}, ` +
+    `but all the answers together favour ${other}.`
+  );
 }
 
 function progressText() {
   const given = answers().length;
+  if (!derived.front.length) return "No design meets the limits, so there is nothing to ask.";
   if (given && !state.byAnswers) return `${rankedByText()} Your answers do not count now.`;
   if (!derived.question) {
     if (!state.replies.length) return "No answer would change the pick.";
@@ -58,7 +62,7 @@ byId("prefer-b").onclick = (event) => reply(event, true, false);
 byId("skip").onclick = (event) => reply(event, false, true);
 byId("undo").onclick = () => {
   state.replies.pop();
-  state.byAnswers = answers().length > 0;
+  state.byAnswers &&= answers().length > 0;
   repliesChanged();
   if (!state.replies.length) byId("prefer-a").focus();
 };
@@ -69,14 +73,14 @@ byId("by-answers").onclick = () => {
 };
 
 listeners.push(() => {
-  const { question, pick } = derived;
+  const { question } = derived;
   const box = byId("question");
   byId("ask-title").textContent = question ? "Which would you rather have?" : "No more questions";
   if (question) {
     const headings = question.map((row, i) => `${"AB"[i]}: ${data.names[row]}`);
     compare(box, question, headings, objectives);
   }
-  box.hidden = !question || pick === null;
+  box.hidden = !question;
   for (const id of ["prefer-a", "prefer-b", "skip"]) byId(id).hidden = !question;
   byId("undo").disabled = !state.replies.length;
   byId("by-answers").hidden = state.byAnswers || !answers().length;

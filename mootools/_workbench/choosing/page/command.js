@@ -51,6 +51,19 @@ function flag(name, value) {
   return `--${name}${text.startsWith("-") ? "=" : " "}${quoted(text)}`;
 }
 
+// A relation and its bound, as the column is written, wherever that keeps the bound exact.
+function typedBound(column, relation, bound) {
+  const round = Number(bound.toPrecision(15));
+  const isStrict = relation === "<=" ? round > bound : round < bound;
+  const sign = isStrict ? relation[0] : relation;
+  if (isPercentage(column)) return `${sign}${Number((100 * round).toPrecision(15))}%`;
+  if (!column.time || !Number.isInteger(round)) return relation + bound;
+  if (column.time !== "date") return sign + clockText(round);
+  // A bare date would stand for its whole day.
+  const hasTimes = column.numbers.some((seconds) => seconds % SECONDS_A_DAY);
+  return sign + (hasTimes ? new Date(1000 * round).toISOString().slice(0, 19) : dateText(round));
+}
+
 function shellCommand() {
   const { file, layout } = data.source;
   const words = ["mootools choose", quoted(file.startsWith("-") ? `./${file}` : file)];
@@ -59,10 +72,11 @@ function shellCommand() {
     words.push(flag(isMaximised(k) ? "maximize" : "minimize", `${key}=${weights[k]}`));
     if (data.reference) words.push(flag("reference", `${key}=${data.reference[k]}`));
   });
-  for (const [{ key }, { low, high, text }] of allLimits()) {
+  for (const [column, { low, high, text }] of allLimits()) {
+    const { key } = column;
     if (text !== null) words.push(flag("limit", `${key}=${text}`));
-    if (low !== null) words.push(flag("limit", `${key}>=${low}`));
-    if (high !== null) words.push(flag("limit", `${key}<=${high}`));
+    if (low !== null) words.push(flag("limit", `${key}${typedBound(column, ">=", low)}`));
+    if (high !== null) words.push(flag("limit", `${key}${typedBound(column, "<=", high)}`));
   }
   if (data.control !== null) {
     const { key } = data.columns[data.control];
@@ -98,9 +112,15 @@ function pythonTable() {
   return `mt.read_table(${[python(data.source.file), ...options].join(", ")})`;
 }
 
+function pythonBound(column, bound) {
+  if (column.time !== "date" || !Number.isInteger(bound)) return python(bound);
+  return `pd.Timestamp("${dateText(bound)}").timestamp()`;
+}
+
 function pythonConstraints() {
   const entries = allLimits().map(([column, { low, high, text }]) => {
-    return `${column.literal}: ${text === null ? `(${python(low)}, ${python(high)})` : python(text)}`;
+    const bounds = [low, high].map((bound) => pythonBound(column, bound)).join(", ");
+    return `${column.literal}: ${text === null ? `(${bounds})` : python(text)}`;
   });
   return entries.length ? [`constraints={${entries.join(", ")}}`] : [];
 }
@@ -135,5 +155,6 @@ function pythonPairwise() {
 function command() {
   if (data.source && !state.byAnswers) return shellCommand();
   const call = state.byAnswers ? pythonPairwise() : pythonChoose();
-  return `import mootools as mt\nranking = ${call}`;
+  const pandas = call.includes("pd.Timestamp(") ? "import pandas as pd\n" : "";
+  return `${pandas}import mootools as mt\nranking = ${call}`;
 }

@@ -14,15 +14,25 @@ function closeDetails() {
   document.querySelector(`tr[data-row="${focusBefore}"]`)?.focus();
 }
 
+// Why this row is not among those to choose from, or "".
+function obstacleText(row) {
+  const broken = brokenLimits(row).map(([column, limit]) => limitText(column, limit));
+  if (broken.length) return `it breaks the limit ${listed(broken)}`;
+  const better = derived.front.find((other) => dominates(minimised[other], minimised[row]));
+  return better === undefined ? "" : `${data.names[better]} dominates it`;
+}
+
 // Move the sliders so that they choose this row, and say how that went.
 function jumpTo(row) {
-  if (!meetsLimits(row)) return "No weights choose it, since it breaks a limit.";
-  const place = derived.front.indexOf(row);
-  if (place < 0) {
-    const better = derived.front.find((other) => dominates(minimised[other], minimised[row]));
-    return `No weights choose it, since ${data.names[better]} dominates it.`;
+  if (obstacleText(row)) return `No weights choose it, since ${obstacleText(row)}.`;
+  const twin = derived.front.find((other) => String(minimised[other]) === String(minimised[row]));
+  if (twin !== row) {
+    return (
+      `It ties with ${data.names[twin]} in every objective, so no weights tell the two apart. ` +
+      "Set a limit on a column in which they differ, or name it in your reason."
+    );
   }
-  const weights = weightsFor(derived.scores, place);
+  const weights = weightsFor(derived.scores, derived.front.indexOf(row));
   if (!weights) return "No weights choose it: at all that were tried, another design wins.";
   state.weights = weights;
   state.byAnswers = false;
@@ -47,7 +57,8 @@ listeners.push(() => {
   byId("jump-result").textContent = "";
   if (byId("details").hidden) return;
   byId("details-title").textContent = data.names[row];
-  byId("trade").textContent = row === pick ? "This is the pick." : tradeText(row, pick);
+  const obstacle = obstacleText(row) && ` It cannot be the pick, since ${obstacleText(row)}.`;
+  byId("trade").textContent = row === pick ? "This is the pick." : tradeText(row, pick) + obstacle;
   const rows = [row, pick];
   const headings = [data.names[row], `The pick: ${data.names[pick]}`];
   compare(byId("against"), rows, headings, [...objectives, ...others]);

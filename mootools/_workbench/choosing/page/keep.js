@@ -40,9 +40,8 @@ function decisionText() {
   const part = (heading, lines) => (lines.length ? ["", heading, ...lines] : []);
   const limits = ownLimitTexts().map(item);
   const weights = objectives.map((column, k) => {
-    return item(
-      `${column.title}: ${weightText(state.weights, k)}, ${isMaximised(k) ? "more" : "less"} is better`,
-    );
+    const direction = isMaximised(k) ? "more" : "less";
+    return item(`${column.title}: ${weightText(state.weights, k)}, ${direction} is better`);
   });
   const replies = answers().map(([preferred, other]) =>
     item(`${withValues(preferred)} rather than ${withValues(other)}`),
@@ -86,7 +85,9 @@ function download(name, type, content) {
   byId("kept").textContent = `Look for ${name} among your downloads.`;
 }
 
-byId("save").onclick = () => download("decision.txt", "text/plain", decisionText());
+byId("save").onclick = () => {
+  if (derived.pick !== null) download("decision.txt", "text/plain", decisionText());
+};
 byId("download").onclick = () => download("ranking.csv", "text/csv", rankingAsCsv());
 byId("reason").oninput = (event) => {
   state.reason = event.target.value;
@@ -96,6 +97,7 @@ byId("reason").oninput = (event) => {
 listeners.push(() => {
   byId("command").value = command();
   byId("reason").value = state.reason;
-  byId("save").disabled = derived.pick === null;
+  byId("save").disabled = byId("download").disabled = derived.pick === null;
+  byId("to-save").textContent = byId("pick").textContent;
   byId("kept").textContent = "";
 });

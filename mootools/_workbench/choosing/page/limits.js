@@ -33,7 +33,8 @@ function leftOutTexts() {
   const texts = [];
   if (given.length) {
     texts.push(
-      `The page was made with the limits: ${given.join("; ")}. They set aside ${counted(data.setAside, "design")}.`,
+      `The page was made with the limits: ${given.join("; ")}. ` +
+        `They set aside ${counted(data.setAside, "design")}.`,
     );
   }
   if (data.skipped)
@@ -63,8 +64,13 @@ function typeLimit(column, side, text) {
       column,
       column.numbers.findIndex((own) => own !== null),
     );
-    byId("limit-error").textContent =
-      `“${text}” has no clear meaning for ${column.title}, so that limit is as it was. Write it like ${example}.`;
+    const error = byId("limit-error");
+    error.textContent =
+      `“${text}” has no clear meaning for ${column.title}, so that limit is as it was. ` +
+      `Write it like ${example}.`;
+    const [[, field]] = limitFields.get(column);
+    field.parentElement.after(error);
+    error.scrollIntoView({ block: "nearest" });
     return;
   }
   const bounds = { ...limit, [side]: value === null ? null : widened(column, side, value) };
@@ -82,6 +88,24 @@ for (const column of [...objectives, ...others.filter((other) => other.hasNumber
   });
   limitFields.set(column, fields);
 }
+
+// Leaving a field applies its limit, which may move a button between its press and its release.
+// So a press leaves the focus where it is, and the limit is applied just before the click acts.
+const isTyping = (event) =>
+  byId("limits").contains(document.activeElement) && event.target.closest("button");
+addEventListener("mousedown", (event) => {
+  if (isTyping(event)) event.preventDefault();
+});
+addEventListener(
+  "click",
+  (event) => {
+    if (!isTyping(event)) return;
+    byId("limit-error").textContent = "";
+    document.activeElement.blur();
+    if (byId("limit-error").textContent) event.stopPropagation();
+  },
+  { capture: true },
+);
 
 byId("clear-limits").onclick = () => {
   state.limits.clear();

@@ -38,7 +38,8 @@ class Parallel extends Plot {
     this.axes = axisColumns().map(
       (c, k) => new Axis(c, k < objectives.length && data.signs[k] > 0),
     );
-    this.box.style.minWidth = `${Math.max(NARROWEST, ...this.axes.map((axis) => axis.labelWidth + DIGIT)) * this.axes.length}px`;
+    const widths = this.axes.map((axis) => axis.labelWidth + DIGIT);
+    this.box.style.minWidth = `${Math.max(NARROWEST, ...widths) * this.axes.length}px`;
     this.axes.forEach((axis, k) => this.drawAxis(axis, this.across(k)));
   }
 
@@ -69,14 +70,18 @@ class Parallel extends Plot {
         ends.map((value) => this.up(axis, value)),
       );
     }
-    // It is HTML, since a browser ignores touch-action within an SVG and scrolls the page.
-    const style = `left: ${x - HANDLE / 2}px; top: ${top - 8}px; width: ${HANDLE}px; height: ${this.height + 16}px`;
+    const style =
+      `left: ${x - HANDLE / 2}px; top: ${top - 8}px; ` +
+      `width: ${HANDLE}px; height: ${this.height + 16}px`;
     const handle = add(this.box, "div", "", {
       style,
       class: "handle",
       title: `Drag to limit ${title}. Click to clear.`,
     });
-    handle.onpointerdown = (event) => this.drag(event, axis, brush);
+    handle.onpointerdown = (event) => {
+      // A finger that moves along an axis means to scroll. Its owner types the limits.
+      if (event.pointerType !== "touch") this.drag(event, axis, brush);
+    };
   }
 
   stretch(brush, ends) {
@@ -96,6 +101,7 @@ class Parallel extends Plot {
     };
     handle.onpointercancel = rebuildPlots;
     handle.onpointerup = (event) => {
+      handle.onpointermove = handle.onpointerup = null;
       const [, to] = this.pointer(event);
       if (Math.abs(to - from) < LEAST_DRAG) setLimit(axis.column, null, null);
       else setLimit(axis.column, ...this.limitBetween(axis, from, to));

@@ -47,7 +47,8 @@ function argmin(values) {
 
 const particlesByCount = new Map();
 
-// Each particle has the place of its p in NORMS, and the shares of its loss: plain, then bent.
+// Each particle has the place of its p in NORMS, its weights, and the shares of its loss: plain,
+// then bent.
 function particlesFor(m) {
   if (!particlesByCount.has(m)) {
     const points = evenPoints(PARTICLES, 2 * m);
@@ -58,7 +59,11 @@ function particlesFor(m) {
       const bends = points[i].slice(m);
       const straight = shares.map((share, k) => share * (1 - bends[k]));
       const bent = shares.map((share, k) => share * bends[k]);
-      return { kind, shares: new Float64Array([...straight, ...bent]) };
+      return {
+        kind,
+        weights: asShares(weights.map((weight) => weight ** evenness)),
+        shares: new Float64Array([...straight, ...bent]),
+      };
     });
     particlesByCount.set(m, particles);
   }
@@ -148,6 +153,9 @@ class Posterior {
     const chances = likelyParticles(d[0].length, answers);
     const powers = powersOf(d);
     this.chance = [...chances.values()];
+    this.meanWeights = indices(d[0].length).map((k) =>
+      sum([...chances].map(([particle, chance]) => chance * particle.weights[k])),
+    );
     this.regret = [...chances.keys()].map((particle) => regretsOf(particle, powers));
 
     this.expected = new Float64Array(d.length); // Each design's mean regret.

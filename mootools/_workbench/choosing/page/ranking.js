@@ -10,9 +10,10 @@ const settingColumns = tableColumns.filter((column) => !objectives.includes(colu
 function rankedByText() {
   if (state.byAnswers) return `Ranked by your ${counted(answers().length, "answer")}.`;
   if (data.method === "control") {
-    return `Ranked by ${data.columns[data.control].title}, the ${controlIsMaximised ? "greatest" : "least"} first.`;
+    const first = controlIsMaximised ? "greatest" : "least";
+    return `Ranked by ${data.columns[data.control].title}, the ${first} first.`;
   }
-  if (!sum(state.weights)) return "No weight is above 0, so all designs tie.";
+  if (isUnweighted()) return "All designs tie.";
   return `Ranked by the weights, with the method “${data.method}”.`;
 }
 
@@ -28,7 +29,8 @@ function showPick() {
     return filled.map((column) => cellWithName(column, pick)).join(" · ");
   };
   byId("pick").textContent = pick === null ? "none" : data.names[pick];
-  byId("summary").textContent = pick === null ? "No design meets the limits." : inLine(objectives);
+  const whyNone = isUnweighted() ? "Move a weight above 0." : "No design meets the limits.";
+  byId("summary").textContent = pick === null ? whyNone : inLine(objectives);
   byId("settings").textContent = pick === null ? "" : inLine(settingColumns);
   byId("note").textContent = [rankedByText(), ...leftOutTexts(), choiceText()].join(" ");
 }
@@ -43,23 +45,29 @@ function onRowKey(event, row) {
   event.preventDefault();
 }
 
+// A long text is cut short in the table. The design's details have all of it.
+function addWords(line, text) {
+  add(add(line, "td", "", { class: "words" }), "div", text);
+}
+
 function showTable() {
   const body = document.querySelector("tbody");
   body.replaceChildren();
   derived.best.forEach(({ row, score }, place) => {
     const line = add(body, "tr", "", { tabindex: place ? -1 : 0, "data-row": row });
     add(line, "td", place + 1);
-    add(line, "td", data.names[row], { class: "words" });
+    addWords(line, data.names[row]);
     add(line, "td", score.toPrecision(4));
     for (const column of tableColumns) {
-      add(line, "td", cellText(column, row), column.hasNumbers ? {} : { class: "words" });
+      if (column.hasNumbers) add(line, "td", cellText(column, row));
+      else addWords(line, cellText(column, row));
     }
     line.onfocus = line.onpointerenter = () => point(row);
     line.onblur = line.onpointerleave = () => point(null);
     line.onclick = () => showDetails(row);
     line.onkeydown = (event) => onRowKey(event, row);
   });
-  byId("more").hidden = state.listed >= derived.front.length;
+  byId("more").hidden = derived.pick === null || state.listed >= derived.front.length;
 }
 
 const headings = [
@@ -68,10 +76,8 @@ const headings = [
   { title: "score", hasNumbers: true },
 ];
 for (const { title, hasNumbers } of [...headings, ...tableColumns]) {
-  add(document.querySelector("thead tr"), "th", title, {
-    scope: "col",
-    class: hasNumbers ? "" : "words",
-  });
+  const kind = { scope: "col", title, class: hasNumbers ? "" : "words" };
+  add(add(document.querySelector("thead tr"), "th", "", kind), "div", title);
 }
 byId("more").onclick = () => {
   state.listed += MORE_ROWS;

@@ -39,17 +39,23 @@ function answers() {
   return state.replies.filter((reply) => !reply.skipped).map((reply) => reply.pair);
 }
 
-function meetsLimits(row) {
-  for (const [column, { low, high }] of state.limits) {
+// The limits that this row breaks, each as [column, limit].
+function brokenLimits(row) {
+  return [...state.limits].filter(([column, { low, high }]) => {
     const value = column.numbers[row];
-    if (value === null || (low !== null && value < low) || (high !== null && value > high))
-      return false;
-  }
-  return true;
+    return value === null || (low !== null && value < low) || (high !== null && value > high);
+  });
+}
+
+// Whether no weight says anything: all are 0 for the objectives in which the designs differ.
+function isUnweighted() {
+  const varying = derived.scores?.varying ?? [];
+  const isByWeights = !state.byAnswers && data.method !== "control";
+  return isByWeights && varying.length > 0 && varying.every((k) => !state.weights[k]);
 }
 
 function findFront() {
-  const allowed = allRows.filter(meetsLimits);
+  const allowed = allRows.filter((row) => !brokenLimits(row).length);
   // A limit may have ruled out all that dominated a row.
   const isBeaten = (row) => allowed.some((r) => dominates(minimised[r], minimised[row]));
   derived.front = allowed.filter(
@@ -71,14 +77,17 @@ function findFront() {
   );
 }
 
+// As in pairwise.py, the answers take the objectives in the table's order.
+function varyingInOrder() {
+  return [...derived.scores.varying].sort((j, k) => data.objectives[j] - data.objectives[k]);
+}
+
 function findQuestion() {
   const { scores, front } = derived;
   derived.posterior = null;
   derived.question = null;
   if (!scores?.varying.length) return;
-  // As in pairwise.py, the objectives are taken in the table's order.
-  const inOrder = [...scores.varying].sort((j, k) => data.objectives[j] - data.objectives[k]);
-  const shortfalls = (row) => scores.shortfalls(minimised[row], inOrder);
+  const shortfalls = (row) => scores.shortfalls(minimised[row], varyingInOrder());
   derived.posterior = new Posterior(
     front.map(shortfalls),
     answers().map((pair) => pair.map(shortfalls)),
@@ -97,7 +106,7 @@ function findQuestion() {
 // The first `count` designs as {row, score}, by the answers or by the weights.
 function ranking(count) {
   const { scores, posterior, front } = derived;
-  if (!scores) return [];
+  if (!scores || isUnweighted()) return [];
   let ranked;
   if (state.byAnswers) {
     ranked = front.map((_, place) => ({ place, score: posterior?.expected[place] ?? 0 }));

@@ -25,12 +25,15 @@ from .warps import Warps
 # The priors of θ are normal, and cut off: mean, deviation, least and most.
 TREND_PRIOR = (0, 3, np.log(1e-4), np.log(1e4))
 CURVES_PRIOR = (-1, 3, np.log(1e-4), np.log(1e4))
-# Those of a length and of the noise, for each kind of output. Coordinates span 1, so a
-# hundred runs cannot resolve a shorter length, and a longer one is flat. The least
-# noise is the least that can be factored.
+# Coordinates span 1, so a hundred runs cannot resolve a shorter length, and a longer
+# one is flat. In measurements, what changes faster than a tenth of a range is noise.
+LENGTH = (0, 1.8, np.log(0.03), np.log(100))
+SMOOTH_LENGTH = (0.5, 1.2, np.log(0.1), np.log(100))
 DIVIDE = -6  # A simulation's noise lies below this, and a measurement's above.
-SIMULATED = [(0, 1.8, np.log(0.03), np.log(100)), (-10, 5, np.log(1e-10), DIVIDE)]
-MEASURED = [(0.5, 1.2, np.log(0.1), np.log(100)), (-2, 1.5, DIVIDE + 1e-9, 3)]
+FAINT_NOISE = (-10, 5, np.log(1e-10), DIVIDE)  # From the least that can be factored.
+LOUD_NOISE = (-2, 1.5, DIVIDE + 1e-9, 3)
+SIMULATED = (LENGTH, FAINT_NOISE)
+MEASURED = (SMOOTH_LENGTH, LOUD_NOISE)
 # A process with short lengths passes through noisy runs nearly as well as one with
 # noise. So a rig's runs must make it this many times likelier, as exact ones soon do.
 ODDS_OF_NOISE = 300
@@ -67,11 +70,11 @@ class Fitter:
         self.likelihoods = [
             Likelihood(features, form, x, y, warps) for form in features.forms
         ]
-        size = len(features.variables)
-        self.priors = [
-            Prior(*np.array([*[length] * size, TREND_PRIOR, CURVES_PRIOR, noise]).T)
-            for length, noise in (SIMULATED, MEASURED)
-        ]
+        self.priors = []
+        for length, noise in (SIMULATED, MEASURED):
+            lengths = [LENGTH if named else length for named in features.is_named]
+            rows = [*lengths, TREND_PRIOR, CURVES_PRIOR, noise]
+            self.priors.append(Prior(*np.array(rows).T))
         self.is_constant = np.ptp(y) == 0
 
     def modes(self, last: Process | None = None, afresh: bool = True) -> list[Process]:

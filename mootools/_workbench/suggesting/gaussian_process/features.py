@@ -26,6 +26,8 @@ class Features:
         one, all that are positive enter by their logarithm.
     owners
         For each coordinate, its variable, counted among the `variables` that vary.
+    is_named
+        For each of those, whether it is a list of names.
     groups
         For each feature, TREND or CURVES.
     """
@@ -49,6 +51,7 @@ class Features:
         self._named, self._levels = np.array(levels, dtype=int).reshape(-1, 2).T
         columns = np.append(np.flatnonzero(self._numeric), self._named)
         self.variables, self.owners = np.unique(columns, return_inverse=True)
+        self.is_named = space.unordered[self.variables]
         sizes = [len(self.owners) + 1, 2 * self._numeric.sum()]
         self.groups = np.repeat([TREND, CURVES], sizes)
 

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...._core.choices import OneOf
-from ...._core.constraints import sides
+from ...._core.constraints import as_typed, sides
 from ...._core.problem import Problem
+
+STRICTLY = 1e-4  # A variable stays this share of its size away from a strict limit.
 
 
 def narrowed(problem: Problem) -> Problem:
@@ -24,7 +26,13 @@ def narrowed(problem: Problem) -> Problem:
                 f"{name!r} is a list of names, so no number can limit it. List only "
                 "the names that may be run."
             )
-        low, high = _limited(space.low[j], space.high[j], sides(name, pair))
+        limits = sides(name, pair)
+        if not space.whole[j]:
+            span = space.high[j] - space.low[j]
+            limits = [_with_clearance(*limit, span) for limit in limits]
+        low, high = _limited(space.low[j], space.high[j], limits)
+        if space.integer[j]:
+            low, high = float(np.ceil(low)), float(np.floor(high))
         owner = name if name in variables else name.rpartition("[")[0]
         values = _values(problem, j, low, high)
         if not len(values):
@@ -39,6 +47,16 @@ def narrowed(problem: Problem) -> Problem:
             variables[owner] = tuple(bounds)
         del constraints[name]
     return problem.replace(variables=variables, constraints=constraints)
+
+
+def _with_clearance(relation: str, bound: float, span: float) -> tuple[str, float]:
+    """The limit, but if it is strict, moved inwards by an amount that can be set."""
+    typed, number = as_typed(relation, bound)
+    if typed == relation:
+        return relation, bound
+    clearance = 10 ** np.floor(np.log10(STRICTLY * min(abs(number) or span, span) or 1))
+    moved = number - clearance if typed == "<" else number + clearance
+    return relation, float(f"{moved:.15g}")
 
 
 def _limited(
@@ -57,8 +75,7 @@ def _values(problem: Problem, j: int, low: float, high: float) -> list[Any]:
     space = problem.space
     if j in space.choices:
         return [value for value in space.choices[j].values if low <= value <= high]
-    least = np.ceil(low) if space.integer[j] else low
-    return [least] if least <= high else []
+    return [low] if low <= high else []
 
 
 def holding(problem: Problem, held: Mapping[str, Any]) -> tuple[Problem, Problem]:

@@ -45,7 +45,24 @@ def tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> in
     return len(failed)
 
 
-def tell_of_suspects(ev: Evaluator, suspects: Suspects) -> None:
+def tell_of_limits(ev: Evaluator, done: list[Record]) -> None:
+    """Name the runs that break each limit."""
+    sound = [record for record in done if record.is_sound(ev.measured)]
+    if not sound:
+        return
+    constrained = ev.named(ev.accept(sound).outputs, ev.constraints.outputs)
+    sentences = []
+    for text, excess in zip(ev.constraints.texts, ev.constraints.excess(constrained).T):
+        breaking = [record for record, over in zip(sound, excess) if over > 0]
+        if breaking:
+            sentences.append(f"{text} is broken by {lines_of(breaking)}.")
+    if sentences:
+        sentences.append("Such runs are fitted, but cannot be the best.")
+    ev.notice("limits", " ".join(sentences))
+
+
+def tell_of_suspects(ev: Evaluator, suspects: Suspects, barred: list[Record]) -> None:
+    """Name the suspects, and those that are `barred` from being run again."""
     sentences = [
         f"Check {record.place}: its {suspect.output} is {suspect.measured:.6g}, where "
         f"the other runs suggest {suspect.expected:.3g}."
@@ -58,6 +75,13 @@ def tell_of_suspects(ev: Evaluator, suspects: Suspects) -> None:
             "fitted, and its run is not offered as the best."
         )
     ev.notice("suspects", " ".join(sentences))
+    if barred:
+        ev.notice(
+            "no repeat",
+            f"No repeat of {lines_of(barred)} is suggested, since it lies off the "
+            "steps, "
+            "beyond a limit or outside the candidates. Repeat it by hand if you can.",
+        )
 
 
 def tell_of_replicates(

@@ -1,5 +1,7 @@
-"""What the commands do so as never to write over a user's work."""
+"""Noticing results that were typed into the suggestions, and not yet into the runs."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,31 +17,15 @@ from ..._workbench.reading.workbook import filled_sheets, is_workbook
 SAME_NUMBER = 1e-12  # A spreadsheet keeps 15 digits of what is pasted into it.
 
 
-def refuse_to_lose_page(page: Path) -> None:
-    """Refuse to write a report over anything but an earlier report."""
-    if page.is_file() and b'<body class="report">' not in page.read_bytes():
-        raise ValueError(
-            f"{page} exists, and is no report of ours. It was left as it is: choose "
-            "another --report."
-        )
-
-
 def refuse_to_lose_results(
     output: Path, source: Path, runs: pd.DataFrame, variables: list[str]
 ) -> None:
-    """Refuse to write over anything but suggestions, or rows among the runs."""
+    """Refuse to replace results that the runs lack: they would be suggested again."""
     if not output.is_file():
         return
-    try:
-        sheets = filled_sheets(output) if is_workbook(output) else [None]
-        with silence():
-            tables = [read_runs(output, Layout(sheet)) for sheet in sheets]
-    except ValueError:
-        raise ValueError(
-            f"{output} exists, and is no table of suggestions. It was left as it is: "
-            "choose another --output."
-        ) from None
-    for table in tables:
+    for table in _tables_in(output):
+        if not columns_for(table, variables):
+            continue
         lost = _rows_not_among(table, runs, variables)
         if len(lost):
             raise ValueError(
@@ -47,6 +33,20 @@ def refuse_to_lose_results(
                 f"{places(table, lost)[0]}. It was left as it is: copy them to "
                 f"{source}, or choose another --output."
             )
+
+
+def _tables_in(file: Path) -> Iterator[pd.DataFrame]:
+    """Whatever can be read of the file. The rest is moved aside like any other."""
+    sheets: Sequence[str | None] = []
+    with suppress(ValueError):
+        sheets = filled_sheets(file) if is_workbook(file) else [None]
+    for sheet in sheets:
+        try:
+            with silence():
+                table = read_runs(file, Layout(sheet))
+        except ValueError:
+            continue
+        yield table
 
 
 def _rows_not_among(

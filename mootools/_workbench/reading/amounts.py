@@ -1,0 +1,67 @@
+"""A value that is typed as its column is written: 10%, 20 mm, $300 or 2027-12-01."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._tables.columns import as_numbers, matching, time_kind, title
+from ..._tables.numbers import readings
+from ..._tables.units import split_amount, split_name
+
+PERCENT = "#%"  # The sign of a column whose cells are percentages, read as fractions.
+FAR_BEYOND = 10
+
+
+def read_amount(table: pd.DataFrame, name: str, text: str) -> float | None:
+    """The number that this text means in the named column, or None if it is none.
+
+    It is an error if its unit is not the column's. A name that is no column, as before
+    the first run, takes any unit.
+    """
+    columns = matching(table, name)[:1]
+    cells = table[columns[0]].dropna() if columns else pd.Series()
+    if time_kind(cells) and time_kind(pd.Series([text])) == time_kind(cells):
+        return float(as_numbers(pd.Series([text]))[0])
+    bare, unit = split_amount(text)
+    try:
+        value = float(bare.replace(",", "."))
+    except ValueError:
+        return None
+    sign = table.attrs.get("signs", {}).get(columns[0], "") if columns else ""
+    own = sign.strip("# ") or (
+        split_name(title(table, columns[0]))[1] if columns else ""
+    )
+    if unit and unit != own and (own or len(cells)):
+        raise ValueError(
+            f"{text} is in {unit}, but the column {name!r} is in {own or 'no unit'}. "
+            "Write it as the column is written: units are never converted."
+        )
+    if unit == "%" and (sign == PERCENT or not own):
+        return readings(f"{value!r}%")["."]
+    if sign == PERCENT:
+        _query_percentage(name, text, np.abs(as_numbers(cells)), abs(value))
+    return value
+
+
+def _query_percentage(name: str, text: str, sizes: Any, size: float) -> None:
+    """Refuse a bare number that is too large to be meant as a fraction."""
+    largest = np.nanmax(sizes, initial=0)
+    if size > largest and (size > 1 or size > FAR_BEYOND * largest > 0):
+        raise ValueError(
+            f"The column {name!r} is written in per cent. Does {text} mean {text}%, or "
+            f"{100 * size:g}%? Write it with the sign."
+        )
+
+
+def as_written(table: pd.DataFrame, column: Any, value: float) -> str:
+    """A value of this column, as it could be typed."""
+    kind = time_kind(table[column])
+    if kind == "date":
+        return str(pd.Timestamp(round(value), unit="s")).removesuffix(" 00:00:00")
+    if kind:
+        return str(datetime.timedelta(seconds=value))
+    if table.attrs.get("signs", {}).get(column) == PERCENT:
+        return f"{100 * value:.13g}%"
+    return f"{value:.15g}"
