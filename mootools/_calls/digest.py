@@ -127,7 +127,10 @@ class _Walk:
             parts = describe(thing)
             if parts is not None:
                 return parts
-        if inspect.isroutine(thing) or isinstance(thing, np.ufunc):
+        # To `inspect`, any descriptor is a routine, even one that imports when touched.
+        if (callable(thing) and inspect.isroutine(thing)) or isinstance(
+            thing, np.ufunc
+        ):
             return self._of_library_function(thing)
         return self._of_object(thing)
 

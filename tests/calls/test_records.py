@@ -531,4 +531,5 @@ def test_a_surrogates_journal_of_version_3_resumes(root, tmp_path):
     (tmp_path / "j").write_bytes(stored.read_bytes())
     options = {"minimize": "cost", "max_calls": 14, "journal": tmp_path / "j"}
     result = mt.with_surrogate(mt.control_function, BEAM, **options)
-    assert (result.calls, result.new_calls) == (14, 1)
+    # One call checks the model, and one the design that is to be certified.
+    assert (result.calls, result.new_calls) == (14, 2)

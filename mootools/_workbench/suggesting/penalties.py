@@ -93,7 +93,10 @@ def _outlying(y: Array, far_apart: Array) -> Array:
     for distance in np.unique(apart[apart > below]):
         beyond = apart >= distance
         gap = GAP_BELOW_CODE if _is_code(y, beyond) else GAP * below / size
-        if distance > gap * below:
+        # A gap says nothing if the values beyond it span as many decades themselves.
+        further = np.unique(apart[beyond & (apart < UNPHYSICAL)])
+        goes_on = len(further) >= FEWEST_LEVELS and further[-1] > GAP * distance
+        if distance > gap * below and not goes_on:
             return beyond | absurd
         below = distance
     return absurd

@@ -144,7 +144,7 @@ def _loop(
         points, summary = planner.step(designs, designs.x[:0], wanted, in_loop=True)
         if summary is not None and len(summary.chosen()):
             history.append((ev.calls, summary.designs[summary.chosen()]))
-            if planner.setup.use.control and 0 < left <= batch:
+            if planner.setup.use.control and 0 < left <= batch and not journalled.own:
                 ev.doubt_about(history[-1][1][0])  # Now, while a call is left for it.
                 left = max(max_calls - ev.calls, 0)
         if not len(points):

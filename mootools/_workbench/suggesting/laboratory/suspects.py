@@ -67,6 +67,9 @@ def _worst_fitted(fit: Fit) -> Array:
         ratios = np.abs(np.log(fit.likeliest.left_out / fit.y))
     ratios[~np.isfinite(ratios)] = 0
     badness = np.maximum(deviations / ODD_DEVIATIONS, ratios / np.log(ODD_RATIO))
+    second_largest, largest = np.sort(np.abs(fit.y))[-2:]
+    if largest > GROSS * second_largest:  # It bends the fit so far that all seem odd.
+        badness[np.abs(fit.y).argmax()] = np.inf
     most = min(MOST_LEFT_OUT, int(LEFT_OUT_SHARE * len(fit.y)))
     worst = np.argsort(-badness, kind="stable")[:most]
     return worst[badness[worst] > 1]
