@@ -8,7 +8,7 @@ import pandas as pd
 from common import against, as_table, in_parallel
 
 sys.path.append(str(Path(__file__).parents[1] / "tests/workbench/suggesting"))
-from simulated import front_campaign, peak_campaign, trial
+from simulated import front_campaign, peak_campaign, pick_campaign, trial
 
 
 def statistics(seeds: int = 60) -> str:
@@ -42,6 +42,7 @@ def settled(seeds: int = 10) -> str:
     runs = pd.concat(
         [
             in_parallel(peak_campaign, product([False, True], range(2 * seeds))),
+            in_parallel(pick_campaign, product([2, 3], [0, 0.01], range(seeds // 2))),
             in_parallel(
                 front_campaign, [(*front, noise, seed) for front, noise, seed in jobs]
             ),

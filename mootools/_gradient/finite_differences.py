@@ -11,8 +11,9 @@ from .box import UnitBox
 
 # Where the model fails a step ahead, a step back is tried, and then a longer one.
 STEP_FACTORS = (1, -1, 3)
-# The best step has a second difference of this many times the noise (Moré and Wild
-# 2012). One that is over TOO_LONG times that step is cut, by at most DEEPEST_CUT.
+# We take a step whose second difference is this many times the noise. Moré and Wild
+# (2012) use that test only for the step that estimates a second derivative. A step that
+# is over TOO_LONG times as long is cut, by at most DEEPEST_CUT.
 BEND = 100
 TOO_LONG = 2
 DEEPEST_CUT = 10

@@ -1,6 +1,6 @@
 """Hidden constraints: where the model fails, though no declared constraint says so.
 
-The term is that of Le Digabel and Wild (2015). The treatment is ours: the edge of such
+Le Digabel and Wild (2015) define the term. The treatment is ours: the edge of such
 a region is found by bisection, and given to SQP as a linear constraint, a cut.
 """
 

@@ -13,7 +13,7 @@ from .runner import Ending, files_under
 
 CLAIMS_PAGE = Path("docs/claims.md")
 EXAMPLES = ("*.py", "*/solver.py", "*.csv")  # The files that go with a notebook.
-OF_THE_COLLECTION = ("notebooks/README.md", "data/inputs/*.*", "data/published/*")
+OF_THE_COLLECTION = ("notebooks/**/README.md", "data/inputs/*.*", "data/published/*")
 
 
 def deliver(endings: Sequence[Ending], directory: Path, is_collection: bool) -> None:

@@ -3,7 +3,7 @@
 For a front, the gain is the share by which the hypervolume grows. For one objective or
 one preferred design, it is the share of the range by which the runs come nearer to that
 design, or find a better one. Either is multiplied by the probability of being feasible
-(Gardner et al. 2014).
+(Schonlau, Welch and Jones 1998).
 """
 
 import moocore
@@ -46,7 +46,7 @@ class Acquisition:
     It may serve `to_learn`, or to say what is left to gain. For learning, the reference
     point lies further out, so that the front's ends are sought. And where noise hides
     what one more run would teach, the gain is discounted, as in the augmented expected
-    improvement of Huang et al. (2006).
+    improvement of Huang, Allen, Notz and Zeng (2006).
     """
 
     def __init__(

@@ -133,3 +133,27 @@ def peak_campaign(is_noisy: bool, seed: int) -> dict[str, Any]:
             return row | {"settled at": len(runs), "wrong": shortfall > allowed}
         runs = pd.concat([runs, reactor(step.table, rng)], ignore_index=True)
     return row | {"settled at": np.nan, "wrong": False}
+
+
+def pick_campaign(m: int, noise: float, seed: int) -> dict[str, Any]:
+    """Go on until WSFM's design has settled, and compare it with the true one."""
+    rng = np.random.default_rng(seed)
+    problem, model = _sphere(m, is_curve=False)
+    names = problem.objectives
+    weights = rng.dirichlet(np.full(m, 5))
+    sphere = np.abs(rng.normal(size=(200_000, m)))
+    sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
+    truth = sphere[np.ptp(mt.stress(1 - sphere, weights), axis=1).argmin()]
+
+    row = {"model": f"{m} objectives, by weights", "noise": bool(noise)}
+    runs = pd.DataFrame()
+    while len(runs) <= MOST_RUNS:
+        options = {"count": AT_A_TIME, "seed": seed, "weights": weights}
+        step = mt.suggest(mt.wsfm, problem, known=runs, **options)
+        if step.best is not None and step.best.info["settled"]:
+            error = np.abs(model(step.best.table)[names].iloc[0] - truth).max()
+            return row | {"settled at": len(runs), "wrong": error > 0.05}
+        new = model(step.table)
+        new[names] += noise * rng.normal(size=(len(new), m))
+        runs = pd.concat([runs, new], ignore_index=True)
+    return row | {"settled at": np.nan, "wrong": False}

@@ -34,9 +34,13 @@ FAINT_NOISE = (-10, 5, np.log(1e-10), DIVIDE)  # From the least that can be fact
 LOUD_NOISE = (-2, 1.5, DIVIDE + 1e-9, 3)
 SIMULATED = (LENGTH, FAINT_NOISE)
 MEASURED = (SMOOTH_LENGTH, LOUD_NOISE)
-# A process with short lengths passes through noisy runs nearly as well as one with
-# noise. So a rig's runs must make it this many times likelier, as exact ones soon do.
+# Along a variable with many values, a process with a short length passes through noisy
+# runs nearly as well as one with noise. So a rig's runs must then make it this many
+# times likelier, as exact ones soon do.
 ODDS_OF_NOISE = 300
+FEW_LEVELS = (
+    3  # With no more values of any number, as in a factorial, the odds are even.
+)
 
 TOLERANCE = 1e-4  # Of the posterior's cost. Predictions hardly depend on its last bit.
 FROM_NOTHING = 20  # Evaluations of the gradient for a fit that starts afresh,
@@ -65,7 +69,9 @@ class Fitter:
     """
 
     def __init__(self, features: Features, x: Array, y: Array, is_rig: bool) -> None:
-        self._log_odds = np.log(ODDS_OF_NOISE) if is_rig else 0
+        numbers = x[:, features.variables[~features.is_named]]
+        levels = max((len(np.unique(column)) for column in numbers.T), default=0)
+        self._log_odds = np.log(ODDS_OF_NOISE) if is_rig and levels > FEW_LEVELS else 0
         warps = Warps(y)
         self.likelihoods = [
             Likelihood(features, form, x, y, warps) for form in features.forms
