@@ -23,11 +23,12 @@ FEWEST_RUNS = 20  # With fewer, a fit calls noise whatever it has not yet learnt
 SURE = 2  # A noisy constraint must hold by this many uncertainties of the fit.
 
 
-def find_noise(surrogate: Surrogate, by_fit: bool) -> dict[str, float]:
+def find_noise(surrogate: Surrogate, is_exhausted: bool) -> dict[str, float]:
     """The standard deviation of each output that scatters from run to run.
 
-    Replicates tell. Without them an output is taken to repeat itself, unless that is
-    to be decided `by_fit`.
+    Replicates tell. Without them a Python model is taken to repeat itself, and for a
+    rig the fit decides. But in a factorial it calls noise whatever the designs do not
+    share, so there the runs are taken at their word while any design is left to run.
     """
     sizes = {}
     for name in surrogate.outputs:
@@ -46,7 +47,13 @@ def find_noise(surrogate: Surrogate, by_fit: bool) -> dict[str, float]:
         elif len(of_near_runs) >= FEWEST_REPLICATES:
             scatters = np.median(of_near_runs) > CONFIRMS * size
         else:
-            scatters = by_fit and is_measured(likeliest) and len(y) >= FEWEST_RUNS
+            by_fit = is_exhausted or not surrogate.features.is_factorial(x)
+            scatters = (
+                surrogate.is_rig
+                and by_fit
+                and is_measured(likeliest)
+                and len(y) >= FEWEST_RUNS
+            )
         if scatters:
             sizes[name] = size
     return sizes

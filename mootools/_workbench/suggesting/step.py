@@ -3,7 +3,7 @@
 It is ours, and in none of the papers. It calls no model.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
@@ -16,27 +16,23 @@ from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
 from ..._core.declarations import Gives
 from ..._core.designs import Designs
-from ..._core.fronts import spread_evenly
 from ..._core.notices import silence
-from ..._core.ranking import by_crowding
 from ..._core.result import Result
 from ..._core.space import Space
 from .acquisition import Acquisition
+from .batches import apart_from
 from .domain import Domain
 from .fit_summary import FitSummary
 from .initial_design import initial_design, initial_size
-from .laboratory.suspects import MOST_LEFT_OUT
 from .maximize import maximize, starting_points
 from .method_setup import MethodSetup
 from .noise import find_noise, without_noise
 from .penalties import without_penalties, without_round_off
 from .predicted_front import PredictedFront, predict_front
+from .subset import MOST_DESIGNS, most_telling
 from .surrogate import Observations, Surrogate
 
 MOST_VARIABLES = 40
-MOST_DESIGNS = 500  # A fit takes time as the cube of the designs.
-ROUGH = 250  # Of more, so many are spread over the box, and fitted first.
-FEWEST_SOUND = 3  # The model must have worked this often before a fit chooses a run.
 READ_DIGITS = 5
 SEEDS = 2**31
 
@@ -131,7 +127,7 @@ class Planner:
             )
         if not np.isfinite(runs.y).any(axis=0).all():
             return Step(points, None)
-        if len(points) and (in_loop or not _can_fit(runs)):
+        if len(points) and (in_loop or not runs.can_be_fitted()):
             return Step(points, None)
 
         rng = np.random.default_rng([self.seed, len(designs)])
@@ -149,7 +145,7 @@ class Planner:
         runs = self._observations(
             without_penalties(self.ev, designs, self.setup.use.control)
         )
-        if not _can_fit(runs):
+        if not runs.can_be_fitted():
             return None
         with quietly():
             self.surrogate.fit(runs, self.seed)
@@ -158,40 +154,16 @@ class Planner:
     def _observations(self, designs: Designs) -> Observations:
         """The runs to fit."""
         if len(designs) > MOST_DESIGNS:
-            designs = designs[self._most_telling(designs)]
+            every = self._as_observed(designs)
+            with quietly():
+                designs = designs[
+                    most_telling(self.ev, self.surrogate, designs, every, self.seed)
+                ]
         runs = self._as_observed(designs)
         room = min(len(self.only_fitted.x), MOST_DESIGNS - len(designs))
         some = np.linspace(0, len(self.only_fitted.x) - 1, room).astype(int)
         runs = runs.joined(self.only_fitted.at(some))
         return runs._replace(y=without_round_off(runs.y))
-
-    def _most_telling(self, designs: Designs) -> Array:
-        """The rows to fit, of too many: the best, the oddest, and an even spread.
-
-        A rough fit says which are best, since the runs that did best are lucky ones.
-        """
-        ev = self.ev
-        ev.notice(
-            "subset",
-            f"Of the {len(designs):,} runs, {MOST_DESIGNS} are fitted: the best, and "
-            "others from all over the ranges. Any run can be the best so far.",
-        )
-        spread = spread_evenly(designs.x / ev.space.scale, ROUGH)
-        runs = self._as_observed(designs)
-        if not _can_fit(runs.at(spread)):
-            return np.sort(by_crowding(designs, MOST_DESIGNS))
-        rough = Surrogate(ev.problem, ev.measured, ev.formulas, self.surrogate.is_rig)
-        with quietly():
-            rough.fit(runs.at(spread), self.seed)
-            rated, _ = without_noise(ev, rough, designs, ev.measured)
-            mixtures = rough.mixtures(runs.x)
-        oddest = [
-            np.argsort(-np.nan_to_num(mixtures[name].scores(y)))[:MOST_LEFT_OUT]
-            for name, y in zip(ev.measured, runs.y.T)
-        ]
-        best = by_crowding(rated, MOST_DESIGNS)
-        in_order = np.hstack([*oddest, spread, best])
-        return np.sort(list(dict.fromkeys(in_order))[:MOST_DESIGNS])
 
     def _as_observed(self, designs: Designs) -> Observations:
         y = np.full((len(designs), len(self.surrogate.outputs)), np.nan)
@@ -207,7 +179,7 @@ class Planner:
         distinct = len(np.unique(begun, axis=0))
         if distinct < size:
             return size - distinct
-        return 0 if _can_fit(runs) else size
+        return 0 if runs.can_be_fitted() else size
 
     def _batch(
         self, summary: FitSummary, under_way: Array, count: int, rng: Generator
@@ -228,7 +200,10 @@ class Planner:
         expected = under_way
         for _ in range(count):
             acquisition.expect(expected)
-            best = maximize(acquisition, self.domain, starts, rng)
+            worth: Callable[[Array], Array] = acquisition
+            if is_rig and summary.noise:
+                worth = apart_from(self.domain.taken[before:], acquisition, summary)
+            best = maximize(worth, self.domain, starts, rng)
             if best is None:
                 break
             self.domain.take(best.point, keep_clear)
@@ -239,11 +214,8 @@ class Planner:
         """Find the surrogate's front, and the method's answer on it."""
         surrogate = self.surrogate
         listed = self.domain.listed
-        # A list has no near replicates, and a fit calls noise whatever its designs do
-        # not share. So there the runs are taken at their word while others are left.
         is_exhausted = self.domain.is_exhausted_by(designs.x)
-        by_fit = surrogate.is_rig and (listed is None or is_exhausted)
-        noise = find_noise(surrogate, by_fit)
+        noise = find_noise(surrogate, is_exhausted)
         denoised, is_sure = without_noise(self.ev, surrogate, designs, noise)
         if listed is not None:
             # In a list, a design that has been run needs no prediction.
@@ -307,10 +279,6 @@ class Planner:
             and np.allclose(summary.aims, reached, rtol=STILL_WITHIN, atol=0)
             for _, summary in self._answers
         )
-
-
-def _can_fit(runs: Observations) -> bool:
-    return bool(np.isfinite(runs.y).sum(axis=0).min() >= FEWEST_SOUND)
 
 
 def _are_readings(y: Array) -> bool:

@@ -17,6 +17,8 @@ from .gaussian_process.process import Process
 RISK = "risk of failure"  # One more output: 1 where the model failed, and else 0.
 MOST_RISK = 0.4  # A little on the safe side of halfway to a failure.
 
+FEWEST_SOUND = 3  # The model must have worked this often before a fit chooses a run.
+
 TUNE = 1.15  # Once the runs have grown by this factor, the hyperparameters move on,
 AFRESH = 1.5  # and by this factor, they are also sought afresh.
 
@@ -37,6 +39,9 @@ class Observations(NamedTuple):
 
     def at(self, rows: Array) -> "Observations":
         return Observations(self.x[rows], self.y[rows], self.failed[rows])
+
+    def can_be_fitted(self) -> bool:
+        return bool(np.isfinite(self.y).sum(axis=0).min() >= FEWEST_SOUND)
 
     def joined(self, other: "Observations") -> "Observations":
         return Observations(*(np.concatenate(pair) for pair in zip(self, other)))

@@ -33,7 +33,8 @@ from .known import (
 )
 from .method_setup import MethodSetup
 from .report import History, best_so_far
-from .step import MOST_DESIGNS, Planner, check_size
+from .step import Planner, check_size
+from .subset import MOST_DESIGNS
 from .surrogate_front import follow_front
 
 

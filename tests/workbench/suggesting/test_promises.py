@@ -97,8 +97,7 @@ def test_a_noisy_rigs_batch_is_spread_and_its_gain_is_in_its_own_units():
     step = step_from(reactor(anywhere(rng, 40), rng), REACTOR.replace(minimize=[]))
     assert step.best.info["noise"]["yield"] == approx(2.5, rel=0.4)
     assert "improve yield by" in step.best.info["evidence"]
-    in_box = step.table[REACTOR.names] / (REACTOR.upper - REACTOR.lower)
-    assert pdist(in_box, "chebyshev").min() >= 0.02
+    assert pdist(step.table[["heat", "time"]] / [80, 8], "chebyshev").min() >= 0.04
 
 
 def test_a_suspect_is_no_part_of_the_scatter():

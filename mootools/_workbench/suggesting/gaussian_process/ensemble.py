@@ -38,9 +38,6 @@ MEASURED = (SMOOTH_LENGTH, LOUD_NOISE)
 # runs nearly as well as one with noise. So a rig's runs must then make it this many
 # times likelier, as exact ones soon do.
 ODDS_OF_NOISE = 300
-FEW_LEVELS = (
-    3  # With no more values of any number, as in a factorial, the odds are even.
-)
 
 TOLERANCE = 1e-4  # Of the posterior's cost. Predictions hardly depend on its last bit.
 FROM_NOTHING = 20  # Evaluations of the gradient for a fit that starts afresh,
@@ -69,9 +66,8 @@ class Fitter:
     """
 
     def __init__(self, features: Features, x: Array, y: Array, is_rig: bool) -> None:
-        numbers = x[:, features.variables[~features.is_named]]
-        levels = max((len(np.unique(column)) for column in numbers.T), default=0)
-        self._log_odds = np.log(ODDS_OF_NOISE) if is_rig and levels > FEW_LEVELS else 0
+        expects_noise = is_rig and not features.is_factorial(x)
+        self._log_odds = np.log(ODDS_OF_NOISE) if expects_noise else 0
         warps = Warps(y)
         self.likelihoods = [
             Likelihood(features, form, x, y, warps) for form in features.forms

@@ -7,6 +7,7 @@ from ...._core.space import Space
 
 # Of its range. A variable from 0 is moved by this, to have a logarithm.
 ZERO_SHIFT = 0.01
+FEW_LEVELS = 3
 TREND = 0  # The two groups of basis functions.
 CURVES = 1
 
@@ -58,6 +59,11 @@ class Features:
     def _numbers(self, x: Array, form: int) -> Array:
         numbers = np.log(x + self._shift, out=x.copy(), where=self._logs[form])
         return numbers[:, self._numeric]
+
+    def is_factorial(self, x: Array) -> bool:
+        """Whether these rows have only a few levels of each numeric variable."""
+        levels = [len(np.unique(column)) for column in x[:, self._numeric].T]
+        return max(levels, default=0) <= FEW_LEVELS
 
     def gaps(self, x: Array, others: Array) -> Array:
         """Between the rows of two arrays, their largest gap as a share of its range."""
