@@ -1,12 +1,13 @@
 """`make book`: the committed notebooks and the docs as a static site in build/book."""
 
-import json
 import logging
 import re
 import shutil
 import sys
 from pathlib import Path
 
+from code_pages import add_code_pages
+from notebook_pages import link_to_figures, prepare_notebooks
 from sphinx.cmd.build import build_main
 
 import mootools as mt
@@ -22,11 +23,11 @@ MANUAL = [
     "api",
     "claims",
     "errata",
+    "references",
     "speed",
     "developing",
 ]
 WORKBENCH = ["your-rig", "your-table"]
-CODE_PAGE = "---\norphan: true\n---\n# `{name}`\n\n````python\n{code}````\n"
 EXPLORER = """# Explore the ship's front
 
 These are the Pareto-optimal
@@ -56,6 +57,10 @@ def contents() -> str:
     part = ""
     for cell, page in re.findall(r"^\|([^|]*)\| \[.*?\]\((\S+)\.ipynb\)", order, re.M):
         part = cell.strip() or part  # Only a part's first row names it.
+        opening = re.fullmatch(r"\[(.*)\]\((.*)\.md\)", part)
+        if opening:
+            part = opening[1]
+            parts[part] = [f"About this part <notebooks/{opening[2]}>"]
         parts.setdefault(part, []).append(f"notebooks/{page}")
     parts["Manual"] = [f"docs/{page}" for page in MANUAL]
     parts["The workbench"] = [f"docs/{page}" for page in WORKBENCH]
@@ -95,31 +100,6 @@ def explorer() -> str:
     return EXPLORER % page._repr_html_().replace("\n", "&#10;")  # noqa: SLF001
 
 
-def name_answers() -> None:
-    """Give each folded answer a button that says what it is."""
-    for page in SOURCE.rglob("*.ipynb"):
-        notebook = json.loads(page.read_bytes())
-        for cell in notebook["cells"]:
-            if "hide-cell" in cell["metadata"].get("tags", []):
-                cell["metadata"]["mystnb"] = {"code_prompt_show": "Show the answer"}
-        page.write_text(json.dumps(notebook, ensure_ascii=False), "utf-8")
-
-
-def add_code_pages() -> None:
-    """Give each module that a page links to a page of its own, and link to that."""
-    link = re.compile(r"(\]\((?:\.\./)*)((?:mootools|data|notebooks)/[\w/]+)\.py\)")
-    modules = set()
-    for page in [*SOURCE.rglob("*.ipynb"), *SOURCE.rglob("*.md")]:
-        text = page.read_text("utf-8")
-        modules |= {module for _, module in link.findall(text)}
-        page.write_text(link.sub(r"\1\2.md)", text), "utf-8")
-    for module in modules:
-        code = (ROOT / f"{module}.py").read_text("utf-8")
-        page = SOURCE / f"{module}.md"
-        page.parent.mkdir(parents=True, exist_ok=True)
-        page.write_text(CODE_PAGE.format(name=f"{module}.py", code=code), "utf-8")
-
-
 if __name__ == "__main__":
     logging.getLogger("mootools").setLevel(logging.ERROR)
     for folder in (SOURCE, SITE):
@@ -138,8 +118,9 @@ if __name__ == "__main__":
     (SOURCE / "explore.md").write_text(explorer(), "utf-8")
     with (SOURCE / "docs/api.md").open("a", encoding="utf-8") as api:
         api.write(reference())
-    name_answers()
-    add_code_pages()
+    prepare_notebooks(SOURCE)
+    link_to_figures(SOURCE)
+    add_code_pages(ROOT, SOURCE)
     options = [
         "--quiet",
         "--fail-on-warning",

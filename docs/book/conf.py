@@ -1,7 +1,10 @@
 """Sphinx's settings for the book."""
 
+from unicodedata import normalize
+
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.search.en import SearchEnglish
 
 project = "mootools"
 html_title = project
@@ -37,5 +40,14 @@ def describe_figures(app: Sphinx, page: nodes.document, name: str) -> None:
             image["alt"] = caption.astext()
 
 
+class WithoutAccents(SearchEnglish):
+    """Indexes each word as it is written, and as it is typed without its accents."""
+
+    def split(self, input: str) -> list[str]:
+        plain = normalize("NFKD", input).encode("ascii", "ignore").decode()
+        return [*super().split(input), *super().split(plain)]
+
+
 def setup(app: Sphinx) -> None:
+    app.add_search_language(WithoutAccents)
     app.connect("doctree-resolved", describe_figures)

@@ -29,7 +29,7 @@ NUMBERED = {
 NOTEBOOKS = select([])
 PAGES = [
     ROOT / "README.md",
-    ROOT / "notebooks/README.md",
+    *sorted(ROOT.glob("notebooks/**/README.md")),
     *sorted(ROOT.glob("docs/*.md")),
 ]
 
@@ -130,9 +130,8 @@ def test_a_notebook_shows_its_work(name):
     visible = code_cells(NOTEBOOKS[name], [])
     folded = code_cells(NOTEBOOKS[name], ["hide-input"])
     assert sum(bool(shown) for _, shown in visible) >= 0.7 * len(visible)
-    assert not any("report.claim" in source for source, _ in folded)
-    shown_code = visible + code_cells(NOTEBOOKS[name], ["parameters"])
-    assert sum(len(s) for s, _ in folded) < sum(len(s) for s, _ in shown_code)
+    assert not any("report.claim" in source for source, _ in visible)
+    assert max(source.count("\n") + 1 for source, _ in visible) <= 25
     for source, _ in visible + folded:
         for call in ast.walk(ast.parse(source)):
             if isinstance(call, ast.Call) and ast.unparse(call.func) == "about":
@@ -179,10 +178,22 @@ def test_the_claims_page_and_the_readme_are_up_to_date():
     assert claims.query("outcome != 'agrees' or basis != 'paper'")["note"].all()
 
 
-@pytest.mark.parametrize("name", select(["control_function", "wsfm", "wnnc"]))
-def test_a_papers_notebook_ends_in_an_exercise_with_a_folded_answer(name):
-    *_, question, answer, _ = cells(NOTEBOOKS[name])
-    assert "## Exercise" in "".join(question["source"])
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_lesson_ends_in_what_to_take_away_an_exercise_and_the_claims(name):
+    every = cells(NOTEBOOKS[name])
+    sources = ["".join(cell["source"]) for cell in every]
+    ending = ["What to take away", "Exercise", "Try next", "The paper's claims"]
+    if not any("report.claim" in source for source in sources):
+        ending.pop()
+    if name in ("your_own/model", "your_own/simulator", "your_own/table"):
+        ending.remove("Exercise")  # They are templates, whose exercise is one's own.
+    prose = [s for s, cell in zip(sources, every) if cell["cell_type"] == "markdown"]
+    assert re.findall("^## (.*)", "\n".join(prose), re.M)[-len(ending) :] == ending
+    if "Exercise" not in ending:
+        return
+    answer = every[
+        1 + [source.startswith("## Exercise") for source in sources].index(True)
+    ]
     assert answer["metadata"] == {
         "jupyter": {"outputs_hidden": True, "source_hidden": True},
         "tags": ["hide-cell"],
@@ -226,6 +237,29 @@ def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
         ),
         {},
     )
+
+
+@pytest.mark.parametrize("part", ["control_function", "wsfm", "wnnc"])
+def test_a_parts_opening_page_lists_its_lessons_and_counts_its_claims(part):
+    page = (ROOT / "notebooks" / part / "README.md").read_text("utf-8")
+    assert all(f"({path.name})" in page for path in select([part]).values())
+    claims = all_claims(ROOT)
+    own = claims[claims["notebook"].str.startswith(part)]
+    assert tally(own["outcome"], "claim") in page
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_work_that_a_notebook_cites_is_among_the_references(name):
+    listed = (ROOT / "docs/references.md").read_text("utf-8").splitlines()
+    prose = [
+        c["source"] for c in cells(NOTEBOOKS[name]) if c["cell_type"] == "markdown"
+    ]
+    cited = re.findall(
+        r"([A-Z][\w-]+)(?:'s| and colleagues| et al\.)? \(?((?:19|20)\d\d)[);]",
+        "".join(map("".join, prose)),
+    )
+    for author, year in cited:
+        assert any(author in line and f"({year})" in line for line in listed), author
 
 
 def test_the_api_page_names_everything_public():
