@@ -34,10 +34,13 @@ FAINT_NOISE = (-10, 5, np.log(1e-10), DIVIDE)  # From the least that can be fact
 LOUD_NOISE = (-2, 1.5, DIVIDE + 1e-9, 3)
 SIMULATED = (LENGTH, FAINT_NOISE)
 MEASURED = (SMOOTH_LENGTH, LOUD_NOISE)
-# Along a variable with many values, a process with a short length passes through noisy
-# runs nearly as well as one with noise. So a rig's runs must then make it this many
-# times likelier, as exact ones soon do.
-ODDS_OF_NOISE = 300
+
+# The odds of noise, before any run. A Python model seldom has any. In a rig's runs, a
+# process with short lengths can pass for noise, so they must clearly favour that one
+# before it is believed, as exact runs soon do. A factorial has no short distances.
+ODDS_FOR_PYTHON = 0.01
+ODDS_FOR_RIG = 300
+ODDS_FOR_FACTORIAL = 1
 
 TOLERANCE = 1e-4  # Of the posterior's cost. Predictions hardly depend on its last bit.
 FROM_NOTHING = 20  # Evaluations of the gradient for a fit that starts afresh,
@@ -66,8 +69,10 @@ class Fitter:
     """
 
     def __init__(self, features: Features, x: Array, y: Array, is_rig: bool) -> None:
-        expects_noise = is_rig and not features.is_factorial(x)
-        self._log_odds = np.log(ODDS_OF_NOISE) if expects_noise else 0
+        odds = ODDS_FOR_PYTHON
+        if is_rig:
+            odds = ODDS_FOR_FACTORIAL if features.is_factorial(x) else ODDS_FOR_RIG
+        self._log_odds = np.log(odds)
         warps = Warps(y)
         self.likelihoods = [
             Likelihood(features, form, x, y, warps) for form in features.forms
