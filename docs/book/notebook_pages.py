@@ -62,7 +62,7 @@ def _mark_results(cell: Cell, source: Path) -> None:
 
 
 def _target(file: str) -> str:
-    return Path(file).stem.replace("_", "-").lower()
+    return re.sub("[_.]", "-", Path(file).name).lower()
 
 
 def _markdown(text: str) -> dict[str, Any]:
