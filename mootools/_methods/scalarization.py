@@ -233,14 +233,14 @@ def goal_programming(
         return run.solve(subproblems, pareto=not two_sided)
 
 
-def _needs_of_limits(problem: Problem, options: Options) -> SurrogateUse:
+def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
     rows, left_out = _limit_rows(problem, options.get("limits"))
     return SurrogateUse(
         Gives.DESIGNS, ceilings=np.where(left_out, np.inf, rows * problem.signs)
     )
 
 
-@on_surrogate(_needs_of_limits)
+@on_surrogate(_surrogate_use)
 def epsilon_constraint(
     problem: Problem,
     limits: Mapping[str, Any],
