@@ -17,9 +17,7 @@ LOOKED_AT_FOR_UNITS = 1000  # Mixed units may well come in long runs.
 UNIQUE_SHARE = 0.9  # Of a column of names, which may have a slip or two.
 DURATION = re.compile(r"(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|-?\d+ days?")
 DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?)?")
-DOTTED_DATE = re.compile(
-    r"(\d\d?)\.(\d\d?)\.(\d{4})"
-)  # With dots, the day comes first.
+DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # With dots, the day comes first.
 EPOCH = datetime.date(1970, 1, 1)  # A time of day counts from this day's midnight.
 
 

@@ -60,7 +60,7 @@ class Acquisition:
         # Nothing more is to be learnt where a run has failed.
         runs = summary.surrogate.runs
         self.surrogate = summary.surrogate.believing(runs.x[runs.failed])
-        self._tried = np.vstack([runs.x, self.space.to_x(summary.designs.x)])
+        self._tried = summary.tried()
 
         # The objectives, and after them any control: minimised, and scaled to the
         # front.
@@ -70,6 +70,7 @@ class Acquisition:
         signs = [SIGN[argument] for argument in control.values()]
         self._signs = np.append(self.problem.signs, signs)
         self._scores = np.array([draw_scores(rng) for _ in self._names])
+        self._chances = np.array([chances_of(row[None]) for row in self._scores])
         front = summary.front()
         self._has_front = len(front) > 0
         if self._has_front:
@@ -98,6 +99,9 @@ class Acquisition:
             self._volume = 1 if m == 1 else self._volume_of_runs(reference)
 
         self._targets = [] if summary.setup.gives_set else self._make_targets()
+        self._joint_chances = [
+            chances_of(self._scores[target.objectives]) for target in self._targets
+        ]
         self._shortfalls = np.ones(len(self._targets))  # A whole range, at worst.
         self._best_control = 0.0
         runs = summary.denoised.feasible()
@@ -150,8 +154,9 @@ class Acquisition:
 
     def expect(self, points: Array) -> None:
         """Allow for runs at these points, whose outputs are still to come."""
-        self.surrogate = self.surrogate.believing(self.space.to_x(points))
-        self._tried = np.vstack([self._tried, self.space.to_x(points)])
+        x = self.space.to_x(points)
+        self.surrogate = self.surrogate.believing(x)
+        self._tried = np.vstack([self._tried, x])
         if self._has_front:
             _, g = self.summary.expected(points)
             is_met = (g <= 0) | self.problem.parsed_constraints.equal
@@ -160,7 +165,8 @@ class Acquisition:
 
     def __call__(self, points: Array) -> Array:
         """The logarithm of the expected gain at each of these points of the box."""
-        mixtures = self.surrogate.mixtures(self.space.to_x(points), self.summary.noise)
+        x = self.space.to_x(points)
+        mixtures = self.surrogate.mixtures(x, self.summary.noise)
         log_chance = self._log_chance(mixtures, len(points))
         if not self._has_front:
             return log_chance  # The first thing is to find a feasible design.
@@ -174,28 +180,24 @@ class Acquisition:
         if noisy and self._to_learn:
             gain *= np.mean([mixture.news() for mixture in noisy], axis=0)
         value = np.log(gain.clip(TINY)) + log_chance
-        is_new = has_new_choice(self.space, self.space.to_x(points), self._tried)
+        is_new = has_new_choice(self.space, x, self._tried)
         return np.where(is_new, np.logaddexp(value, np.log(UNTRIED_CHOICE)), value)
 
     def _gain(self, draws: Array) -> Array:
         f = draws[: self._m]
-        chances = np.array(
-            [chances_of(scores[None]) for scores in self._scores[: self._m]]
-        )
-        of_front = hypervolume_improvement(f, chances, self._boxes) / self._volume
+        added = hypervolume_improvement(f, self._chances[: self._m], self._boxes)
+        of_front = added / self._volume
         if not self._targets:
             return of_front
+        bounded = f.clip(-BEYOND)
+        targets = zip(self._targets, self._joint_chances, self._shortfalls)
         gains = [
-            improvement(
-                target.shortfall(f.clip(-BEYOND)),
-                chances_of(self._scores[target.objectives]),
-                shortfall,
-            )
-            for target, shortfall in zip(self._targets, self._shortfalls)
+            improvement(target.shortfall(bounded), chances, shortfall)
+            for target, chances, shortfall in targets
         ]
         for control in draws[self._m :]:  # It counts only on the front.
             gain = improvement(
-                control.clip(-BEYOND), chances_of(self._scores[-1:]), self._best_control
+                control.clip(-BEYOND), self._chances[-1], self._best_control
             )
             gains.append(gain * self._is_on_front(np.median(f, axis=2).T))
         return np.max(gains, axis=0) + FRONT_WEIGHT * of_front

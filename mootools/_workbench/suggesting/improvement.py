@@ -91,10 +91,9 @@ class Boxes(NamedTuple):
 
 
 def hypervolume(f: Array, reference: Array | float) -> float:
-    is_exact = f.shape[1] <= EXACT_VOLUME_UP_TO
-    return float(
-        (moocore.hypervolume if is_exact else moocore.hv_approx)(f, ref=reference)
-    )
+    if f.shape[1] <= EXACT_VOLUME_UP_TO:
+        return float(moocore.hypervolume(f, ref=reference))
+    return float(moocore.hv_approx(f, ref=reference))
 
 
 def hypervolume_improvement(draws: Array, chances: Array, boxes: Boxes) -> Array:

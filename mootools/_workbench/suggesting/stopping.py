@@ -59,7 +59,7 @@ def verdict(summary: FitSummary, domain: Domain, seed: int) -> Verdict:
         return _by_gain(summary, 0)
     space = domain.space
     x = space.to_x(best.point[None])
-    tried = np.vstack([summary.surrogate.runs.x, space.to_x(summary.designs.x)])
+    tried = summary.tried()
     if has_new_choice(space, x, tried)[0]:
         j = next(
             j for j in np.flatnonzero(space.unordered) if x[0, j] not in tried[:, j]

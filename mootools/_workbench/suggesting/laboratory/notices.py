@@ -79,8 +79,8 @@ def tell_of_suspects(ev: Evaluator, suspects: Suspects, barred: list[Record]) ->
         ev.notice(
             "no repeat",
             f"No repeat of {lines_of(barred)} is suggested, since it lies off the "
-            "steps, "
-            "beyond a limit or outside the candidates. Repeat it by hand if you can.",
+            "steps, beyond a limit or outside the candidates. Repeat it by hand if you "
+            "can.",
         )
 
 
