@@ -11,6 +11,9 @@ SMALL = {"pop_size": 12, "generations": 6}
 METHODS = {
     "nsga2": partial(mt.nsga2, **SMALL),
     "wsfm": partial(mt.wsfm, weights=[2, 1], decision_generations=3, **SMALL),
+    "wsfm by sqp": partial(mt.wsfm, weights=[2, 1]),
+    "published nsga2": partial(mt.nsga2, form="published", **SMALL),
+    "robust nsga2": partial(mt.nsga2, pop_size=12, generations=30),
     "rnsga2": partial(mt.rnsga2, reference_points=[1, 0.5], **SMALL),
     "epsilon_moga": partial(mt.epsilon_moga, pop_size=12, generations=20),
     "metaheuristic": partial(mt.metaheuristic, method="particle_swarm", **SMALL),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array
+from .._core.constraints import entries
 from .._core.problem import Problem
 
 NAMED_FAULTS = 3  # A message names this many bad outputs; more would bury the cause.
@@ -48,6 +49,7 @@ class Outcome:
         if self.values is None:
             return self.error
         given = self.by_name(row)
+        used = entries(used, given)
         faults = [
             f"{name} = {given[name]}"
             for name in used

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
+from .._core.constraints import entries
 from .._core.space import Space
 from .calling import Outcome
 from .identity import UNKNOWN
@@ -130,7 +131,7 @@ class Checker:
                 if name in then
                 and not allowed[name].agrees(then[name], _draws(fresh, name))
             ]
-            wrong = [name for name in differing if name in self.used]
+            wrong = [name for name in differing if name in entries(self.used, now)]
             if not wrong:
                 return Check("", fresh[0].names, frozenset(differing))
             may_be_noise = len(fresh) < MOST_REPEATS and all(

@@ -90,8 +90,8 @@ class Dispatcher:
         try:
             yield
         finally:
+            self.spent = spent or (self.spent and self.cap == cap)
             self.cap = cap
-            self.spent = spent
 
     # Earlier calls
 

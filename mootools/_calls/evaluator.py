@@ -1,7 +1,7 @@
 """The one way to the model: points of the box go in, and evaluated designs come out."""
 
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array, count
+from .._core.constraints import Constraints, by_entry, entries
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated
 from .._core.notices import SILENT, UNWRITTEN, Notices, notify
@@ -20,12 +21,13 @@ from .dispatch import Dispatcher
 from .failures import Judge
 from .formulas import Formulas
 from .gate import Verdict
-from .identity import MARK_BYTES, OLD
+from .identity import MARK_BYTES
 from .journal import JournalPath
 from .records import Record
 from .stamps import stamp
 
-CACHE_ROWS = 200_000  # A fuller cache is emptied, to keep it within about 100 MB.
+CACHE_NUMBERS = 10_000_000  # A fuller cache is emptied, to keep it within about 200 MB.
+ROW_OVERHEAD = 25  # What Python needs for each row, counted in numbers.
 
 
 class Evaluator:
@@ -47,8 +49,6 @@ class Evaluator:
         The expected calls, for the progress bar.
     run
         A mark for this run's lines in the journal, if the method wants to find them.
-    kind
-        The method and its form, by which `journal_is_of` knows them later.
     formulas
         Gives some of the outputs at no cost, so that the model need not.
     elsewhere
@@ -67,14 +67,15 @@ class Evaluator:
         also: dict[str, str] | None = None,
         total: int | None = None,
         run: str | None = None,
-        kind: str = "",
         formulas: Formulas | None = None,
         elsewhere: bool = False,
     ) -> None:
         self.problem = require_problem(problem, needs_model=not elsewhere)
         self.formulas = formulas
         self.space = problem.space
+        self.limits = dict(problem.constraints)
         self.constraints = problem.parsed_constraints
+        self.within: Array | float = 0  # How closely a search can meet each equality.
         if SILENT.get() and journal is not None:
             UNWRITTEN.get().append(journal)
             journal = None  # A run within a run has a surrogate for its model.
@@ -90,17 +91,20 @@ class Evaluator:
         used |= also or {}
         self.used = list(used)
         if formulas is not None:  # From here on, those that the model must give.
-            used = {name: used[name] for name in used if name not in formulas.names}
+            free = {name.partition("[")[0] for name in formulas.names} | {
+                *formulas.names
+            }
+            used = {name: used[name] for name in used if name not in free}
             if not used:
                 raise ValueError(
                     "formulas gives every output that is used, so nothing needs a "
                     "run. Make it the problem's model, and call the method itself."
                 )
         self.measured = list(used)
-        self._kind = kind
-        self.run = run or f"{kind} {secrets.token_hex(MARK_BYTES)}".strip()
+        self.run = run or secrets.token_hex(MARK_BYTES)
         self._judge = Judge(self.space, used)
         self._notices = Notices()
+        self._is_in_doubt = False
         self._dispatcher = Dispatcher(
             problem, used, executor, journal, max_calls, total, self.run, self._notices
         )
@@ -151,22 +155,26 @@ class Evaluator:
             return self._judge.columns
         return tuple(dict.fromkeys(self._judge.columns + self.formulas.names))
 
+    def learn_arrays(self, outputs: Collection[Any]) -> None:
+        """Let a limit on a whole array cover its entries among these outputs."""
+        self.limits = by_entry(self.limits, outputs)
+        self.constraints = Constraints(self.limits)
+        self.used = entries(self.used, outputs)
+        self.measured = entries(self.measured, outputs)
+
     @contextmanager
     def aside(self, calls: int) -> Iterator[None]:
         """Within this block a local search may spend `calls`, and has the cache.
 
-        It is `spent` when those are. What it would tell the user is dropped.
+        It is `spent` when those are.
         """
         caches = self._caches
-        notices = self._notices
         self._caches = True
-        self._notices = Notices()
         try:
             with self._dispatcher.capped(calls):
                 yield
         finally:
             self._caches = caches
-            self._notices = notices
 
     # Evaluating
 
@@ -184,21 +192,19 @@ class Evaluator:
             self.remember(fresh)
         return self._designs(np.array([data[key] for key in keys]))
 
-    def sample(self, size: int, *, sobol: bool = False) -> Designs:
-        """Random designs from the whole box, drawn until the model works on one.
-
-        A Sobol sample is rounded up to a power of 2.
-        """
+    def draw(self, size: int, *, sobol: bool = False) -> Array:
+        """Random points of the whole box. A Sobol sample needs a power of 2 of them."""
         n = len(self.space.names)
-        while True:
-            if sobol:
-                from scipy.stats import qmc
+        if not sobol:
+            return self.space.spread(self.rng.random((size, n)))
+        from scipy.stats import qmc
 
-                power = int(np.ceil(np.log2(size)))
-                u = qmc.Sobol(n, rng=self.rng).random_base2(power)
-            else:
-                u = self.rng.random((size, n))
-            designs = self(self.space.spread(u))
+        return self.space.spread(qmc.Sobol(n, rng=self.rng).random(size))
+
+    def sample(self, size: int, *, sobol: bool = False) -> Designs:
+        """Random designs from the whole box, drawn until the model works on one."""
+        while True:
+            designs = self(self.draw(size, sobol=sobol))
             if self.has_worked:
                 return designs
             if self.spent:
@@ -225,16 +231,6 @@ class Evaluator:
         )
         return doubt
 
-    def journal_is_of(self, kind: str) -> bool:
-        """Whether the journal has no run of our kind, and may have one of this.
-
-        A journal from before version 3 marks no runs, so any kind may have made it.
-        """
-        records = self.journalled()
-        if any(record.run.startswith(self._kind) for record in records):
-            return False
-        return any(r.run.startswith(kind) or r.model.startswith(OLD) for r in records)
-
     def accept(self, records: list[Record]) -> Designs:
         """The designs of records that have passed the gate, at no cost in calls."""
         sound = np.array([r.is_sound(self._judge.used) for r in records], dtype=bool)
@@ -250,10 +246,6 @@ class Evaluator:
         _mark_failed(designs, ~sound)
         self.remember(designs)
         return designs
-
-    def seen(self) -> Designs:
-        """Every design in the cache."""
-        return self._designs(np.array(list(self._cache.values())))
 
     def _evaluate(self, points: Array) -> Designs:
         x = self.space.to_x(points)
@@ -288,6 +280,8 @@ class Evaluator:
         designs.x[:] = points
         designs.outputs[:] = outputs
         if self.has_worked:
+            if not self._places:  # These are the first outputs.
+                self.learn_arrays(self.columns)
             objectives = self.named(outputs, self.problem.objectives)
             designs.f[:] = objectives * self.problem.signs
             if self.constraints.outputs:
@@ -305,7 +299,7 @@ class Evaluator:
         """Put these designs into the cache, if there is one."""
         if not self._caches:
             return
-        if len(self._cache) > CACHE_ROWS:
+        if len(self._cache) * (designs.data.shape[1] + ROW_OVERHEAD) > CACHE_NUMBERS:
             self._cache.clear()
         # A failure is not kept, since the design may succeed next time.
         for row in designs.sound().data:
@@ -337,6 +331,15 @@ class Evaluator:
     def notice(self, topic: str, text: str, now: bool = False) -> None:
         """Tell the user this at the end or `now`, in place of any on its topic."""
         self._notices.add(topic, text, now)
+
+    def leave_in_doubt(self, doubt: str) -> None:
+        """Note that the search has ended, and this doubt has outlasted it."""
+        self._is_in_doubt = True
+        self.notice(
+            "doubt",
+            f"A better answer may exist: {doubt}, and a wider search was still "
+            "changing the answer when it ended.",
+        )
 
     def notices(self) -> tuple[str, ...]:
         """All that the user is to be told so far."""
@@ -375,17 +378,6 @@ class Evaluator:
                 "decades evenly, list values for it, as in OneOf(1, 3, 10, 30, 100).",
             )
 
-    def tell_of_equalities(self) -> None:
-        """Warn of any equality, on behalf of a method that searches only at random."""
-        equalities = np.array(self.constraints.texts)[self.constraints.equal]
-        if len(equalities):
-            self.notice(
-                "equality",
-                f"A random search can hardly move along {' and '.join(equalities)}, so "
-                "it may miss most of the front. Use nsga2 or wsfm with form='robust', "
-                "or nnc with solver='sqp'.",
-            )
-
     def infeasible(self, tried: Designs) -> InfeasibleError:
         """The error for a search that found nothing feasible, naming what is broken."""
         closest = tried[int(tried.violation.argmin())]
@@ -403,8 +395,6 @@ class Evaluator:
         ]
         if self.spent:
             sentences.append("Raise max_calls.")
-        elif self.notices_on(["equality"]):
-            sentences += self.notices_on(["equality"])
         else:
             sentences.append(
                 "Relax these constraints, widen the bounds or search longer."
@@ -413,15 +403,42 @@ class Evaluator:
             sentences.append(self._judge.note(self.calls))
         return InfeasibleError(" ".join(sentences))
 
+    def _beyond(self, highest: Array) -> InfeasibleError:
+        """The error for limits on the objectives that no design was found to meet."""
+        limits = [
+            f"{name} {'<=' if sign > 0 else '>='} {sign * limit:g}"
+            for name, sign, limit in zip(
+                self.problem.objectives, self.problem.signs, highest
+            )
+            if np.isfinite(limit)
+        ]
+        advice = "Raise max_calls" if self.spent else "Relax that limit"
+        return InfeasibleError(
+            f"No feasible design was found with {', '.join(limits)}. {advice}."
+        )
+
     def table(self, designs: Designs) -> pd.DataFrame:
         """The variables and outputs of these designs, by name."""
         variables = self.space.columns(self.space.to_x(designs.x))
         table = with_outputs(variables, dict(zip(self.columns, designs.outputs.T)))
         return stamp(table, [self._dispatcher.gate.model] * len(table))
 
-    def result(self, designs: Designs, **extras: Any) -> Result:
-        """The run's result with these designs. `extras` are more of its fields."""
-        extras.setdefault("complete", not self.spent)
+    def result(
+        self, designs: Designs, highest: Array | None = None, **extras: Any
+    ) -> Result:
+        """The run's result with these designs. `extras` are more of its fields.
+
+        This is where every method is held to the user's limits: the problem's, and the
+        `highest` that each design's minimised objectives may be.
+        """
+        g = self.g(designs)
+        is_met = np.where(self.constraints.equal, np.abs(g) <= self.within, g <= 0)
+        is_broken = (designs.violation > 0) & ~is_met.all(axis=1) | designs.failed
+        if is_broken.any():
+            raise self.infeasible(designs[is_broken])
+        if highest is not None and (designs.f > highest).any():
+            raise self._beyond(highest[(designs.f > highest).any(axis=1)][0])
+        extras.setdefault("complete", not self.spent and not self._is_in_doubt)
         return Result(
             problem=self.problem,
             x=self.space.to_x(designs.x).copy(),

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._core.checks import Array, must_name, suggestion
+from .._core.constraints import entries
 from .._core.notices import first_few
 from .._core.result import InfeasibleError
 from .._core.space import Space
@@ -47,7 +48,8 @@ class Judge:
             self.expect(outcome.names)
 
         missing = np.full(len(rows), np.nan)
-        needed = np.array([given.get(name, missing) for name in self.used])
+        used = entries(self.used, self.columns or given)
+        needed = np.array([given.get(name, missing) for name in used])
         sound = np.asarray(np.isfinite(needed).all(axis=0))
         if sound.any() and not self.columns:
             self.columns = outcome.names
@@ -58,14 +60,16 @@ class Judge:
 
     def _looks_misspelt(self, returned: tuple[str, ...]) -> bool:
         """Whether an output that nobody uses is spelt like one that is missing."""
-        spare = set(returned) - set(self.used)
-        missing = set(self.used) - set(returned)
+        used = set(entries(self.used, returned))
+        spare = set(returned) - used
+        missing = used - set(returned)
         return any(suggestion(name, spare) for name in missing)
 
     def expect(self, names: tuple[str, ...]) -> None:
         """Take these as the model's outputs. A used one must not be missing."""
         for name, argument in self.used.items():
-            must_name(argument, [name], names, "the model returns")
+            wanted = entries([name], names) if argument == "constraints" else [name]
+            must_name(argument, wanted, names, "the model returns")
         if not self.columns:
             self.columns = names
 
@@ -79,7 +83,8 @@ class Judge:
             self.first_error = f"{fault} (at {self._describe(x[first])})"
 
         patience = PATIENCE
-        lacks_an_output = outcome.names and not set(self.used) <= set(outcome.names)
+        lacking = set(entries(self.used, outcome.names)) - set(outcome.names)
+        lacks_an_output = outcome.names and lacking
         if lacks_an_output or isinstance(outcome.exception, TYPOS):
             patience = PATIENCE_WITH_TYPOS
         if not self.columns and self.failures >= patience:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array
-from .._core.constraints import Constraints, without_round_off_at
+from .._core.constraints import Constraints, by_entry, without_round_off_at
 from .._core.problem import Problem
 from .calling import call
 
@@ -29,7 +29,8 @@ class Formulas:
         self.space = problem.space
         self._typical = self._typical_outputs()
         self.names = tuple(self._typical)
-        own = {n: pair for n, pair in problem.constraints.items() if n in self.names}
+        limits = by_entry(problem.constraints, self.names)
+        own = {name: pair for name, pair in limits.items() if name in self.names}
         self.constraints = Constraints(own)
 
     def _typical_outputs(self) -> dict[str, float]:

@@ -18,6 +18,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._core.constraints import entries
 from .._core.notices import counted
 from .._core.problem import Problem
 from .calling import Outcome
@@ -148,7 +149,8 @@ class Gate:
     def _missing_output(self, outcome: Outcome) -> str:
         if outcome.values is None or outcome.error:
             return ""
-        missing = [name for name in self.used if name not in outcome.names]
+        used = entries(self.used, outcome.names)
+        missing = [name for name in used if name not in outcome.names]
         return f"there is no value of {missing[0]}" if missing else ""
 
     def _check(

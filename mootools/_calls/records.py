@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._core.checks import Array
 from .._core.choices import OneOf
+from .._core.constraints import entries
 from .._core.space import Space
 from .._tables.columns import as_numbers, column_named, folded, matching, places, title
 from .._tables.numbers import readings
@@ -130,6 +131,7 @@ def from_table(
     what: str, table: pd.DataFrame, space: Space, used: Collection[str]
 ) -> list[Record]:
     """A record for each row of a table. It is an error if a variable has no column."""
+    used = entries(used, table.columns)
     columns = columns_for(table, [*space.names, *used])
     for name in space.names:
         if name not in columns:

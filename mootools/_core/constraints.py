@@ -1,6 +1,6 @@
 """Constraints: bounds on outputs, and by how much designs break them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,35 @@ class Constraints:
         if self._any_equal:
             share = np.where(self.equal, np.abs(share) - EQUALITY_TOLERANCE, share)
         return np.maximum(share, 0)
+
+
+def entries(names: Iterable[str], outputs: Collection[Any]) -> list[str]:
+    """These names, with g[0], g[1], ... in place of each array g among the outputs."""
+    found = []
+    for name in names:
+        size = 0
+        while name not in outputs and f"{name}[{size}]" in outputs:
+            size += 1
+        found += [f"{name}[{i}]" for i in range(size)] or [name]
+    return list(dict.fromkeys(found))
+
+
+def by_entry(
+    constraints: Mapping[str, Any], outputs: Collection[Any]
+) -> dict[str, Any]:
+    """The constraints, with one on a whole array given to each of its entries."""
+    limits: dict[str, Any] = {}
+    for name, pair in constraints.items():
+        for entry in entries([name], outputs):
+            limits[entry] = _both(pair, limits[entry]) if entry in limits else pair
+    return limits
+
+
+def _both(first: Any, second: Any) -> tuple[float | None, float | None]:
+    """The limits of an entry that has its own, and also those of its array."""
+    lows = [low for low, _ in (first, second) if low is not None]
+    highs = [high for _, high in (first, second) if high is not None]
+    return max(lows, default=None), min(highs, default=None)
 
 
 def as_typed(relation: str, bound: float) -> tuple[str, float]:

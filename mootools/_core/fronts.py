@@ -14,9 +14,9 @@ ROUNDING = 1e-13
 RESISTANT_ALPHA = 1e-3
 # The weight of an objective that an anchor gives up: small, yet enough to break ties.
 GIVEN_UP = 0.01
-# The weight of the objective that a corner gives up. The last is that of NSGA-III, and
-# the first leads a search there.
-CORNER_WEIGHTS = (1e-3, 1e-6)
+# The weight of the objective that a corner gives up. The second is that of NSGA-III.
+# The first leads a search there, and the last goes on where the front is very flat.
+CORNER_WEIGHTS = (1e-3, 1e-6, 1e-8)
 
 
 def nondominated(designs: Designs) -> Designs:

@@ -41,6 +41,7 @@ class Problem:
         The outputs that are objectives.
     constraints : dict, optional
         ``{output: (low, high)}``. None is no bound, and ``low == high`` an equality.
+        On an output that is an array, it limits every entry.
     vectorized : bool, optional
         If true, each argument of the model gains a last axis, one entry per design.
     integers : list of str, optional

@@ -1,50 +1,102 @@
-"""The model as a function from the unit box to the terms that a search needs."""
+"""The model as a function from the window's coordinates to a search's terms."""
 
 import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._core.checks import Array
-from .._core.designs import Designs
+from .._core.designs import Designs, join
+from .window import Window
 
-ON_BOUND = 1e-12  # A point this near a side of the unit box is there but for rounding.
+Control = tuple[str, float]  # An output's name, and the sign that makes less better.
+OVERFLOW = 1e120  # The square of a larger objective's gradient may not be a number.
+# The large numbers by which models mark a failed design, such as 1e6 and 9999.
+MARKS = np.append([float(f"1e{k}") for k in range(4, 39)], 10 ** np.arange(4, 13) - 1)
 
 
-class UnitBox:
-    """The n free variables, each from 0 to 1, and the terms of the designs there.
+def screened(designs: Designs) -> Designs:
+    """The designs, with those that overflow or are marked made failures, in place.
+
+    Most marks need no finding, since they are cliffs. But within generous bounds the
+    true values may be larger still, and a search would fall into the mark. It is taken
+    for one if every objective has it.
+    """
+    sizes = np.abs(designs.f)
+    if sizes.max(initial=0) < MARKS.min():
+        return designs
+    is_mark = np.isin(sizes, MARKS) | np.isin(sizes, MARKS.astype(np.float32))
+    has_failed = (is_mark.all(axis=1) & (designs.m > 1)) | (sizes > OVERFLOW).any(
+        axis=1
+    )
+    designs.f[has_failed] = np.inf
+    designs.violation[has_failed] = np.inf
+    return designs
+
+
+class Box:
+    """The n free variables in their `window`, and the terms of the designs there.
 
     The terms are the m objectives, then the control, then the constraints as g <= 0,
-    all in the user's units. `control` is an output's name and its sign; without one,
-    that term is 0.
+    all in the user's units. Without a `control`, that term is 0.
     """
 
-    def __init__(self, ev: Evaluator, control: tuple[str, float] | None) -> None:
+    def __init__(self, ev: Evaluator, sample: Designs, control: Control | None) -> None:
         space = ev.space
         self.ev = ev
         self.control_output = control
+        self.window = Window.whole(space)
         self.free = space.free
         self.smooth = ~space.whole[self.free]  # The axes that have gradients.
-        self.span = space.width[self.free]
-        self.axes = np.diag(space.width)[self.free]  # Each as a step in the real box.
-        self.n = len(self.span)
+        self.n = len(self.smooth)
         self.m = len(ev.problem.objectives)
         self.equal = ev.constraints.equal
         self.constraints = slice(self.m + 1, None)  # Their place among the terms.
+        self._history = [sample.none()]
+        self._keys: set[int] = set()
+        self.remember(sample)
+
+    @property
+    def seen(self) -> Designs:
+        """Every design so far on which the model worked, but for finite differences."""
+        if len(self._history) > 1:
+            self._history = [join(self._history)]
+        return self._history[0]
+
+    def remember(self, designs: Designs) -> None:
+        """Count these designs among those seen."""
+        is_new = ~designs.failed
+        for i in np.flatnonzero(is_new):
+            key = hash(designs.x[i].tobytes())
+            is_new[i] = key not in self._keys
+            self._keys.add(key)
+        if is_new.any():
+            self._history.append(designs[is_new])
 
     def unit(self, designs: Designs) -> Array:
-        """Where these designs lie in the unit box."""
-        return (designs.x - self.ev.space.lower)[:, self.free] / self.span
+        """The coordinates u of these designs."""
+        return self.window.unit(designs.x)
 
-    def points(self, u: Array) -> Array:
-        """Points of the unit box as points of the evaluator's box."""
-        u = np.atleast_2d(u)
-        u = np.where(u < ON_BOUND, 0, u)
-        # lower + width can round to just under the upper bound, so overshoot and clip.
-        u = np.where(u > 1 - ON_BOUND, 2, u)
-        return np.minimum(self.ev.space.lower + u @ self.axes, self.ev.space.upper)
+    def run(self, points: Array) -> Designs:
+        """The evaluated designs at these points of the evaluator's box."""
+        designs = screened(self.ev(points))
+        self.remember(designs)
+        return designs
 
     def at(self, u: Array) -> Designs:
-        """The evaluated designs at these points of the unit box."""
-        return self.ev(self.points(u))
+        """The evaluated designs at these coordinates."""
+        return self.run(self.window.points(u))
+
+    def between(self, designs: Designs) -> Designs:
+        """The design in the middle of these, or the first if the model fails there.
+
+        It is a safer start than an end of the front, at which gradients may vanish.
+        """
+        return self.at(self.unit(designs).mean(axis=0)).sound() or designs[0]
+
+    def moved(self, point: Array, axes: Array, steps: Array) -> Array:
+        """For each of these axes, the point with that variable alone moved."""
+        points = np.tile(point, (len(axes), 1))
+        points[np.arange(len(axes)), np.flatnonzero(self.free)[axes]] += steps
+        return self.ev.space.snap(points)
 
     def control(self, designs: Designs) -> Array:
         """The control output, signed so that less is better."""
@@ -57,6 +109,19 @@ class UnitBox:
         """A row of terms for each design."""
         control = self.control(designs)[:, None]
         return np.concatenate([designs.f, control, self.ev.g(designs)], axis=1)
+
+    def outputs(self, terms: Array) -> Array:
+        """The sizes of the outputs behind these terms, which are what is rounded."""
+        constraints = self.ev.constraints
+        values = terms.copy()
+        values[..., self.constraints] *= constraints.signs
+        values[..., self.constraints] += constraints.values
+        return np.abs(values)
+
+    def skew(self, design: Designs) -> Array:
+        """A direction inwards, in which each continuous variable has its own rate."""
+        rates = (0.75 + 0.25 * self.irregular()) * self.smooth
+        return rates * self.window.inwards(self.unit(design)[0])
 
     def irregular(self) -> Array:
         """A fixed vector of entries from -1 to 1, in which no model has a symmetry."""

@@ -9,9 +9,10 @@ import numpy as np
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.result import Certificate, Result
-from .dominance import POLL, TOLERANCE, changes, dominator, poll
+from .dominance import TOLERANCE, changes, dominator, poll
 from .landscape import FAINT, Landscape
 from .multipliers import active_set, fit_multipliers, resolution
+from .scales import POLL
 from .subproblem import ACCURACY
 
 COARSEST = 0.01  # A check that cannot see a gain of this much in F certifies nothing.
@@ -38,7 +39,7 @@ def certificate(
     if better is None:
         doubt = _doubt(land, design, jacobian, residual, tolerance)
         # The calls that looked into that doubt may have turned one up.
-        better = dominator(land, design, ev.seen(), tolerance)
+        better = dominator(land, design, land.seen, tolerance)
     if better and (better.f - design.f > ACCURACY * land.scale).any():
         better = None  # A proof must hold in the numbers as the user sees them.
         doubt = BETTER_IN_NOISE
@@ -115,7 +116,7 @@ def _flat_objectives(land: Landscape, design: Designs, jacobian: Array) -> Array
 
 def _doubt_from_steps(land: Landscape, design: Designs, flat: Array) -> str:
     # A flat objective hides nothing if it is at its best, or changes only with choices.
-    seen = land.ev.seen()
+    seen = land.seen
     whole = land.ev.space.whole
     same_choices = seen[(seen.x[:, whole] == design.x[:, whole]).all(axis=1)]
     lower_elsewhere = (same_choices.f < design.f).any(axis=0)
@@ -137,7 +138,7 @@ def _doubt_from_noise(
         )
     if land.noise_level <= FAINT:
         return ""
-    _, change = changes(land, design, land.ev.seen())
+    _, change = changes(land, design, land.seen)
     no_worse = change.max(axis=1) <= sigma
     better_in_one = change.min(axis=1) < -to_be_seen - 4 * sigma
     if (no_worse & better_in_one).any():

@@ -4,6 +4,7 @@ It uses Benson's (1978) test of efficiency, the poll step of a pattern search, a
 hopping. The rule for what counts as dominating in noise is ours.
 """
 
+import moocore
 import numpy as np
 
 from .._core.checks import Array
@@ -12,12 +13,13 @@ from .basin_hopping import basin_hop
 from .landscape import Landscape
 from .local_search import change_choices, path, solve
 from .rays import along
+from .scales import POLL
 from .subproblem import ACCURACY, Subproblem
 
-# Smaller gains in F, and distances to a constraint in the unit box, are not told from
+# Smaller gains in F, and distances to a constraint in u, are not told from
 # zero. That lets a design through which was rounded to five digits.
 TOLERANCE = 1e-5
-POLL = 0.02  # How far the derivative-free probes go from a design, in the unit box.
+DECADES = 1e6  # An objective spans decades if its range is this many times a value.
 # SLSQP's iterations on Benson's problem. At an optimal design its feasible set is one
 # point, on which SLSQP would idle, so it gets a glance until it has shown a gain.
 GLANCE = 8
@@ -29,9 +31,16 @@ PROMISING_LOSS = 1e-3
 
 
 def changes(land: Landscape, design: Designs, others: Designs) -> tuple[Designs, Array]:
-    """The feasible ones among `others`, and their F less that of the design."""
+    """The feasible ones among `others`, and their F less that of the design.
+
+    Where an objective spans decades, a loss that is nothing beside its range may be
+    many times the design's own value. So a loss is measured against that.
+    """
     others = others[land.feasible(others)]
-    return others, (others.f - design.f) / land.scale
+    change = others.f - design.f
+    height = np.minimum(np.abs(design.f), np.abs(design.f - land.offset))
+    own_scale = np.minimum(land.scale, DECADES * (land.finest + height))
+    return others, change / np.where(change > 0, own_scale, land.scale)
 
 
 def dominator(
@@ -65,6 +74,17 @@ def dominator(
     return others[np.where(proven, gain, -np.inf).argmax()]
 
 
+def undominated(land: Landscape, designs: Designs) -> Designs:
+    """The designs, each replaced by any design seen that dominates it."""
+    front = land.front()
+    both = designs + front
+    is_safe = moocore.is_nondominated(both.f, keep_weakly=True)[: len(designs)]
+    designs = designs.copy()
+    for i in np.flatnonzero(~is_safe):
+        designs.data[i] = (dominator(land, designs[i], front) or designs[i]).data
+    return designs
+
+
 def improve(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> Designs:
     """A design that dominates this one, by Benson's problem; or else the design itself.
 
@@ -94,7 +114,7 @@ def examine(
     """
 
     def best_seen() -> Designs | None:
-        return dominator(land, design, land.ev.seen(), tolerance)
+        return dominator(land, design, land.seen, tolerance)
 
     gain_in_all = along(land, land.scaled(design)[0], np.ones(land.m))
     around = poll(land, design, POLL)

@@ -5,9 +5,9 @@ import numpy as np
 from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
-from .._core.fronts import nondominated, ranges
+from .._core.fronts import nondominated
 from . import finite_differences
-from .box import UnitBox
+from .box import Box, Control, screened
 from .noise import Noise, Reading, measure
 from .subproblem import ACCURACY, Subproblem
 
@@ -16,8 +16,15 @@ EQUALITY = 1e-8  # How closely an exact model meets an equality, over the term's
 CEILING_SLACK = 10 * ACCURACY
 EXACT = 1e-11  # Less noise than this share of a term is the computer's own rounding.
 FAINT = 1e-9  # Less noise level than this changes no answer, and is not worth a notice.
+STEPS = 1e-3  # Rounding with a larger sigma than this share of a term makes steps.
+COARSEST_STEPS = (
+    0.01  # A larger one comes from a rare jump, and says nothing of others.
+)
+# A term that jumps by this many times its size in a short step has gone over a cliff,
+# as when a model marks a failed design by a large number.
+CLIFF = 3
 
-# Finite differences, as shares of a variable's range.
+# Finite differences, as shares of the window.
 DOUBLE_ROUNDING = 1e-15  # A few operations in double precision lose this much.
 SMALLEST_STEP = 1e-7  # About the square root of that.
 LARGEST_EXACT_STEP = 1e-3  # The most that rounding alone may ask for.
@@ -27,68 +34,70 @@ STEP_ATTEMPTS = 3  # For a central step. Two cuts can shorten it a hundredfold.
 # When a step is cut, each term has at least this share of the noise level.
 QUIETEST = 0.1
 
-QUARTILE_SPANS = 4  # A term's size is at most this many interquartile ranges.
-STEEPEST = 10  # The gradients at one design may enlarge a scale by this factor at most.
-# The ends coincide in an objective if their range is under this share of the front's.
-COINCIDE = 1e-4
-CONSTANT = 1e-6  # Below this share of its typical size, the front's range is nil too.
 
+class Landscape(Box):
+    """The box, together with what a run has learnt about the model so far.
 
-class Landscape(UnitBox):
-    """The unit box, together with what a run has learnt about the model so far.
-
-    With `choices`, a local search holds whole numbers and choices at its start's
-    values. Without, they are refused in the name of `method`.
-
-    It learns in this order, since each step uses the one before. `calibrate` takes the
-    terms' sizes from a sample. `estimate_noise` measures the noise against those sizes,
-    which sets the finite differences. Once the front's ends are found, `normalize`
-    scales the objectives by them.
+    It begins with the scales of a `sample`. Only `scales.py` changes them, once the
+    front's ends are known. A local search holds whole numbers and choices at its
+    start's values.
 
     Attributes
     ----------
+    sample
+        The designs from which further searches may start.
     offset, scale
         They map the objectives f to F = (f - offset) / scale.
+    ranges, has_range
+        The front's range in each objective, and whether it has one. If not, `ranges`
+        has the objective's size near the front.
+    finest
+        Each objective's size at its own anchor.
     control_scale, sizes
         The typical sizes of the control and of each constraint.
-    varies
-        For each term, whether it has ever changed.
-    has_range
-        For each objective, whether it differs between the front's ends.
+    margin
+        How many sigma of its noise a design must keep from each limit.
+    is_central
+        Whether even faint noise calls for central differences, as exact answers do.
     doubt
         Why nothing found here can be certified, or "" if nothing speaks against it.
+    has_barriers
+        Whether the model has shown a second basin, or a constraint that is not convex.
+        The checks are then thorough.
+    has_steps
+        For each term, whether it moves in steps that no gradient can follow.
+    is_widened
+        Whether a population has searched, so that `seen` covers the front.
     """
 
     def __init__(
-        self,
-        ev: Evaluator,
-        method: str,
-        control: tuple[str, float] | None = None,
-        choices: bool = False,
+        self, ev: Evaluator, sample: Designs, control: Control | None = None
     ) -> None:
-        super().__init__(ev, control)
-        if not choices and not self.smooth.all():
-            names = np.array(ev.space.names)[self.free & ev.space.whole]
-            raise ValueError(
-                f"{method} needs gradients, so it cannot take the choice or integer "
-                f"{', '.join(names)}. Use nsga2, wsfm, rnsga2, epsilon_moga, "
-                "nnc(solver='ga') or control_function."
-            )
-        if not self.free.any():
-            raise ValueError(
-                "Every variable has equal bounds, so there is nothing to search."
-            )
-        self.offset = np.zeros(self.m)
-        self.scale = np.ones(self.m)
-        self.control_scale = 1.0
-        self.sizes = np.ones(len(self.equal))
-        self.varies = np.ones(len(self.term_sizes), dtype=bool)
-        self.has_range = np.ones(self.m, dtype=bool)
+        self.sample = sample.sound()
+        super().__init__(ev, self.sample, control)
+        self.has_range = np.zeros(self.m, dtype=bool)
+        self.finest = np.full(self.m, np.inf)
+        self.margin = 0
+        self.is_central = False
         self.doubt = ""
-        self._typical = self.scale  # The objectives' sizes over the whole box.
-        self._least_step = SMALLEST_STEP
-        self._noise = Noise([], np.zeros(len(self.term_sizes)))
+        self.has_barriers = False
+        self.is_widened = False
+        terms = self.terms(self.sample)
+        self.has_steps = np.zeros(terms.shape[1], dtype=bool)
+        self._noise = Noise.none(terms.shape[1])
         self._jacobians: dict[bytes, Array] = {}
+
+        # The worst designs may lie many decades above the others, so we go by those
+        # that are nearest a good one.
+        self.central = self.sample[self._most_promising()]
+        self.offset = self.central.f[0]
+        self.of_front = _spreads(terms, self.terms(self.central)[0]), self.central
+        self.resize(*self.of_front)
+        self.ranges = self.scale
+
+    def _most_promising(self) -> int:
+        places = self.sample.f.argsort(axis=0, kind="stable").argsort(axis=0)
+        return int(np.lexsort((places.max(axis=1), self.sample.violation))[0])
 
     # Judging designs
 
@@ -96,26 +105,57 @@ class Landscape(UnitBox):
         """The scaled objectives F of these designs."""
         return (designs.f - self.offset) / self.scale
 
-    def feasible(self, designs: Designs) -> Array:
-        """For each design, whether it is feasible; an equality counts within noise."""
+    @property
+    def allowed(self) -> Array:
+        """The most that each constraint's g may be, or an equality's |g|."""
+        sigma = self.sigma[self.constraints]
+        within = np.maximum(EQUALITY * self.sizes, 3 * sigma)
+        return np.where(self.equal, within, -self.margin * sigma)
+
+    def excess(self, designs: Designs) -> Array:
+        """By how much each design breaks each constraint, as a share of its size."""
         g = self.ev.g(designs)
-        allowed = np.maximum(EQUALITY * self.sizes, 3 * self.sigma[self.constraints])
-        met = np.where(self.equal, np.abs(g) <= allowed, g <= 0)
-        return met.all(axis=1) & ~designs.failed
+        g = np.where(self.equal, np.abs(g), g)
+        return np.maximum(g - self.allowed, 0) / self.sizes
+
+    def feasible(self, designs: Designs) -> Array:
+        """For each design, whether it is feasible."""
+        return ~self.excess(designs).any(axis=1) & ~designs.failed
+
+    def front(self) -> Designs:
+        """The feasible designs seen that no other dominates."""
+        return nondominated(self.seen[self.feasible(self.seen)])
+
+    def cost(self, subproblem: Subproblem, designs: Designs) -> Array:
+        """What the subproblem minimises, at designs on which the model worked."""
+        cost = subproblem.value(self.scaled(designs))
+        if subproblem.control:
+            cost += subproblem.control * self.control(designs) / self.control_scale
+        return cost
 
     def merit(self, subproblem: Subproblem, designs: Designs) -> Array:
-        """The subproblem's value at each design; infinite where it is not allowed."""
+        """The subproblem's cost at each design; infinite where it is not allowed."""
         good = self.feasible(designs)
-        if subproblem.ceilings is not None:
+        if subproblem.highest is not None:
+            good &= (designs.f <= subproblem.highest).all(axis=1)
+        elif subproblem.ceilings is not None:
             ceiling = subproblem.ceilings + CEILING_SLACK
             levels = self.scaled(designs[good]) @ subproblem.ceiling_rows.T
             good[good] = (levels <= ceiling).all(axis=1)
         merit = np.full(len(designs), np.inf)
-        merit[good] = subproblem.value(self.scaled(designs[good]))
-        if subproblem.control:
-            control = self.control(designs[good])
-            merit[good] += subproblem.control * control / self.control_scale
+        merit[good] = self.cost(subproblem, designs[good])
         return merit
+
+    def height(self, subproblem: Subproblem, designs: Designs) -> Array:
+        """The cost plus all that is broken, which is infinite only after a failure."""
+        sound = designs.sound()
+        heights = self.cost(subproblem, sound) + self.excess(sound).sum(axis=1)
+        if subproblem.ceilings is not None:
+            levels = self.scaled(sound) @ subproblem.ceiling_rows.T
+            heights += np.maximum(levels - subproblem.ceilings, 0).sum(axis=1)
+        height = np.full(len(designs), np.inf)
+        height[~designs.failed] = heights
+        return height
 
     def best_first(self, subproblem: Subproblem, designs: Designs) -> Array:
         """The order of the designs by merit, with the infeasible ones by violation."""
@@ -136,120 +176,119 @@ class Landscape(UnitBox):
     def term_sizes(self) -> Array:
         return np.concatenate([self.scale, [self.control_scale], self.sizes])
 
-    def calibrate(self, sample: Designs, reach: float = 1) -> None:
-        """Take each term's typical size from designs over this share of the box."""
-        terms = self.terms(sample.sound())
-        lower, middle, upper = np.percentile(terms, [25, 50, 75], axis=0)
-        if_constant = np.where(middle == 0, 1, np.abs(middle)) * reach
-        widest = ranges(terms.min(axis=0), terms.max(axis=0), if_constant)
-        without_outliers = QUARTILE_SPANS * ranges(lower, upper, widest)
-        spread = np.minimum(widest, without_outliers) / reach
+    @property
+    def varies(self) -> Array:
+        """For each term, whether it has ever changed."""
+        return np.ptp(self.terms(self.seen), axis=0) > 0
 
-        self.varies = np.ptp(terms, axis=0) > 0
-        self.offset = middle[: self.m]
-        self.scale = spread[: self.m]
-        self.control_scale = spread[self.m]
-        self.sizes = spread[self.constraints]
-        self._typical = self.scale
+    def resize(self, sizes: Array, designs: Designs) -> None:
+        """Take these as the terms' sizes near those designs."""
+        self.scale = sizes[: self.m]
+        self.control_scale = float(sizes[self.m])
+        self.sizes = sizes[self.constraints]
         # A large constant in an output uses up its digits, and a small step would
-        # then measure rounding.
-        step = np.sqrt(DOUBLE_ROUNDING * np.max(np.abs(middle) / spread))
-        self._least_step = float(np.clip(step, SMALLEST_STEP, LARGEST_EXACT_STEP))
+        # then measure rounding. Whole decades let earlier Jacobians serve again.
+        constants = self.outputs(self.terms(designs)).min(axis=0)
+        step = np.sqrt(DOUBLE_ROUNDING * np.max(constants / sizes))
+        step = np.clip(step, SMALLEST_STEP, LARGEST_EXACT_STEP)
+        self._least_step = float(10 ** np.round(np.log10(step)))
+        self.ev.within = self.allowed
 
-    def steepen(self, design: Designs) -> None:
-        """Raise the objectives' scales to their gradients here, for want of a front."""
-        steepness = np.linalg.norm(self.jacobian(design)[: self.m], axis=1)
-        self.scale = steepness.clip(self.scale, STEEPEST * self.scale)
-
-    def normalize(self, ends: Designs) -> None:
-        """Scale the objectives from 0 to 1 between the best and worst of these ends.
-
-        Where the ends coincide, the other designs seen tell the size of the front.
-        Where those do too, the objective keeps its typical size.
-        """
-        seen = self.ev.seen()
-        self.varies = np.ptp(self.terms(seen), axis=0) > 0
-        self.offset = ends.f.min(axis=0)
-        front = nondominated(seen[self.feasible(seen)] + ends)
-        of_ends = ends.f.max(axis=0) - self.offset
-        of_front = front.f.max(axis=0) - self.offset
-        of_noise = 5 * self.sigma[: self.m]
-
-        least = np.maximum(COINCIDE * np.minimum(self._typical, of_front), of_noise)
-        scale = np.where(of_ends > least, of_ends, of_front)
-        least = np.maximum(CONSTANT * self._typical, of_noise)
-        self.scale = np.where(scale > least, scale, self._typical)
-        self.has_range = self.scale == of_ends
-
-    def scale_between(self, ideal: Array, nadir: Array) -> None:
-        """Scale the objectives from 0 to 1 between two points that are known."""
-        self.offset = ideal
-        self.scale = ranges(ideal, nadir, self._typical)
-
-    def scale_control(self, front: Designs) -> None:
-        """Scale the control by its range over the front, unless that is only noise."""
-        spread = np.ptp(self.control(front))
-        if spread > 5 * self.sigma[self.m]:
-            self.control_scale = spread
+    def near(self, design: Designs, others: Designs) -> Array:
+        """The terms of designs that lie close to this one; NaN beyond a cliff."""
+        here = self.terms(design)[0]
+        level = np.abs(here)
+        level[: self.m] = np.abs(here[: self.m] - self.offset)
+        terms = self.terms(others)
+        jumps = np.abs(terms - here) > CLIFF * (self.term_sizes + level)
+        terms[jumps.any(axis=1) | others.failed] = np.nan
+        return terms
 
     # Noise
 
     @property
     def sigma(self) -> Array:
         """The standard deviation of each term's noise."""
-        return self._noise.sigma
+        most = np.where(self.has_steps, COARSEST_STEPS * self.term_sizes, np.inf)
+        return np.minimum(self._noise.sigma, most)
 
     @property
     def noise_level(self) -> float:
         """The largest sigma of any term as a share of its size; 0 if exact."""
         if not self._noise.is_present:
             return 0.0
-        return float((self.sigma / self.term_sizes).max())
+        shares = self.sigma / self.term_sizes
+        if self.has_steps[self.m]:  # No gradient could follow those of the control.
+            shares[self.m] = 0
+        return float(shares.max())
+
+    @property
+    def is_measured(self) -> bool:
+        return bool(self._noise.readings)
+
+    def seems_exact(self, design: Designs) -> bool:
+        """Whether two tiny steps from this design move every term evenly.
+
+        That is all that finite differences need, and costs less than a reading.
+        """
+        if not self.smooth.any():
+            return True
+        steps = np.outer([1, 2], SMALLEST_STEP * self.skew(design))
+        here = self.terms(design)[0]
+        first, second = self.near(design, self.at(self.unit(design) + steps)) - here
+        floor = EXACT * (self.term_sizes + self.outputs(here))
+        is_even = np.abs(second - 2 * first) <= floor
+        return bool((is_even & ((first != 0) | ~self.varies)).all())
+
+    def look_for_steps(self, design: Designs) -> None:
+        """Raise doubt if an objective or the control has steps, beyond mere rounding.
+
+        The control's are judged by its value at this design too, which may be far
+        smaller than its range.
+        """
+        sizes = self.term_sizes
+        sizes[self.m] = min(sizes[self.m], abs(self.control(design)[0]) or np.inf)
+        is_fine = (self.sigma > 0) & (self.sigma < STEPS * sizes)
+        self.has_steps |= self._noise.is_flat & ~is_fine
+        if self.has_steps[: self.m + 1].any():
+            self.distrust("some outputs move in steps")
 
     def sigma_at(self, design: Designs) -> Array:
         """The standard deviation of the noise in F at this design."""
-        return self._noise.at(slice(self.m), np.abs(design.f[0])) / self.scale
+        sigma = self._noise.at(slice(self.m), np.abs(design.f[0])) / self.scale
+        return np.where(self.has_steps[: self.m], sigma.clip(max=COARSEST_STEPS), sigma)
 
-    def estimate_noise(self, design: Designs, varying: Array | None = None) -> Array:
-        """Add a reading of the noise near this design, and say which terms are flat.
-
-        `varying` marks the terms that are not constant; by default those seen to vary.
-        """
-        if not self.smooth.any():
-            return np.zeros(len(self.sigma), dtype=bool)
-        reading = self._read_noise(design, self.varies if varying is None else varying)
-        self._use_readings([reading, *self._noise.readings])
-        return reading.flat
+    def estimate_noise(self, design: Designs) -> Array:
+        """Add a reading of the noise near this design, and say which terms are flat."""
+        readings = self._read_noise(design)
+        self._use_readings(readings + self._noise.readings)
+        return readings[0].flat if readings else np.zeros(len(self.sigma), dtype=bool)
 
     def estimate_noise_afresh(self, designs: Designs) -> None:
         """Replace the readings so far by one near each of these designs."""
-        if self.smooth.any():
-            self._use_readings([self._read_noise(one, self.varies) for one in designs])
+        self._use_readings([r for one in designs for r in self._read_noise(one)])
+        self._jacobians.clear()
 
-    def _read_noise(self, design: Designs, varying: Array) -> Reading:
-        """One reading, from a line that leads inwards."""
+    def _read_noise(self, design: Designs) -> list[Reading]:
+        """One reading, from a line that leads inwards; none if the model fails."""
+        if not self.smooth.any():
+            return []
         u = self.unit(design)[0]
-        # Every continuous variable moves, each at a rate from a half to 1.
-        rates = (0.75 + 0.25 * self.irregular()) * self.smooth
-        direction = np.where(u < 0.5, rates, -rates)
+        direction = self.skew(design)
 
         def along(distances: Array) -> Array:
-            return self.terms(self.at(u + distances[:, None] * direction))
+            return self.near(design, self.at(u + distances[:, None] * direction))
 
-        # It is the constrained output that is rounded, and not g.
-        constraints = self.ev.constraints
-        values = self.terms(design)[0]
-        g = values[self.constraints]
-        values[self.constraints] = g * constraints.signs + constraints.values
-        size = np.abs(values)
-        sigma, flat = measure(along, varying, EXACT * (self.term_sizes + size))
-        return Reading(sigma, size, flat)
+        size = self.outputs(self.terms(design)[0])
+        found = measure(along, self.varies, EXACT * (self.term_sizes + size))
+        return [] if found is None else [Reading(found[0], size, found[1])]
 
     def _use_readings(self, readings: list[Reading]) -> None:
-        if self.ev.spent:  # The last of them is incomplete.
+        if self.ev.spent or not readings:  # The last of them may be incomplete.
             return
         bounds = np.abs(self.ev.constraints.values)
-        self._noise = self._noise.updated(readings, self.constraints, bounds)
+        self._noise = Noise.of(readings, self.constraints, bounds, self.varies)
+        self.ev.within = self.allowed
         self._tell_of_noise()
 
     def noise_by_name(self) -> dict[str, float]:
@@ -260,32 +299,36 @@ class Landscape(UnitBox):
         return {name: noise for name, noise in reversed(pairs) if name}
 
     def _tell_of_noise(self) -> None:
-        if self.noise_level <= FAINT:
-            return
-        by_name = sorted(self.noise_by_name().items())
-        found = ", ".join(f"{name} ± {noise:.1g}" for name, noise in by_name if noise)
-        self.ev.notice(
-            "noise",
-            f"The outputs are rounded or noisy: {found}. "
-            f"Finite differences use up to {self.step:.1g} of each range.",
-        )
+        text = ""
+        if self.noise_level > FAINT:
+            by_name = sorted(self.noise_by_name().items())
+            found = [f"{name} ± {noise:.1g}" for name, noise in by_name if noise]
+            text = f"The outputs are rounded or noisy: {', '.join(found)}."
+        self.ev.notice("noise", text)
 
     # Gradients
 
     @property
     def step(self) -> float:
-        """The finite difference: the user's, or the one that suits the noise."""
+        """The finite difference that suits the noise, or the user's."""
         if self.ev.problem.step:
             return self.ev.problem.step
         # At 2√noise, the errors from noise and from a curvature of 1 are equal.
         return min(max(2 * self.noise_level**0.5, self._least_step), LARGEST_STEP)
 
+    def _steps(self, point: Array) -> Array:
+        """The step along each axis, in u. The user's is a share of the whole range."""
+        if self.ev.problem.step:
+            widths = self.ev.space.width[self.free]
+            return self.step * widths / self.window.stretch(point)
+        return np.full(self.n, self.step)
+
     def jacobian(self, design: Designs) -> Array:
-        """The Jacobian in the unit box at this design, with a row for each term."""
-        if self.step < CENTRAL_FROM or not self.noise_level:
-            return finite_differences.forward(
-                self, design, np.flatnonzero(self.smooth), self.step
-            )
+        """The Jacobian with respect to u at this design, with a row for each term."""
+        steps = self._steps(design.x[0])
+        if not self.noise_level or (self.step < CENTRAL_FROM and not self.is_central):
+            axes = np.flatnonzero(self.smooth)
+            return finite_differences.forward(self, self.near, design, axes, steps)
         key = design.x.tobytes()
         if key not in self._jacobians:
             noise = np.maximum(
@@ -293,7 +336,7 @@ class Landscape(UnitBox):
             )
             attempts = 1 if self.ev.problem.step else STEP_ATTEMPTS
             self._jacobians[key] = finite_differences.central(
-                self, design, self.step, noise, attempts
+                self, self.near, design, steps, noise, attempts
             )
         return self._jacobians[key]
 
@@ -301,6 +344,19 @@ class Landscape(UnitBox):
         """The design at u, run with its finite differences if there is no noise."""
         if self.noise_level:
             return self.at(u)
-        x = self.points(u)
-        steps = finite_differences.stepped(self, x[0], self.step)[self.smooth]
-        return self.ev(np.concatenate([x, steps]))[0]
+        x = self.ev.space.snap(self.window.points(u))[0]
+        axes = np.flatnonzero(self.smooth)
+        stepped = finite_differences.stepped(self, x, axes, self._steps(x))
+        design = screened(self.ev(np.vstack([x, stepped]))[0])
+        self.remember(design)
+        return design
+
+
+def _spreads(terms: Array, centre: Array) -> Array:
+    """For each term, four times the lower quartile of its distances from the centre."""
+    spreads = np.where(centre == 0, 1, np.abs(centre))  # Of a term that is constant.
+    for k, column in enumerate(np.abs(terms - centre).T):
+        distances = np.unique(column[column > EXACT * abs(centre[k])])
+        if len(distances):
+            spreads[k] = 4 * np.percentile(distances, 25, method="lower")
+    return spreads

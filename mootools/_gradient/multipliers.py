@@ -6,11 +6,10 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .dominance import TOLERANCE
 from .landscape import Landscape
+from .least_squares import nonnegative
 
 # In noise a search stops inside a constraint, by up to this many sigma.
 INSIDE = 8
-NNLS_ITERATIONS = 100  # For each unknown. SciPy's 3 fail on nearly parallel columns.
-NNLS_ACCURACY = 1e-8  # Far above rounding, and far below what a missed optimum leaves.
 
 
 def resolution(land: Landscape, design: Designs, tolerance: float) -> float:
@@ -44,16 +43,16 @@ def _active_bounds(
     """The gradients of the bounds within this distance of the design, by name."""
     space = land.ev.space
     u = land.unit(design)[0]
+    below, above = np.abs(land.window.bounds - u)
+    stretch = land.window.stretch(design.x[0])
     active = {}
     for i, j in enumerate(np.flatnonzero(land.free)):
-        sides = [(">=", space.low[j], -1, u[i]), ("<=", space.high[j], 1, 1 - u[i])]
+        sides = [(">=", space.low[j], -1, below[i]), ("<=", space.high[j], 1, above[i])]
         for relation, bound, sign, gap in sides:
             if gap <= distance and land.smooth[i]:
-                derivative = sign * land.span[i]
-                if space.log[j]:
-                    derivative *= (
-                        bound  # The derivative of x with respect to log x is x.
-                    )
+                derivative = sign * stretch[i]
+                if space.log[j]:  # The derivative of x with respect to log x is x.
+                    derivative *= bound
                 name = f"{space.names[j]} {relation} {bound:g}"
                 active[name] = derivative * np.eye(land.n)[i]
     return active
@@ -65,20 +64,9 @@ def balance(columns: Array, counted: Array) -> Array:
     The factors that the mask `counted` marks are kept from vanishing, by asking that
     they sum to 1. They do so only roughly, so the caller rescales them.
     """
-    from scipy.optimize import lsq_linear, nnls
-
-    matrix = np.vstack([columns, counted])
-    target = np.zeros(len(matrix))
+    target = np.zeros(len(columns) + 1)
     target[-1] = 1
-    factors = nnls(matrix, target, maxiter=NNLS_ITERATIONS * len(counted))[0]
-
-    # SciPy 1.15 sometimes stops short (its issue 25389). At the optimum, no factor can
-    # move so as to lessen the residual.
-    gradient = matrix.T @ (matrix @ factors - target)
-    shortfall = np.abs(np.where(factors > 0, gradient, gradient.clip(max=0))).max()
-    if shortfall > NNLS_ACCURACY * np.abs(matrix).max() ** 2:
-        return lsq_linear(matrix, target, bounds=(0, np.inf), method="bvls").x
-    return factors
+    return nonnegative(np.vstack([columns, counted]), target)
 
 
 def fit_multipliers(

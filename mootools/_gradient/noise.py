@@ -15,7 +15,7 @@ from .._core.checks import Array
 PLACES = np.array([0.0, 0.9, 2.1, 2.8, 4.2, 4.9, 6.15, 7.0])
 DEGREE = 3  # A polynomial takes up the trend. What it leaves is noise.
 FEWEST_CALLS = DEGREE + 3  # Two more than the polynomial has coefficients.
-# Shares of the variables' ranges, each tried if the one before showed no change.
+# Shares of the window, each tried if the one before showed no change.
 SPACINGS = (1e-4, 2e-3, 3e-2)
 ASIDE = 0.01  # The line starts this far from the design, which may sit on a kink.
 # On a line SHORTER times shorter, noise stays as it is, but what a cubic leaves of a
@@ -33,27 +33,32 @@ class Reading(NamedTuple):
 
 
 class Noise(NamedTuple):
-    """The readings so far, and the `sigma` of each term that follows from them."""
+    """The readings so far, and the `sigma` of each term that follows from them.
+
+    A term `is_flat` if it varies, and yet was flat in every reading.
+    """
 
     readings: list[Reading]
     sigma: Array
+    is_flat: Array
+
+    @classmethod
+    def none(cls, terms: int) -> "Noise":
+        return cls([], np.zeros(terms), np.zeros(terms, dtype=bool))
 
     @property
     def is_present(self) -> bool:
         return bool(self.sigma.any())
 
-    def updated(
-        self, readings: list[Reading], constraints: slice, bounds: Array
+    @classmethod
+    def of(
+        cls, readings: list[Reading], constraints: slice, bounds: Array, varies: Array
     ) -> "Noise":
-        """The mean of these readings; for a constraint, the sigma at its bound.
-
-        The constraints count as exact until an objective or the control has noise.
-        """
+        """The mean of these readings; for a constraint, the sigma at its bound."""
         sigma = np.mean([reading.sigma for reading in readings], axis=0)
-        sigma[constraints] = 0
-        if self.is_present:
-            sigma[constraints] = _interpolated(readings, constraints, bounds)
-        return Noise(readings, sigma)
+        sigma[constraints] = _interpolated(readings, constraints, bounds)
+        is_flat = np.all([reading.flat for reading in readings], axis=0)
+        return cls(readings, sigma, is_flat & varies)
 
     def at(self, terms: slice, sizes: Array) -> Array:
         """The sigma of some terms where they have these sizes."""
@@ -75,31 +80,34 @@ def _interpolated(readings: list[Reading], terms: slice, sizes: Array) -> Array:
 
 def measure(
     along: Callable[[Array], Array], matters: Array, floor: Array
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array] | None:
     """The standard deviation of each output's noise, and whether the output is flat.
 
-    `along` gives a row of outputs for each distance on a line. Flat means unchanged
-    on the shortest line; a flat output that `matters` is followed on to longer ones.
-    Noise below `floor` counts as none.
+    `along` gives a row of outputs for each distance on a line. A flat output repeats
+    itself on the shortest line. One that `matters` and does not move at all there is
+    followed on to longer lines.
+    Noise below `floor` counts as none. None means that the model fails on that line.
     """
-    noise, moves = _on_line(along, SPACINGS[0])
-    flat = ~moves
+    values = along(ASIDE + SPACINGS[0] * PLACES)
+    if np.isfinite(values).all(axis=1).sum() < FEWEST_CALLS:
+        return None
+    noise, moves = _on_line(values)
+    flat = (np.diff(values, axis=0) == 0).any(axis=0)
     if (noise > floor).any():
-        finer, still_moves = _on_line(along, SPACINGS[0] / SHORTER)
+        finer, still_moves = _on_line(along(ASIDE + SPACINGS[0] / SHORTER * PLACES))
         only_curved = still_moves & (finer < noise / VANISHES)
         noise = np.where(only_curved, 0, noise)
     for spacing in SPACINGS[1:]:
         unknown = ~moves & matters
         if unknown.any():
-            coarser, moves_now = _on_line(along, spacing)
+            coarser, moves_now = _on_line(along(ASIDE + spacing * PLACES))
             noise = np.where(unknown, coarser, noise)
             moves = moves | moves_now
     return np.where(noise > floor, noise, 0), flat
 
 
-def _on_line(along: Callable[[Array], Array], spacing: float) -> tuple[Array, Array]:
+def _on_line(values: Array) -> tuple[Array, Array]:
     """Each output's noise on one line, and whether it changes there at all."""
-    values = along(ASIDE + spacing * PLACES)
     sound = np.isfinite(values).all(axis=1)
     if sound.sum() < FEWEST_CALLS:
         return np.zeros(values.shape[1]), np.ones(values.shape[1], dtype=bool)

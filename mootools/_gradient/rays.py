@@ -23,7 +23,7 @@ STRONGEST_AUGMENT = 0.05  # Noise needs a stronger pull, or it would not be felt
 ON_LINE = 1e-4  # A design this near a line in F is on it.
 WORSE = 1e-7  # A search that ends this much above a known design has gone astray.
 LEVEL = 1e-3  # A smaller gradient of F is none, and a smaller gap to a bound is none.
-PUSH = 0.1  # The step in the unit box that takes a variable off a stationary point.
+PUSH = 0.1  # The step in u that takes a variable off a stationary point.
 MOST_PUSHES = 2  # The first can end on another bound that is level too.
 GAP_SCAN = 25  # The points tried on the way across a gap, four per cent apart.
 
@@ -77,18 +77,16 @@ class RaySearch:
         self._scaled = land.scaled(anchors)
         self._inner = np.zeros(len(anchors), dtype=bool)
 
-    def __call__(self, point: Array, *starts: Designs) -> Designs:
-        """The design for this line. `starts` are tried besides an earlier answer."""
+    def __call__(self, point: Array, start: Designs | None = None) -> Designs:
+        """The design for this line, found from `start` or from an earlier answer."""
         land = self.land
         subproblem = self._subproblem(point)
         known = subproblem.value(self._scaled)
         # On an edge of a concave front a gradient can vanish, and a search from there
         # never leaves. So a design from inside the front is the better start.
         bonus = np.where(self._inner, INNER_BONUS * self.spacing, 0)
-        best = solve(land, subproblem, self._found[(known - bonus).argmin()])
-        for start in starts:
-            best = self._better(subproblem, best, start)
-        reached = subproblem.value(land.scaled(best))[0]
+        best = solve(land, subproblem, start or self._found[(known - bonus).argmin()])
+        reached = land.merit(subproblem, best)[0]
         if reached > known.min() + max(WORSE, 4 * land.noise_level):
             best = solve(land, subproblem, self._found[known.argmin()])
         best = change_choices(land, subproblem, best)
@@ -186,11 +184,11 @@ class RaySearch:
         worst = reach > reach.max() - self.near
         jacobian = land.jacobian(design)[: land.m][worst] / land.scale[worst, None]
         level = np.abs(jacobian).max(axis=0) < max(LEVEL, land.step)
-        on_bound = np.abs(u - 0.5) > 0.5 - LEVEL
+        on_bound = np.abs(land.window.bounds - u).min(axis=0) < LEVEL
         stuck = level & on_bound & land.smooth
         if not stuck.any():
             return None
-        inwards = np.where(stuck, np.sign(0.5 - u), 0)
+        inwards = np.where(stuck, land.window.inwards(u), 0)
         pushed = land.at(u + PUSH * inwards)
         if pushed.failed[0]:
             return None

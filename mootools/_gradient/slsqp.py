@@ -5,12 +5,13 @@ gradient only at the point that it accepts.
 """
 
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs, join
-from .landscape import Landscape
+from .landscape import CLIFF, Landscape
 from .program import Point, Program
 from .subproblem import Subproblem
 
@@ -18,6 +19,8 @@ from .subproblem import Subproblem
 STILL = 1e-7
 STEP_TO_STILL = 100  # In noise, it stands still this much below the finite difference.
 IDLE = 2  # In noise, it stops after this many steps that gain no more than the noise.
+IDLE_IF_EXACT = 5  # An exact model gets more, which may each gain up to this much.
+NO_GAIN = 1e-7
 # SLSQP's statuses for a singular subproblem, and for running out of iterations.
 BROKE_DOWN = {2, 3, 5, 6, 7, 9}
 HARMLESS = 0.02  # A step that looks no more than this much worse may be let through.
@@ -27,6 +30,15 @@ MOST_RELAXED = 8
 # finite differences go out with it, which halves the waiting for parallel calls.
 SHORTEST_SURE_STEP = 1e-5
 LONGEST_SURE_STEP = 0.05
+ARRIVED = 0.05  # A search that comes this near a known minimum is going there too.
+
+
+class Leg(NamedTuple):
+    """The designs that one run visited, its end, and whether it did not break down."""
+
+    visited: Designs
+    end: Designs
+    sound: bool
 
 
 class _Stop(Exception):
@@ -40,15 +52,16 @@ def descend(
     cuts: Array,
     iterations: int,
     caution: float = 1,
-) -> tuple[Designs, bool]:
-    """The designs that SLSQP visits, and whether it ended without breaking down.
+    known: Designs | None = None,
+) -> Leg:
+    """One run from `start`, which ends early if it is bound for a `known` minimum.
 
     `cuts` and `caution` are as for `Program`.
     """
     from scipy.optimize import minimize
 
     program = Program(land, subproblem, start, cuts, caution)
-    run = _Run(program)
+    run = _Run(program, known)
     constraints = []
     if len(program.rows):
         constraints.append(
@@ -58,7 +71,7 @@ def descend(
         constraints.append(
             {"type": "eq", "fun": run.residual, "jac": run.residual_jacobian}
         )
-    tolerance = max(subproblem.accuracy, program.tolerance)
+    tolerance = max(subproblem.accuracy, program.tolerance * min(program.gain, 1))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         try:
@@ -67,14 +80,18 @@ def descend(
                 program.z0,
                 jac=run.gradient,
                 method="SLSQP",
-                bounds=[(0, 1)] * land.n + [(None, None)] * len(subproblem.maxima),
+                bounds=[*land.window.bounds.T]
+                + [(None, None)] * len(subproblem.maxima),
                 constraints=constraints,
                 options={"maxiter": iterations, "ftol": tolerance},
             )
             sound = outcome.status not in BROKE_DOWN
         except _Stop:
             sound = True
-    return join(list(run.visited.values())), sound
+    visited = join(list(run.visited.values()))
+    height = land.height(subproblem, visited)
+    accepted = land.height(subproblem, run.watchdog.accepted.design)
+    return Leg(visited, visited[height <= accepted + CLIFF][-1], sound)
 
 
 class _Watchdog:
@@ -87,8 +104,9 @@ class _Watchdog:
     1: this step looks like a gain, and later ones compare as before.
     """
 
-    def __init__(self, start: Point, noise_level: float) -> None:
+    def __init__(self, start: Point, noise_level: float, gain: float) -> None:
         self.accepted = start
+        self.gain = gain
         self.noise_level = noise_level
         self.trials = 0  # In the present iteration.
         self.last_was_cut = False
@@ -105,7 +123,7 @@ class _Watchdog:
         if self.trials == 1 and self._may_relax(point):
             self.relaxed_steps += 1
             self.last_was_cut = False
-        return point._replace(cost=point.cost - self.relaxed_steps)
+        return point._replace(cost=self.gain * point.cost - self.relaxed_steps)
 
     def _may_relax(self, point: Point) -> bool:
         harm = max(point.cost - self.accepted.cost, point.violation)
@@ -114,13 +132,13 @@ class _Watchdog:
         return within_noise or (crawling and harm < HARMLESS)
 
     def accept(self, point: Point) -> None:
-        """End an iteration here. Stop if the last few have gained only noise."""
+        """End an iteration here. Stop if the last few have gained next to nothing."""
         last = self.accepted
-        if self.noise_level and point is not last:
+        if point is not last:
             change = abs(last.cost - point.cost) + abs(last.violation - point.violation)
-            is_idle = change < 2 * self.noise_level
+            is_idle = change < max(2 * self.noise_level, NO_GAIN / max(self.gain, 1))
             self.idle_steps = self.idle_steps + 1 if is_idle else 0
-        if self.idle_steps >= IDLE:
+        if self.idle_steps >= (IDLE if self.noise_level else IDLE_IF_EXACT):
             raise _Stop
         self.accepted = point
         self.last_was_cut = self.trials > 1
@@ -130,21 +148,24 @@ class _Watchdog:
 class _Run:
     """SLSQP's callbacks. A new z is a trial, whichever of them meets it first."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, known: Designs | None) -> None:
         self.program = program
+        self.known = known
         self.land = program.land
         u0 = program.z0[: self.land.n]
         first = program.point(program.z0, program.start)
-        self.watchdog = _Watchdog(first, program.noise_level)
+        self.watchdog = _Watchdog(first, program.noise_level, program.gain)
         self.visited = {u0.tobytes(): program.start}
         self._points = {program.z0.tobytes(): first}
-        self._chains = {u0.tobytes(): program.chain(program.first_jacobian)}
+        self._chains = {u0.tobytes(): program.first_chain}
         self._z = program.z0.copy()  # Of the present trial.
-        self._trial = first
+        self._trial = first._replace(cost=program.gain * first.cost)
         self._trail = [u0]  # Each u so far.
         self._still = STILL
+        if program.subproblem.first_step:
+            self._still = np.sqrt(program.subproblem.accuracy)
         if self.land.noise_level:
-            self._still = max(STILL, self.land.step / STEP_TO_STILL)
+            self._still = max(self._still, self.land.step / STEP_TO_STILL)
 
     def cost(self, z: Array) -> float:
         return self._trial_at(z).cost
@@ -157,8 +178,9 @@ class _Run:
 
     def gradient(self, z: Array) -> Array:
         point = self._point(z)
+        dw_dz = self._chain_at(z)
         self.watchdog.accept(point)
-        return self.program.gradient(point.design, self._chain_at(z))
+        return self.program.gain * self.program.gradient(point.design, dw_dz)
 
     def slack_jacobian(self, z: Array) -> Array:
         return -self.program.rows @ self._chain_at(z)
@@ -200,9 +222,15 @@ class _Run:
 
     def _chain_at(self, z: Array) -> Array:
         design = self._point(z).design
-        if design.failed[0]:
-            raise _Stop
-        key = z[: self.land.n].tobytes()
+        u = z[: self.land.n]
+        key = u.tobytes()
         if key not in self._chains:
-            self._chains[key] = self.program.chain(self.land.jacobian(design))
+            both = self.watchdog.accepted.design + design
+            before, now = self.land.height(self.program.subproblem, both)
+            if np.isinf(now) or (self.watchdog.trials > 2 and now > before + CLIFF):
+                raise _Stop  # The line search has given up, and takes its last trial.
+            if self.known and np.abs(u - self.land.unit(self.known)).max() < ARRIVED:
+                self.visited[b"known"] = self.known
+                raise _Stop
+            self._chains[key] = self.program.chain(design, self.land.jacobian(design))
         return self._chains[key]

@@ -19,7 +19,12 @@ class Subproblem:
     F is the scaled objectives and c the scaled control. Each (A, b) in `maxima` gets a
     variable of its own that bounds its rows from above: the smooth epigraph form.
     `smooth` returns a value and its gradient. With a matrix `limited`, the ceilings
-    are on `limited` F.
+    are on `limited` F. If they are a user's limits, `highest` has them exactly, as
+    minimised objectives. A `warp` gives a rising function of each F and its slope, and
+    those then take the place of F. The mask `held` marks variables that must not move.
+
+    With a `first_step`, a search scales the cost so that it begins with a step of that
+    length in u, and its `accuracy` is relative to the slope there.
     """
 
     weights: Array
@@ -28,7 +33,11 @@ class Subproblem:
     control: float = 0.0
     ceilings: Array | None = None
     limited: Array | None = None
+    highest: Array | None = None
+    warp: Callable[[Array], tuple[Array, Array]] | None = None
+    held: Array | None = None
     accuracy: float = ACCURACY
+    first_step: float | None = None
 
     @property
     def ceiling_rows(self) -> Array:
@@ -42,6 +51,8 @@ class Subproblem:
 
     def value(self, scaled: Array) -> Array:
         """What is minimised at these rows of F, without the control's part."""
+        if self.warp:
+            scaled, _ = self.warp(scaled)
         total = scaled @ self.weights
         for rows, bounds in self.maxima:
             total = total + (scaled @ rows.T - bounds).max(axis=1)

@@ -11,9 +11,15 @@ from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Result
-from .._gradient.anchors import find_ends, initial_sample
+from .._gradient.anchors import Ends, own_objective, unbeaten
+from .._gradient.basin_hopping import basin_hop
+from .._gradient.dominance import undominated
 from .._gradient.landscape import Landscape
+from .._gradient.nadir import find_nadir
+from .._gradient.sampling import first_look
+from .._gradient.subproblem import Subproblem
 from .._population.anchors import evolve_anchors
+from .plan import follow
 
 SPANS = 0.95  # Anchors that reach this share of the front's range span it.
 
@@ -60,10 +66,35 @@ def anchors(
             found, scale = evolve_anchors(ev)
             _tell_of_short_span(ev, found, np.where(found.m > 3, scale, 0))
             return ev.result(found)
-        land = Landscape(ev, "solver='sqp'")
-        found = find_ends(land, initial_sample(land)).anchors
-        _tell_of_short_span(ev, found, np.where(land.has_range, land.scale, 0))
+        land = first_look(ev)
+        found = follow(land, _Anchors(land))
+        if not (land.doubt or ev.spent):
+            _tell_of_short_span(ev, found, np.where(land.has_range, land.scale, 0))
         return ev.result(found, info={"noise": land.noise_by_name()})
+
+
+class _Anchors:
+    """The task of the plan whose answer is the ends themselves."""
+
+    def __init__(self, land: Landscape) -> None:
+        self.land = land
+
+    def answer(self, ends: Ends) -> Designs:
+        return ends.anchors
+
+    def checked(self, ends: Ends) -> Designs:
+        land = self.land
+        for i, anchor in enumerate(ends.anchors):
+            if not land.is_widened:
+                basin_hop(land, own_objective(land, i), anchor)
+        find_nadir(land, ends.designs)
+        return ends.anchors
+
+    def bettered(self, answer: Designs) -> Designs:
+        return undominated(self.land, unbeaten(self.land, answer))
+
+    def aims(self) -> list[Subproblem]:
+        return []
 
 
 def _tell_of_short_span(ev: Evaluator, found: Designs, ranges: Array) -> None:

@@ -1,20 +1,20 @@
 """Is a given design Pareto-optimal?"""
 
 from concurrent.futures import Executor
+from contextlib import suppress
 
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
 from .._core.checks import between
 from .._core.declarations import Gives, SurrogateUse, on_surrogate
-from .._core.designs import Designs
 from .._core.problem import Problem
-from .._core.result import Certificate
+from .._core.result import Certificate, InfeasibleError
+from .._gradient.anchors import locate
 from .._gradient.certificate import certificate
-from .._gradient.dominance import POLL, TOLERANCE, examine, poll
-from .._gradient.landscape import Landscape
-
-WIDE_POLL = 10 * POLL  # Far enough to get past noise and the steps of a rounded output.
+from .._gradient.dominance import TOLERANCE, examine
+from .._gradient.sampling import first_look
+from .._gradient.scales import focus
 
 
 @on_surrogate(SurrogateUse(Gives.NOTHING))
@@ -37,7 +37,7 @@ def certify(
     x : array_like, dict, DataFrame or Result
         One design.
     tolerance : float, optional
-        How far `x` may be from an optimal design, as a share of the variables' ranges.
+        How far `x` may be from an optimal design, as a share of the front's ranges.
     max_calls, seed, executor, journal : optional
         A cap on the model calls, the random seed, a pool that runs calls in parallel,
         and a file that records them. "Using your own model" describes each.
@@ -57,26 +57,14 @@ def certify(
     """
     between("tolerance", tolerance, 0, 1)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        land = Landscape(ev, "certify", choices=True)
         points = as_points(ev.space, x)
         if len(points) != 1:
             raise ValueError(f"certify takes one design, but x holds {len(points)}.")
         design = ev(points)
         if design.failed[0]:
             raise ev.broken()
-        learn_scales(land, design)
+        land = first_look(ev, given=design)
+        with suppress(InfeasibleError):  # The certificate will say what is broken.
+            locate(land)
+        focus(land, design)
         return certificate(land, design, examine(land, design, tolerance), tolerance)
-
-
-def learn_scales(land: Landscape, design: Designs) -> None:
-    """Set the scales and the noise from the design's neighbours."""
-    if land.smooth.any():
-        land.calibrate(design + poll(land, design, POLL), reach=2 * POLL)
-    else:
-        land.calibrate(design + land.ev(land.ev.space.neighbours(design.x[0])))
-    varying = land.varies.copy()
-    varying[: land.m] = True  # An objective that is flat so near may have wide steps.
-    land.estimate_noise(design, varying)
-    if land.noise_level or not land.varies[: land.m].all():
-        land.calibrate(design + poll(land, design, WIDE_POLL), reach=2 * WIDE_POLL)
-    land.steepen(design)

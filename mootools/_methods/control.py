@@ -6,27 +6,27 @@ The published one is in `_papers/augusto2012/control_function.py`, and ours in
 
 from concurrent.futures import Executor
 
+import numpy as np
+
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt, as_points, first_design
 from .._calls.journal import JournalPath
-from .._core.checks import SIGN, count, one_of
+from .._core.checks import SIGN, Array, count, one_of
 from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.designs import Designs, join
-from .._core.fronts import nondominated
+from .._core.fronts import nondominated, ranges
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import SMALLEST_SAMPLE, initial_sample
+from .._gradient.box import Control
 from .._gradient.certificate import certificate
 from .._gradient.dominance import examine
 from .._gradient.landscape import Landscape
+from .._gradient.sampling import SAMPLE, first_look, require_gradients
 from .._papers.augusto2012.control_function import minimize_over_kkt_points
-from .._population.nsga2 import Breeder
-from .robust_control.search import search
+from .plan import follow
+from .robust_control.task import ControlTask, best_seen
 
-# NSGA-II finds a first front over whole numbers and choices. It can be a short run,
-# since local searches refine it.
-POP_SIZE = 60
-GENERATIONS = 40
+QUARTILES = [0, 25, 50, 75, 100]
 
 
 def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
@@ -77,8 +77,8 @@ def control_function(
         About how many designs the robust form first tries, spread over the front. Ask
         for more if the control has many local minima there.
     front : Result, optional
-        An earlier front to begin from, which a model with several local fronts needs.
-        With whole numbers or choices, NSGA-II finds one if none is given.
+        An earlier front to begin from. The answer is no worse than any of its designs
+        that is Pareto-optimal.
     max_calls, seed, executor, journal : optional
         A cap on the model calls, the random seed, a pool that runs calls in parallel,
         and a file that records them. "Using your own model" describes each.
@@ -106,19 +106,17 @@ def control_function(
     with Evaluator(
         problem, seed, executor, journal, max_calls, cache=True, also={name: argument}
     ) as ev:
-        land = Landscape(
-            ev,
-            "control_function(form='published')",
-            control=(name, SIGN[argument]),
-            choices=form == "robust",
-        )
-        given, known = _beginnings(land, start, front)
+        control = (name, SIGN[argument])
         if form == "robust":
-            design = search(land, initial_sample(land, given), known, probes)
+            given, known = _beginnings(ev, start, front)
+            land = first_look(ev, control, given)
+            design = follow(
+                land, ControlTask(land, known or land.sample.none(), probes)
+            )
         else:
-            design = _published(land, given)
-        if design is None:
-            design = _best_seen(land)
+            require_gradients(ev, "control_function(form='published')")
+            given, _ = _beginnings(ev, start, front)
+            land, design = _published(ev, control, given)
         proof = certificate(land, design, examine(land, design))
         info = {"noise": land.noise_by_name()}
         return ev.result(design, certificate=proof, info=info)
@@ -136,21 +134,17 @@ def control_named(minimize: str | None, maximize: str | None) -> tuple[str, str]
 
 
 def _beginnings(
-    land: Landscape, start: Given | None, front: Result | None
+    ev: Evaluator, start: Given | None, front: Result | None
 ) -> tuple[Designs | None, Designs | None]:
     """All designs to begin from, `start` first, and the front among the others.
 
     Either is None if it would be empty.
     """
-    ev = land.ev
     if start is not None:
         as_points(ev.space, start)  # A mistake in it must cost no calls.
     earlier = None
     if front is not None:
         earlier = adopt(ev, "front", front)
-    elif not land.smooth.all():
-        breeder = Breeder(ev, POP_SIZE)
-        earlier = breeder.evolve(breeder.first(), GENERATIONS - 1)
 
     given = [] if start is None else [first_design(ev, "start", start)]
     known = None
@@ -160,29 +154,31 @@ def _beginnings(
     return (join(given) if given else None), known
 
 
-def _published(land: Landscape, given: Designs | None) -> Designs | None:
-    """The end of the paper's NLP; None if the calls ran out or nothing is feasible."""
-    ev = land.ev
-    sample = ev.sample(SMALLEST_SAMPLE, sobol=True)  # To scale the problem.
-    land.calibrate(ev.seen() if sample.failed.all() else sample)
+def _published(
+    ev: Evaluator, control: Control, given: Designs | None
+) -> tuple[Landscape, Designs]:
+    """The end of the paper's NLP, or the best design seen if the calls ran out."""
+    sample = ev.sample(SAMPLE, sobol=True)  # To scale the problem.
     start = sample[sample.failed.argmin()] if given is None else given[0]
+    land = Landscape(ev, start + sample, control)
+    land.resize(_spreads(land, sample.sound() or start), land.sample)
     if not start.failed[0] and not ev.spent:
         land.estimate_noise(start)
         design = minimize_over_kkt_points(land, start)
         if design is not None:
-            return design
-    if ev.spent or not land.feasible(ev.seen()).any():
-        return None
+            return land, design
+    if ev.spent or not land.feasible(land.seen).any():
+        return land, best_seen(land)
     raise InfeasibleError(
         "From this start the published form reached no feasible design at which the "
         "KKT conditions hold. Try another start or seed, or form='robust'."
     )
 
 
-def _best_seen(land: Landscape) -> Designs:
-    """Of the feasible designs seen that no other dominates, the best in the control."""
-    seen = land.ev.seen()
-    front = nondominated(seen[land.feasible(seen)])
-    if not len(front):
-        raise land.ev.infeasible(seen)
-    return front[land.control(front).argmin()]
+def _spreads(land: Landscape, sample: Designs) -> Array:
+    """Each term's range over the whole box, but at most four interquartile ranges."""
+    low, lower, middle, upper, high = np.percentile(
+        land.terms(sample), QUARTILES, axis=0
+    )
+    widest = ranges(low, high, np.where(middle == 0, 1, np.abs(middle)))
+    return np.minimum(widest, 4 * ranges(lower, upper, widest))

@@ -4,8 +4,9 @@ The published one is in `_papers/martinez2009/`. Ours changes its mutation, its 
 and its archive, as the two classes at the end of this file say.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,12 @@ from .._core.checks import Array, between, count, one_of, per_objective
 from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
-from .._core.ranking import no_worse
+from .._core.ranking import by_crowding, no_worse
 from .._core.result import Result
 from .._papers.martinez2009.archive import Archive
 from .._papers.martinez2009.epsilon_moga import Draw, EpsilonMoga
 from .._population.variation import gaussian_mutation
-from .ends_monitor import START_FROM_ENDS, EndsMonitor
+from .memetic import Memetic
 
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.
 
@@ -55,9 +56,9 @@ def epsilon_moga(
     problem : Problem
         The model, with its variables, objectives and constraints.
     form : {"robust", "published"}, optional
-        The published form is Appendix B step by step. The robust form is ours. It
-        gives half of its mutations to the archive's extremes, and so comes nearer to
-        the front's ends.
+        The published form is Appendix B step by step. The robust form is ours. As
+        in `nsga2`, it spends some of the same calls on local searches for the front's
+        ends, and follows constraints and equalities.
     n_box : int or list of int, optional
         Into how many boxes the front's range is cut, in all objectives or in each.
     generations : int, optional
@@ -103,16 +104,17 @@ def epsilon_moga(
 
     total = pop_size + offspring * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        ev.tell_of_equalities()
-        population = first_population(ev, pop_size, start)
-        algorithm = RobustMoga if form == "robust" else EpsilonMoga
-        run = algorithm(ev, boxes, generations, offspring, mutation_rate)
-        monitor = EndsMonitor(ev, start)
-        for t, archive in enumerate(run.archives(population)):
-            if t < generations and not ev.spent:
-                monitor.follow(archive, t / generations)
-        front = ev.pareto_front(archive)
-        return ev.result(front, info=monitor.tell(front, START_FROM_ENDS))
+        settings = boxes, generations, offspring, mutation_rate
+        if form == "robust":
+            memetic, designs = Memetic.begun(ev, pop_size, start, total)
+            population = designs[by_crowding(designs, pop_size)]
+            run: EpsilonMoga = RobustMoga(ev, *settings, memetic)
+        else:
+            population = first_population(ev, pop_size, start)
+            run = EpsilonMoga(ev, *settings)
+        for archive in run.archives(population):
+            last = archive
+        return ev.result(ev.pareto_front(last))
 
 
 def _boxes(n_box: Any, objectives: list[str]) -> Array:
@@ -140,8 +142,24 @@ class TightArchive(Archive):
                 self.store_ini(self.designs)
 
 
+@dataclass(frozen=True)
 class RobustMoga(EpsilonMoga):
     """ε-MOGA with our changes."""
+
+    memetic: Memetic
+
+    def archives(self, population: Designs) -> Iterator[Designs]:
+        for archive in super().archives(population):
+            yield archive
+            if not self.memetic.left:
+                return
+
+    def evaluate(self, points: Array) -> Designs:
+        return self.memetic.children(points)
+
+    def store(self, archive: Archive | None, designs: Designs) -> Archive | None:
+        ends = self.memetic.renewed(designs if archive is None else archive.designs)
+        return super().store(archive, designs + ends if len(ends) else designs)
 
     def first_archive(self, designs: Designs) -> Archive:
         return TightArchive(designs, self.n_box)
@@ -154,7 +172,7 @@ class RobustMoga(EpsilonMoga):
         objective = int(draw.from_population * elite.m)
         parents[0] = elite.x[elite.f[:, objective].argmin()]
         chosen = self.ev.rng.random(parents.shape) < MUTATED_SHARE
-        width = self.width(draw, t)
+        width = self.width(draw, t) * self.memetic.reach
         return gaussian_mutation(parents, chosen, width, self.ev.space, self.ev.rng)
 
     def update(self, population: Designs, children: Designs) -> None:

@@ -11,7 +11,6 @@ from .._core.problem import Problem
 from .._core.result import Result
 from .._papers.augusto2012.metaheuristics import METHODS, search
 from .._population.nsga2 import Breeder
-from .ends_monitor import tell_of_thin_front
 
 
 @on_surrogate(SurrogateUse(Gives.FRONT, {"generations": 20}))
@@ -59,9 +58,6 @@ def metaheuristic(
     generations = count("generations", generations)
     total = size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        ev.tell_of_equalities()
         first = ev.sample(size) if start is None else Breeder(ev, size).first(start)
         archive = search(ev, method, first, size, generations)
-        front = ev.pareto_front(archive)
-        tell_of_thin_front(ev, front)
-        return ev.result(front)
+        return ev.result(ev.pareto_front(archive))

@@ -4,7 +4,9 @@ The published form is in `_papers/martinez2009/`, and ours in `robust_nnc/`. Bot
 from the same anchors, since the paper does not say how to find them.
 """
 
+from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 from math import comb
 from typing import Any, NamedTuple
 
@@ -20,11 +22,15 @@ from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated, ranges, simplex_lattice
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import find_ends, initial_sample
+from .._gradient.anchors import Ends, confirm, locate
+from .._gradient.dominance import undominated
 from .._gradient.landscape import Landscape
+from .._gradient.sampling import first_look, require_gradients
+from .._gradient.subproblem import Subproblem
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
 from .._population.anchors import evolve_anchors
+from .plan import follow
 from .robust_nnc.plane import ScaledPlane
 from .robust_nnc.solvers import ByGa, BySqp
 from .robust_nnc.sweep import sweep
@@ -129,16 +135,25 @@ def nnc(
 
     by_sqp = solver == "sqp"
     with Evaluator(problem, seed, executor, journal, max_calls, cache=by_sqp) as ev:
-        land = Landscape(ev, "nnc(solver='sqp')") if by_sqp else None
-        effort = Effort(pop_size, generations)
-        if land is None:
-            ends = _ends_by_ga(ev, start, given, form, effort)
-        else:
-            ends = _ends_by_sqp(land, start, given)
         run = _robust if form == "robust" else _published
-        front, info = run(ev, land, ends, grid, effort)
-        info["noise"] = {} if land is None else land.noise_by_name()
-        info["anchors"] = ends.anchors * problem.signs
+        effort = Effort(pop_size, generations)
+        if by_sqp:
+            if form == "published":
+                require_gradients(ev, "nnc(form='published', solver='sqp')")
+            known = None if start is None else first_population(ev, 0, start)
+            land = first_look(ev, given=known)
+            task = _Front(land, given, partial(run, ev, land, grid=grid, effort=effort))
+            if given is not None:  # The ends then serve only as scales and starts.
+                front = task.checked(locate(land))
+            elif form == "robust":
+                front = follow(land, task)
+            else:
+                front = task.checked(confirm(land, locate(land)))
+            info = task.info | {"noise": land.noise_by_name()}
+        else:
+            basis = _ends_by_ga(ev, start, given, form, effort)
+            front, info = run(ev, None, basis, grid, effort)
+            info["noise"] = {}
         return ev.result(in_order(front), info=info)
 
 
@@ -157,7 +172,7 @@ class Effort(NamedTuple):
     generations: int
 
 
-class Ends(NamedTuple):
+class Basis(NamedTuple):
     """The anchors' minimised objectives, and what came of finding them."""
 
     anchors: Array
@@ -189,58 +204,82 @@ def _given_anchors(anchors: Any, problem: Problem) -> Array:
     return rows
 
 
-def _ends_by_sqp(land: Landscape, start: Given | None, given: Array | None) -> Ends:
-    known = None if start is None else first_population(land.ev, 0, start)
-    sample = initial_sample(land, known)
-    if given is None:
-        found = find_ends(land, sample)
-        return Ends(found.anchors.f, found.anchors, found.designs, land.scale)
-    land.scale_between(given.min(axis=0), given.max(axis=0))
-    feasible = sample[land.feasible(sample)]
-    starts = feasible[feasible.f.argmin(axis=0)]
-    return Ends(given, sample.none(), starts, land.scale)
+class _Front:
+    """NNC as a task of the plan. `trace` gives the front and its `info`."""
+
+    def __init__(
+        self,
+        land: Landscape,
+        given: Array | None,
+        trace: Callable[[Basis], tuple[Designs, dict[str, Any]]],
+    ) -> None:
+        self.land = land
+        self.given = given
+        self.trace = trace
+        self.info: dict[str, Any] = {}
+
+    def answer(self, ends: Ends) -> None:
+        """A front is many answers, which all rest on the ends. It waits for those."""
+
+    def checked(self, ends: Ends) -> Designs:
+        land = self.land
+        starts = ends.designs
+        if land.is_widened:
+            starts += land.front()
+        basis = Basis(ends.anchors.f, ends.anchors, starts, land.scale)
+        if self.given is not None:
+            land.offset = self.given.min(axis=0)
+            land.scale = ranges(land.offset, self.given.max(axis=0), land.scale)
+            basis = Basis(self.given, starts.none(), starts, land.scale)
+        front, self.info = self.trace(basis)
+        return front
+
+    def bettered(self, answer: Designs) -> Designs:
+        return nondominated(undominated(self.land, answer))
+
+    def aims(self) -> list[Subproblem]:
+        return []
 
 
 def _ends_by_ga(
     ev: Evaluator, start: Given | None, given: Array | None, form: str, effort: Effort
-) -> Ends:
+) -> Basis:
     if given is None:
         size = ANCHOR_POP_FACTOR * effort.pop_size
         length = int(ANCHOR_GENERATIONS_FACTOR[form] * effort.generations)
         found, scale = evolve_anchors(ev, size, length, start)
-        return Ends(found.f, found, found, scale)
-    ev.tell_of_equalities()
+        return Basis(found.f, found, found, scale)
     starts = first_population(ev, effort.pop_size, start).sound()
     typical = ranges(starts.f.min(axis=0), starts.f.max(axis=0))
     scale = ranges(given.min(axis=0), given.max(axis=0), typical)
-    return Ends(given, starts.none(), starts, scale)
+    return Basis(given, starts.none(), starts, scale)
 
 
 def _robust(
     ev: Evaluator,
     land: Landscape | None,
-    ends: Ends,
+    basis: Basis,
     grid: Grid,
     effort: Effort,
 ) -> tuple[Designs, dict[str, Any]]:
     """The front by our form, and what `info` says of its plane."""
-    m = len(ends.anchors)
+    m = len(basis.anchors)
     # The GA's answers are too rough to tell reliably where the grid should grow.
     starts_small = grid.variant == "wnnc" and grid.is_default and land is not None
     if starts_small:
         # The enlarged plane is m - 1 times as wide, and most of it misses the front. So
         # start with the anchors' own part of it, and let the grid grow from there.
-        plane = ScaledPlane(ends.anchors, ends.scale, "wnnc", (m - 1) * grid.steps)
+        plane = ScaledPlane(basis.anchors, basis.scale, "wnnc", (m - 1) * grid.steps)
         cells = grid.steps - simplex_lattice(m, grid.steps)
     else:
-        plane = ScaledPlane(ends.anchors, ends.scale, grid.variant, grid.steps)
+        plane = ScaledPlane(basis.anchors, basis.scale, grid.variant, grid.steps)
         cells = plane.paper.cells()
     search: BySqp | ByGa
     if land is None:
-        search = ByGa(ev, plane, ends.starts, *effort)
+        search = ByGa(ev, plane, basis.starts, *effort)
     else:
-        search = BySqp(land, plane, ends.starts)
-    front, cells = sweep(ev, search, ends.designs, cells, grid.variant == "wnnc")
+        search = BySqp(land, plane, basis.starts)
+    front, cells = sweep(ev, search, basis.designs, cells, grid.variant == "wnnc")
     if not starts_small and not ev.spent and len(front) < SPARSE * len(cells):
         ev.notice(
             "divisions",
@@ -248,21 +287,24 @@ def _robust(
             "most normals miss this front. Raise divisions.",
         )
     points = plane.unscaled(plane.points(cells)) * ev.problem.signs
-    info = {"T": plane.paper.transform, "plane": points}
-    return front or ev.pareto_front(ends.starts), info
+    anchors = basis.anchors * ev.problem.signs
+    info = {"anchors": anchors, "T": plane.paper.transform, "plane": points}
+    return front or ev.pareto_front(basis.starts), info
 
 
 def _published(
     ev: Evaluator,
     land: Landscape | None,
-    ends: Ends,
+    basis: Basis,
     grid: Grid,
     effort: Effort,
 ) -> tuple[Designs, dict[str, Any]]:
     """The front by the paper's form, and what `info` says of its subproblems."""
     signs = ev.problem.signs
     try:
-        plane = UtopiaPlane.through(ends.anchors, ends.scale, grid.variant, grid.steps)
+        plane = UtopiaPlane.through(
+            basis.anchors, basis.scale, grid.variant, grid.steps
+        )
     except DegenerateAnchors as cause:
         advice = "Give other anchors, or use form='robust', which can do without."
         if ev.spent:
@@ -274,20 +316,21 @@ def _published(
     if land is None:
         found, solved = solve_by_ga(ev, plane, points, *effort)
         # Only an anchor solves the subproblem at an end, which no GA hits exactly.
-        candidates = ends.designs + found[solved]
+        candidates = basis.designs + found[solved]
     else:
-        found, solved = solve_by_sqp(land, plane, points, ends.starts)
+        found, solved = solve_by_sqp(land, plane, points, basis.starts)
         candidates = found[solved]
 
     front = nondominated(candidates)  # The Pareto filter.
     if ev.spent and not len(front):
-        front = ev.pareto_front(ends.starts)
+        front = ev.pareto_front(basis.starts)
     if not len(front):
         raise InfeasibleError(
             "No subproblem was solved: nothing was found that meets both the model's "
             "constraints and equation 17. Search longer, or use form='robust'."
         )
     return front, {
+        "anchors": basis.anchors * signs,
         "T": plane.transform,
         "plane": plane.unnormalised(points) * signs,
         "solutions": np.where(solved[:, None], found.f * signs, np.nan),

@@ -16,12 +16,11 @@ from .._core.problem import Problem
 from .._core.ranking import by_pruning
 from .._core.result import Result
 from .._papers.augusto2012.stop_rule import StopRule
-from .ends_monitor import advice_on_ends
-from .front_search import BREEDERS, FrontSearch
+from .front_search import begin, search_front
 
 
 def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    robust = options.get("form") == "robust"
+    robust = options.get("form") != "published"
     return SurrogateUse(
         Gives.FRONT,
         defaults={"generations": 20},
@@ -33,7 +32,7 @@ def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
 def nsga2(
     problem: Problem,
     *,
-    form: str = "published",
+    form: str = "robust",
     pop_size: int = 100,
     generations: int = 300,
     rms_tolerance: float | None = None,
@@ -51,11 +50,10 @@ def nsga2(
     ----------
     problem : Problem
         The model, with its variables, objectives and constraints.
-    form : {"published", "robust"}, optional
+    form : {"robust", "published"}, optional
         The published search often stops short of the front's ends where constraints
-        are active. The robust form finds those by local searches, for up to 14 % more
-        calls (in a short run, up to 2,000), and follows the constraints by differential
-        evolution. Use it for your own model.
+        are active. The robust form is ours. It spends some of the same calls on local
+        searches for the ends, and follows constraints and equalities.
     pop_size, generations : int, optional
         The random first population is generation 1, so a run costs
         ``pop_size * generations`` calls.
@@ -75,8 +73,7 @@ def nsga2(
     -------
     Result
         The non-dominated designs of the last population, in order of the first
-        objective. ``info["generations"]`` is the number of generations run, and
-        ``info["doubt about the ends"]``, if present, the reason for such a notice.
+        objective. ``info["generations"]`` is the number of generations run.
 
     References
     ----------
@@ -89,27 +86,22 @@ def nsga2(
     >>> front.calls
     1000
     """
-    one_of("form", form, ["published", "robust"])
+    one_of("form", form, ["robust", "published"])
     pop_size = count("pop_size", pop_size, least=2)
     generations = count("generations", generations)
     if rms_tolerance is not None:
         between("rms_tolerance", rms_tolerance, 0)
     total = pop_size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        breeder = BREEDERS[form](ev, pop_size, eta_crossover, eta_mutation)
-        search = FrontSearch(breeder, start, total)
+        etas = eta_crossover, eta_mutation
+        breeder, population = begin(ev, form, pop_size, etas, start, total)
         rule = None if rms_tolerance is None else StopRule(rms_tolerance)
 
         def has_converged(population: Designs) -> bool:
-            return rule is not None and not search.lacks_anchors and rule(population)
+            return rule is not None and rule(population)
 
         # Pruning is slower than crowding, and leaves the last front more even.
-        population = search.run(
-            breeder.first(start),
-            generations,
-            stop=has_converged,
-            last_survival=by_pruning,
+        population, generation = search_front(
+            breeder, population, generations, has_converged, by_pruning
         )
-        front = ev.pareto_front(population)
-        doubt = search.monitor.tell(front, advice_on_ends(search.is_robust))
-        return ev.result(front, info={"generations": search.generation} | doubt)
+        return ev.result(ev.pareto_front(population), info={"generations": generation})

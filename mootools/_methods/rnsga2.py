@@ -4,6 +4,7 @@ Its survival is in `_papers/ferreira2007/reference_point.py`. The first phase is
 """
 
 from concurrent.futures import Executor
+from math import ceil
 
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given
@@ -12,18 +13,17 @@ from .._core.checks import (
     PerObjective,
     between,
     count,
+    one_of,
     one_weight_row,
     per_objective,
 )
 from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
-from .._core.fronts import extent, ranges
+from .._core.fronts import ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.reference_point import Preference
-from .._population.nsga2 import Breeder
-from .ends_monitor import START_FROM_ENDS
-from .front_search import FrontSearch
+from .front_search import begin, extent_of, search_front
 
 FIRST_PHASE = 1 / 3  # Of the generations, spent on the whole front for its ranges.
 
@@ -33,6 +33,7 @@ def rnsga2(
     problem: Problem,
     reference_points: PerObjective,
     *,
+    form: str = "robust",
     weights: PerObjective | None = None,
     epsilon: float = 0.001,
     pop_size: int = 100,
@@ -47,8 +48,8 @@ def rnsga2(
 ) -> Result:
     """Find the region of the front that is nearest to each reference point.
 
-    The first third of the generations are plain NSGA-II. The distance is scaled by the
-    front's ranges, which a population no longer shows once it has closed in.
+    The first third of the generations search the whole front. The distance is scaled by
+    the front's ranges, which a population no longer shows once it has closed in.
 
     Parameters
     ----------
@@ -61,7 +62,7 @@ def rnsga2(
     epsilon : float, optional
         Of designs whose scaled differences sum to less than this, one is kept. So it
         sets the size of the regions.
-    pop_size, generations, eta_crossover, eta_mutation, start : optional
+    form, pop_size, generations, eta_crossover, eta_mutation, start : optional
         As for `nsga2`.
     max_calls, seed, executor, journal : optional
         A cap on the model calls, the random seed, a pool that runs calls in parallel,
@@ -85,29 +86,29 @@ def rnsga2(
     names = require_problem(problem).objectives
     points = per_objective("reference_points", reference_points, names) * problem.signs
     w = one_weight_row(weights, names)
+    one_of("form", form, ["robust", "published"])
     epsilon = between("epsilon", epsilon, 0)
     size = count("pop_size", pop_size, least=2)
     generations = count("generations", generations)
     total = size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
-        breeder = Breeder(ev, size, eta_crossover, eta_mutation)
-        search = FrontSearch(breeder, start, total)
-        first_phase = FIRST_PHASE * generations
-
-        def knows_the_ranges(population: Designs) -> bool:
-            return search.generation >= first_phase and not population.violation.any()
-
-        population = search.run(
-            breeder.first(start),
-            generations,
-            stop=knows_the_ranges,
-            settles_in=first_phase,
+        etas = eta_crossover, eta_mutation
+        breeder, population = begin(ev, form, size, etas, start, total)
+        population, first = search_front(
+            breeder, population, ceil(FIRST_PHASE * generations)
+        )
+        population, further = search_front(
+            breeder, population, generations - first + 1, stop=_is_feasible
         )
         whole = ev.pareto_front(population)
-        doubt = search.monitor.tell(whole, START_FROM_ENDS)
+        scale = ranges(*extent_of(breeder, whole))
 
-        preference = Preference(points, w, ranges(*extent(whole.f)), epsilon)
-        left = generations - search.generation
+        preference = Preference(points, w, scale, epsilon)
+        left = generations - first - further + 1
         population = breeder.evolve(population, left, preference.order)
         front = ev.pareto_front(population)
-        return ev.result(front[preference.nearest_first(front.f)], info=doubt)
+        return ev.result(front[preference.nearest_first(front.f)])
+
+
+def _is_feasible(population: Designs) -> bool:
+    return not population.violation.any()

@@ -6,6 +6,7 @@ solve them in `scalarized.py`.
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,10 @@ from .._core.checks import (
 from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
+from .._gradient.landscape import CEILING_SLACK
+from .._gradient.subproblem import Subproblem
 from .._papers.augusto2012 import scalarizations
-from .scalarized import ZERO, Scalarized
-
-HAIR = 2e-9  # Aiming this far inside a limit on F makes the design meet it exactly.
+from .scalarized import Scalarized
 
 
 @on_surrogate(SurrogateUse(Gives.DESIGNS))
@@ -76,8 +77,12 @@ def weighted_sum(
     """
     rows = weight_rows(weights, require_problem(problem).objectives)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = Scalarized(ev, "weighted_sum", normalization, starts)
-        return run.solve([scalarizations.weighted_sum(run.on_scaled(w)) for w in rows])
+        run = Scalarized(ev, normalization, starts)
+
+        def pose(i: int) -> Subproblem:
+            return scalarizations.weighted_sum(run.on_scaled(rows[i]))
+
+        return run.solve(pose, len(rows))
 
 
 @on_surrogate(SurrogateUse(Gives.DESIGNS))
@@ -120,12 +125,13 @@ def weighted_metric(
     """
     rows = weight_rows(weights, require_problem(problem).objectives)
     p = between("p", p, 1)
-    name = "min_max" if np.isinf(p) else "weighted_metric"
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = Scalarized(ev, name, normalization, starts)
-        return run.solve(
-            [scalarizations.weighted_metric(run.on_scaled(w), p) for w in rows]
-        )
+        run = Scalarized(ev, normalization, starts)
+
+        def pose(i: int) -> Subproblem:
+            return scalarizations.weighted_metric(run.on_scaled(rows[i]), p)
+
+        return run.solve(pose, len(rows))
 
 
 @on_surrogate(SurrogateUse(Gives.DESIGNS))
@@ -224,13 +230,15 @@ def goal_programming(
         raise ValueError(
             f"There are {len(targets)} sets of goals but {len(rows)} sets of weights."
         )
+    targets, rows = np.broadcast_arrays(targets, rows)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = Scalarized(ev, "goal_programming", normalization, starts)
-        subproblems = [
-            scalarizations.goal_programming(goal, run.on_scaled(w), two_sided)
-            for goal, w in zip(*np.broadcast_arrays(run.scaled(targets), rows))
-        ]
-        return run.solve(subproblems, pareto=not two_sided)
+        run = Scalarized(ev, normalization, starts, pareto=not two_sided)
+
+        def pose(i: int) -> Subproblem:
+            goal, w = run.scaled(targets[i]), run.on_scaled(rows[i])
+            return scalarizations.goal_programming(goal, w, two_sided)
+
+        return run.solve(pose, len(rows))
 
 
 def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
@@ -276,15 +284,18 @@ def epsilon_constraint(
     [[0.04, 0.8], [0.25, 0.5]]
     """
     rows, left_out = _limit_rows(problem, limits)
-    in_words = [_in_words(problem, row, left_out) for row in rows]
+    highest = np.where(left_out, np.inf, rows * problem.signs)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
-        run = Scalarized(ev, "epsilon_constraint", "nadir", starts)
-        ceilings = np.where(left_out, np.inf, run.scaled(rows * problem.signs) - HAIR)
-        # A limit at an objective's very best has no inside to aim at.
-        at_best = np.abs(ceilings) < ZERO
-        ceilings[at_best] = np.maximum(ceilings[at_best], 0)
-        subproblems = [scalarizations.epsilon_constraint(row) for row in ceilings]
-        return run.solve(subproblems, limits_in_words=in_words)
+        run = Scalarized(ev, "nadir", starts)
+
+        def pose(i: int) -> Subproblem:
+            # Aiming just inside a limit makes the design meet it exactly.
+            ceilings = run.scaled(highest[i]) - CEILING_SLACK
+            return replace(
+                scalarizations.epsilon_constraint(ceilings), highest=highest[i]
+            )
+
+        return run.solve(pose, len(rows), highest)
 
 
 def _limit_rows(problem: Problem, limits: Any) -> tuple[Array, Array]:
@@ -299,12 +310,3 @@ def _limit_rows(problem: Problem, limits: Any) -> tuple[Array, Array]:
     left_out = np.array([name not in limits for name in names])
     rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
     return rows, left_out
-
-
-def _in_words(problem: Problem, limits: Array, left_out: Array) -> str:
-    """One set of limits as a user would write it, such as "mass <= 2"."""
-    parts = []
-    for k in np.flatnonzero(~left_out):
-        relation = "<=" if problem.signs[k] > 0 else ">="
-        parts.append(f"{problem.objectives[k]} {relation} {limits[k]:g}")
-    return ", ".join(parts)

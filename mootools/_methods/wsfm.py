@@ -4,43 +4,54 @@ The first phase is in `front_search.py`, and the decision generations as publish
 in `_papers/ferreira2007/wsfm.py`.
 """
 
-from collections.abc import Callable
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, adopt
+from .._calls.given import Given, adopt, first_population
 from .._calls.journal import JournalPath
-from .._core.checks import PerObjective, between, count, one_of, one_weight_row
-from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
+from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
+from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
-from .._core.fronts import almost_dominated, extent, nondominated, ranges
+from .._core.fronts import almost_dominated, ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
-from .ends_monitor import MOVED, advice_on_ends
-from .front_search import BREEDERS, FrontSearch
-from .robust_wsfm import RobustDecision, with_first_polished
+from .._population.nsga2 import Breeder
+from .equal_stress import EqualStress
+from .front_search import RobustBreeder, begin, extent_of, search_front
+from .plan import follow
+from .robust_wsfm import ENOUGH, with_first_polished
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
 POP_SIZE_FOR_MORE = 200  # and for three.
 
 FILLING = 0.2  # The share of a first phase that fills in what a given front lacks.
+LACKS = 0.02  # It lacks something if it stops this far short of an end.
 DECISION_SHARE = 0.25  # Of a max_calls that is too small, so much is kept for deciding.
 
 # The user is warned if a design is worse by HARDLY of a range at most in any
 # objective, and better by MUCH in their weighted sum.
 HARDLY = 0.05
 MUCH = 0.15
-OTHER_FORM = (
-    "The journal holds an earlier run, which wsfm's robust form cannot replay. "
-    "If that was a run of wsfm, give form='published' to resume it."
-)
+
+
+class Effort(NamedTuple):
+    """The settings of the population, with their defaults."""
+
+    pop_size: int
+    generations: int = 300
+    decision_generations: int = 30
+    remember_front: bool = True
+    eta_crossover: float = 10
+    eta_mutation: float = 20
 
 
 def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
+    if options.get("solver") == "sqp":
+        return SurrogateUse(Gives.REGION, warm=from_start, scales_by_ends=True)
     defaults = {"generations": 10}
     if options.get("form") == "published":
         return SurrogateUse(Gives.REGION, defaults)
@@ -60,14 +71,15 @@ def wsfm(
     weights: PerObjective,
     *,
     form: str = "robust",
+    solver: str | None = None,
     dispersion: float = 0.1,
     pop_size: int | None = None,
-    generations: int = 300,
-    decision_generations: int = 30,
+    generations: int | None = None,
+    decision_generations: int | None = None,
     front: Result | None = None,
-    remember_front: bool = True,
-    eta_crossover: float = 10,
-    eta_mutation: float = 20,
+    remember_front: bool | None = None,
+    eta_crossover: float | None = None,
+    eta_mutation: float | None = None,
     start: Given | None = None,
     max_calls: int | None = None,
     seed: int | None = 0,
@@ -76,8 +88,9 @@ def wsfm(
 ) -> Result:
     """Find the region of the front that the weights prefer.
 
-    NSGA-II first finds the whole front. Then the search is steered to the design at
-    which all objectives are under equal `stress`.
+    The preferred design is the Pareto design at which all objectives are under equal
+    `stress`. The paper finds the whole front by NSGA-II, and then steers the search
+    there. By default we go straight to it, by local searches.
 
     Parameters
     ----------
@@ -87,21 +100,23 @@ def wsfm(
         How much each objective matters.
     form : {"robust", "published"}, optional
         The stresses are scaled by the front's ends, which the paper's NSGA-II often
-        misses where constraints are active. The robust form finds them, as in `nsga2`.
-        It also fills in what a given `front` lacks, keeps part of a tight `max_calls`
-        for the second phase, and with any calls that are left moves the preferred
-        design onto the front by a local search.
+        misses where constraints are active. The robust form is ours, and finds them.
+    solver : {"sqp", "ga"}, optional
+        "sqp" solves for the preferred design, and traces a short list around it. "ga"
+        is the paper's search; in the robust form it begins as `nsga2` does, fills in
+        what a given `front` lacks, and ends with a local search. The default is "sqp"
+        in the robust form, unless `front` or a setting of the population is given.
     dispersion : float, optional
         The size of the region: one design at 0.005, and the whole front from 0.6.
     pop_size : int, optional
         By default 100 for two objectives, and 200 for more.
     generations, decision_generations : int, optional
-        The lengths of the two phases, the paper's N1 and N2.
+        The lengths of the two phases, the paper's N1 and N2: 300 and 30 by default.
     front : Result, optional
         An earlier front, which takes the place of the first phase.
     remember_front : bool, optional
         Whether designs are ranked against the whole front of the first phase, which a
-        front with gaps needs.
+        front with gaps needs. By default they are.
     eta_crossover, eta_mutation, start : optional
         As for `nsga2`.
     max_calls, seed, executor, journal : optional
@@ -132,83 +147,132 @@ def wsfm(
             "Give front, to skip the first phase, or start, to begin it there, "
             "but not both."
         )
-    if pop_size is None:
-        pop_size = POP_SIZE_FOR_TWO if len(w) <= 2 else POP_SIZE_FOR_MORE
-    size = count("pop_size", pop_size, least=2)
-    n1 = count("generations", generations)
-    n2 = count("decision_generations", decision_generations, least=0)
-    total = size * (n1 + n2 if front is None else n2)
+    settings = {
+        "pop_size": pop_size,
+        "generations": generations,
+        "decision_generations": decision_generations,
+        "remember_front": remember_front,
+        "eta_crossover": eta_crossover,
+        "eta_mutation": eta_mutation,
+    }
+    settings = {name: value for name, value in settings.items() if value is not None}
+    by_sqp = _solver(solver, form, front, list(settings)) == "sqp"
+    effort = _effort(settings, len(w))
+    total = None
+    if not by_sqp:
+        searching = effort.generations if front is None else 0
+        total = effort.pop_size * (searching + effort.decision_generations)
 
     with Evaluator(
-        problem, seed, executor, journal, max_calls, total=total, kind=f"wsfm {form}"
+        problem, seed, executor, journal, max_calls, cache=by_sqp, total=total
     ) as ev:
-        breeder = BREEDERS[form](ev, size, eta_crossover, eta_mutation)
-        earlier = start if front is None else front
-        search = FrontSearch(breeder, earlier, planned=size * (n1 + n2))
-        if search.is_robust and ev.journal_is_of("wsfm published"):
-            ev.notice("form", OTHER_FORM, now=True)
-        kept = _calls_kept_for_decision(ev, size, n2)
-
-        def is_time_to_decide(population: Designs) -> bool:
-            return search.is_robust and ev.calls + size + kept > ev.cap
-
-        # The search generations find the whole front.
-        if front is None:
-            population = search.run(breeder.first(start), n1, stop=is_time_to_decide)
+        given = None if front is None else adopt(ev, "front", front)
+        if by_sqp and ev.space.free.any():
+            if start is not None:
+                given = first_population(ev, 0, start)
+            region, decision = _by_sqp(ev, w, dispersion, given)
         else:
-            population = adopt(ev, "front", front)
-            if search.is_robust:
-                population = _completed(search, population, n1, is_time_to_decide)
-
-        # The decision generations close in on the preferred region.
-        whole = ev.pareto_front(population)
-        if search.ends is None:
-            decision = Decision(whole, *extent(whole.f), w, dispersion, remember_front)
-        else:
-            decision = RobustDecision(whole, search.ends, w, dispersion, remember_front)
-        population = population[decision.order(population, size)]
-        population = breeder.evolve(population, n2, decision.order)
-
-        info: dict[str, Any] = {
-            "ideal": decision.ideal * problem.signs,
-            "nadir": decision.nadir * problem.signs,
-        }
-        seen = nondominated(whole + population.feasible())
-        info |= search.monitor.tell(seen, advice_on_ends(search.is_robust))
+            region, decision = _by_ga(ev, form, w, dispersion, effort, start, given)
         _tell_of_no_range(ev, decision)
-        region = decision.region(population, size)
-        scale = ranges(decision.ideal, decision.nadir)
-        if search.is_robust:
-            region = with_first_polished(ev, region, decision, total)
-        if almost_dominated(region.f[:1] / scale, whole.f / scale, HARDLY, MUCH, w)[0]:
-            ev.notice(
-                "balance",
-                "The preferred design is all but dominated: another is hardly worse "
-                "in anything, and much better on the whole. WSFM seeks equal stresses, "
-                "not small ones. Compare with choose.",
-            )
-        return ev.result(region, info=info)
+        _tell_if_all_but_dominated(ev, region[0], decision)
+        info = {"ideal": decision.ideal, "nadir": decision.nadir}
+        return ev.result(region, info={k: f * problem.signs for k, f in info.items()})
 
 
-def _calls_kept_for_decision(ev: Evaluator, size: int, n2: int) -> float:
-    """The part of max_calls that the robust form's first phase must leave unspent."""
-    # A generation less than they need, so that a short run ends exactly at the cap.
-    return min(size * (n2 - 1), DECISION_SHARE * ev.cap)
+def _solver(
+    solver: str | None, form: str, front: Result | None, settings: list[str]
+) -> str:
+    """The solver that was asked for, or else the one that the other arguments imply."""
+    if solver is None:
+        return "ga" if form == "published" or front is not None or settings else "sqp"
+    one_of("solver", solver, ["sqp", "ga"])
+    if solver == "sqp" and form == "published":
+        raise ValueError("The published form is a genetic search: use solver='ga'.")
+    if solver == "sqp" and settings:
+        raise ValueError(
+            f"solver='sqp' has no population, so it takes no {' or '.join(settings)}."
+        )
+    return solver
+
+
+def _effort(settings: dict[str, Any], m: int) -> Effort:
+    size = POP_SIZE_FOR_TWO if m <= 2 else POP_SIZE_FOR_MORE
+    effort = Effort(size)._replace(**settings)
+    return effort._replace(
+        pop_size=count("pop_size", effort.pop_size, least=2),
+        generations=count("generations", effort.generations),
+        decision_generations=count(
+            "decision_generations", effort.decision_generations, least=0
+        ),
+    )
+
+
+def _by_sqp(
+    ev: Evaluator, weights: Array, dispersion: float, given: Designs | None
+) -> tuple[Designs, Decision]:
+    """The region by local searches, and the decision that it meets."""
+    task = EqualStress(ev, weights, given)
+    land = task.land
+    region = task.region(follow(land, task), dispersion)
+    front = land.front()
+    return region, Decision(front, *task.extent, weights, dispersion, remember=True)
+
+
+def _by_ga(
+    ev: Evaluator,
+    form: str,
+    weights: Array,
+    dispersion: float,
+    effort: Effort,
+    start: Given | None,
+    front: Designs | None,
+) -> tuple[Designs, Decision]:
+    """The region by the paper's two phases, and the decision that led there."""
+    size, n1, n2, remember, *_ = effort
+    etas = effort.eta_crossover, effort.eta_mutation
+
+    # The search generations find the whole front.
+    if front is None:
+        calls = _first_phase(ev, size * n1, size * n2)
+        breeder, population = begin(ev, form, size, etas, start, calls)
+        population, _ = search_front(breeder, population, n1)
+    else:
+        calls = _first_phase(ev, max(int(FILLING * size * n1), ENOUGH), size * n2)
+        breeder, population = begin(ev, form, size, etas, front, calls)
+        population = _completed(breeder, population, front, n1)
+
+    # The decision generations close in on the preferred region.
+    whole = ev.pareto_front(population)
+    decision = Decision(
+        whole, *extent_of(breeder, whole), weights, dispersion, remember
+    )
+    if isinstance(breeder, RobustBreeder):
+        breeder.memetic.go_on(size * n2)
+    population = population[decision.order(population, size)]
+    population = breeder.evolve(population, n2, decision.order)
+    region = decision.region(population, size)
+    if isinstance(breeder, RobustBreeder):
+        planned = size * (n2 + (n1 if front is None else 0))
+        region = with_first_polished(breeder.memetic, region, decision, planned)
+    return region, decision
+
+
+def _first_phase(ev: Evaluator, planned: int, deciding: int) -> int:
+    """The calls of the robust form's first phase, which leaves some for the second."""
+    return int(min(planned, ev.cap - ev.calls - min(deciding, DECISION_SHARE * ev.cap)))
 
 
 def _completed(
-    search: FrontSearch, front: Designs, n1: int, stop: Callable[[Designs], bool]
+    breeder: Breeder, population: Designs, given: Designs, n1: int
 ) -> Designs:
-    """A given front with its anchors, and with what it lacks on the way to them."""
-    anchors = search.find_anchors(front)
-    reached = front.feasible().f.min(axis=0, initial=np.inf)
-    whole = search.ev.pareto_front(anchors + front)
-    best = whole.f.min(axis=0)
-    if (reached - best <= MOVED * ranges(best, whole.f.max(axis=0))).all():
-        return anchors + front
-    population = search.breeder.joined(front, anchors)
-    generations = 1 + int(FILLING * n1)
-    return search.run(population, generations, stop=stop, settles_in=np.inf) + front
+    """A given front; in the robust form with its ends, and what it lacks on the way."""
+    if not isinstance(breeder, RobustBreeder):
+        return given
+    reached = given.feasible().f.min(axis=0, initial=np.inf)
+    ideal, nadir = extent_of(breeder, breeder.ev.pareto_front(population))
+    if (reached - ideal > LACKS * ranges(ideal, nadir)).any():
+        population, _ = search_front(breeder, population, n1)
+    return population + given
 
 
 def _tell_of_no_range(ev: Evaluator, decision: Decision) -> None:
@@ -218,4 +282,18 @@ def _tell_of_no_range(ev: Evaluator, decision: Decision) -> None:
             "range",
             f"The front has no range in {' or in '.join(names)}, so there is nothing "
             "to trade there, and no stress to balance.",
+        )
+
+
+def _tell_if_all_but_dominated(
+    ev: Evaluator, pick: Designs, decision: Decision
+) -> None:
+    scale = ranges(decision.ideal, decision.nadir)
+    rivals = decision.front.f / scale
+    if almost_dominated(pick.f / scale, rivals, HARDLY, MUCH, decision.weights)[0]:
+        ev.notice(
+            "balance",
+            "The preferred design is all but dominated: another is hardly worse in "
+            "anything, and much better on the whole. WSFM seeks equal stresses, not "
+            "small ones.",
         )

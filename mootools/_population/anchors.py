@@ -30,7 +30,6 @@ def evolve_anchors(
     objectives the front's corners count too, as in `_gradient/corners.py`.
     """
     m = len(ev.problem.objectives)
-    ev.tell_of_equalities()
     found = first_population(ev, pop_size, start).sound()
     typical = ranges(*np.percentile(found.f, [10, 90], axis=0))
     weights = np.eye(m) + PULL * np.array([tie_break(m, i) for i in range(m)])

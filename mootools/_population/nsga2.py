@@ -34,6 +34,16 @@ class Breeder:
         between("eta_crossover", self.eta_crossover, 0)
         between("eta_mutation", self.eta_mutation, 0)
 
+    @property
+    def reach(self) -> Array | float:
+        """The longest mutation, as a share of each variable's range."""
+        return 1
+
+    @property
+    def left(self) -> float:
+        """The calls that it may yet make. Here only the generations limit them."""
+        return np.inf
+
     def first(self, start: Given | None = None) -> Designs:
         """The first population: the best of `start`, filled up with random designs."""
         population = first_population(self.ev, self.size, start)
@@ -46,11 +56,6 @@ class Breeder:
         for _ in range(generations):
             population = self.next(population, survival)
         return population
-
-    def joined(self, population: Designs, newcomers: Designs) -> Designs:
-        """The survivors among a population and some designs from elsewhere."""
-        both = newcomers + population
-        return both[by_crowding(both, self.size)]
 
     def next(self, population: Designs, survival: Survival) -> Designs:
         """The survivors among a population and its children."""
@@ -70,4 +75,6 @@ class Breeder:
     def varied(self, parents: Array) -> Array:
         """New points, by crossover and mutation."""
         x = sbx(parents, self.eta_crossover, self.ev.rng)[: self.size]
-        return polynomial_mutation(x, self.eta_mutation, self.ev.space, self.ev.rng)
+        return polynomial_mutation(
+            x, self.eta_mutation, self.ev.space, self.ev.rng, self.reach
+        )

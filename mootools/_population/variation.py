@@ -74,7 +74,13 @@ def sbx(parents: Array, eta: float, rng: Generator) -> Array:
     return children
 
 
-def differential(bases: Array, others: Array, space: Space, rng: Generator) -> Array:
+def differential(
+    bases: Array,
+    others: Array,
+    space: Space,
+    rng: Generator,
+    factors: tuple[float, float] = DIFFERENCE_FACTORS,
+) -> Array:
     """A child a + F (b - c) for each base a, with b and c drawn from `others`.
 
     This is the step of differential evolution (Storn and Price 1997). It moves linked
@@ -82,30 +88,38 @@ def differential(bases: Array, others: Array, space: Space, rng: Generator) -> A
     so follows a thin feasible region that crossover keeps falling out of.
     """
     b, c = others[rng.integers(len(others), size=(2, len(bases)))]
-    factors = rng.uniform(*DIFFERENCE_FACTORS, (len(bases), 1))
+    drawn = rng.uniform(*factors, (len(bases), 1))
     differences = np.where(space.unordered, 0, b - c)  # Named choices have none.
-    return bases + factors * differences
+    return bases + drawn * differences
 
 
-def polynomial_mutation(x: Array, eta: float, space: Space, rng: Generator) -> Array:
-    """Change one variable per design on average, in place, and return x."""
+def polynomial_mutation(
+    x: Array, eta: float, space: Space, rng: Generator, reach: Array | float = 1
+) -> Array:
+    """Change one variable per design on average, in place, and return x.
+
+    `reach` is the longest change, as a share of each variable's range.
+    """
     n = x.shape[1]
     chosen = np.flatnonzero(rng.random(x.size) < min(MOST_MUTATION_RATE, 1 / n))
     rows, columns = np.divmod(chosen, n)
     u = rng.uniform(-1, 1, len(rows))
     shares = np.copysign(1 - np.abs(u) ** (1 / (eta + 1)), u)
+    shares *= np.broadcast_to(reach, n)[columns]
     return _move(x, rows, columns, shares, space, rng)
 
 
 def gaussian_mutation(
-    x: Array, chosen: Array, width: float, space: Space, rng: Generator
+    x: Array, chosen: Array, width: Array | float, space: Space, rng: Generator
 ) -> Array:
     """Change the entries that the mask `chosen` marks, in place, and return x.
 
-    `width` is the standard deviation of a change, as a share of the variable's range.
+    `width` is the standard deviation of a change, as a share of each variable's range.
     """
     rows, columns = np.nonzero(chosen)
-    return _move(x, rows, columns, rng.normal(0, width, len(rows)), space, rng)
+    deviations = width[columns] if isinstance(width, np.ndarray) else width
+    shares = rng.normal(0, deviations, len(rows))
+    return _move(x, rows, columns, shares, space, rng)
 
 
 def _move(

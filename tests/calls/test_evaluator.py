@@ -61,7 +61,7 @@ def test_one_bad_design_does_not_spoil_a_vectorised_batch():
             raise RuntimeError
         return BEAM.model(d, L)
 
-    result = mt.nsga2(BEAM.replace(model=model), generations=1)
+    result = mt.nsga2(BEAM.replace(model=model), form="published", generations=1)
     assert result.failures == sum(
         L > 950 for L in seen[:100]
     ) > 0 and result.calls == len(seen)

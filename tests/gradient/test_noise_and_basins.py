@@ -50,16 +50,14 @@ def test_a_stepped_model_is_never_certified_off_its_front(size):
     )
 
 
-def test_local_fronts_are_reported_and_a_given_front_gets_past_them():
+@pytest.mark.parametrize("is_given", [False, True])
+def test_the_control_function_gets_past_local_fronts(is_given):
     base = mt.from_pymoo(get_problem("zdt4", n_var=4))
     problem = base.replace(model=lambda x: base.model(x=x) | {"c": (x[0] - 0.3) ** 2})
-    alone = mt.control_function(problem, minimize="c")
-    assert "front=" in repr(alone) and not alone.certificate.pareto
-    helped = mt.control_function(problem, minimize="c", front=mt.nsga2(problem))
-    assert (
-        helped.f[0] == approx([0.3, 1 - 0.3**0.5], abs=1e-3)
-        and helped.certificate.pareto
-    )
+    front = mt.nsga2(problem) if is_given else None
+    result = mt.control_function(problem, minimize="c", front=front)
+    assert result.f[0] == approx([0.3, 1 - 0.3**0.5], abs=1e-3)
+    assert result.certificate.pareto and not result.notices
 
 
 def osy(aim):
@@ -117,7 +115,7 @@ def test_searches_end_inside_limits_that_are_finer_than_the_objectives(seed):
         model=lambda x: {k: rounded(v) for k, v in base.model(x=x).items()}
     )
     result = mt.anchors(problem, seed=seed)
-    assert result.f[0, 0] == approx(2.381, abs=5e-3) and "front=" not in repr(result)
+    assert result.f[0, 0] == approx(2.381, abs=5e-3) and result.calls < 3000
 
 
 @pytest.mark.parametrize("copies", [2, 3])

@@ -1,4 +1,4 @@
-"""The robust forms of WSFM and NSGA-II, and the notices about a front's ends."""
+"""The robust forms of WSFM and NSGA-II, and their fronts' ends."""
 
 from functools import cache
 
@@ -9,7 +9,6 @@ from pytest import approx
 
 import mootools as mt
 
-DOUBT = "doubt about the ends"
 # Each problem, its weights, the right design, and the ranges of its true front.
 RIGHT = {
     "ship": (
@@ -39,40 +38,35 @@ def error(name, result):
 
 @cache
 def half_of_the_ships_front():
-    return mt.nsga2(SHIP, seed=0)
+    return mt.nsga2(SHIP, form="published")
 
 
 @pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("solver", ["sqp", "ga"])
 @pytest.mark.parametrize("name", RIGHT)
-def test_wsfm_prefers_the_right_design_where_limits_bind(name, seed):
+def test_wsfm_prefers_the_right_design_where_limits_bind(name, solver, seed):
     problem, weights, _, _ = RIGHT[name]
-    result = mt.wsfm(problem, weights, seed=seed)
+    result = mt.wsfm(problem, weights, solver=solver, seed=seed)
     assert error(name, result) < 0.02
     size = 100 if len(weights) == 2 else 200
-    assert result.calls <= 1.15 * size * 330
+    assert result.calls <= 1.05 * size * 330
 
 
-def test_the_published_form_misses_the_ship_and_says_that_it_may_have():
+def test_the_published_form_misses_the_ship():
     result = mt.wsfm(SHIP, SHIP_WEIGHTS, form="published")
     assert error("ship", result) > 0.2
     assert result.calls == 200 * 330
-    assert any("form='robust'" in notice for notice in result.notices)
 
 
 def test_a_front_that_lacks_an_end_is_completed():
     front = half_of_the_ships_front()
-    assert front.f[:, 0].min() > 4e6 and DOUBT in front.info
+    assert front.f[:, 0].min() > 4e6
     assert error("ship", mt.wsfm(SHIP, SHIP_WEIGHTS, front=front)) < 0.03
 
 
 def test_robust_nsga2_reaches_the_ends_that_the_paper_prints_for_the_i_beam():
-    front = mt.nsga2(BEAM, form="robust", pop_size=40, generations=60)
+    front = mt.nsga2(BEAM, pop_size=40, generations=60)
     assert front.f.min(axis=0) == approx([127.4124, 0.0059], rel=2e-3)
-    assert DOUBT not in front.info
-
-
-def test_a_front_whose_ends_are_easy_to_reach_is_not_doubted():
-    assert not mt.wsfm(mt.problems.zdt1(), [1, 1], form="published").notices
 
 
 def test_rounded_outputs_do_not_move_the_pick():
@@ -115,14 +109,11 @@ def test_the_ends_leave_most_of_a_tight_budget_to_the_search(budget):
     assert error("I-beam", result) < 0.05
 
 
-def test_a_published_run_replays_in_its_own_form_and_the_other_form_says_so(tmp_path):
+def test_a_published_run_replays_in_its_own_form(tmp_path):
     options = SMALL | {"journal": tmp_path / "calls.jsonl"}
     first = mt.wsfm(BEAM, [1, 1], form="published", **options)
     again = mt.wsfm(BEAM, [1, 1], form="published", **options)
     assert again.new_calls == 0 and again.table.equals(first.table)
-    robust = mt.wsfm(BEAM, [1, 1], **options)
-    assert any("form='published'" in notice for notice in robust.notices)
-    assert mt.wsfm(BEAM, [1, 1], **options).new_calls == 0
 
 
 def test_on_a_surrogate_the_ends_get_real_calls():

@@ -1,5 +1,7 @@
 """Fronts that the anchors do not span: many objectives, and thin fronts."""
 
+from functools import partial
+
 import moocore
 import numpy as np
 import pytest
@@ -136,24 +138,15 @@ def test_a_thin_front_is_found(model, method):
 @pytest.mark.parametrize(
     "method",
     [
-        lambda p: mt.wsfm(p, [1, 1, 1], form="published"),
-        lambda p: mt.nsga2(p),
-        lambda p: mt.nsga2(p, form="robust"),
+        lambda p: mt.wsfm(p, [1, 1, 1], solver="ga"),
+        mt.nsga2,
         lambda p: mt.rnsga2(p, [0, 0, 0]),
         lambda p: mt.epsilon_moga(p, generations=2000),
-        lambda p: mt.metaheuristic(p, "particle_swarm"),
     ],
 )
-def test_a_population_finds_the_objective_with_no_range_or_names_it(method):
+def test_a_population_ends_at_the_best_of_an_objective_with_no_range(method):
     result = method(mt.Problem(no_range, SQUARE, ["a", "b", "c"], vectorized=True))
-    is_named = any("no range in c" in notice for notice in result.notices)
-    assert is_named or result.x[:, 1].max() < 0.02
-
-
-@pytest.mark.parametrize("name", ["gearbox", "bulk_carrier", "dtlz2", "quartic"])
-def test_a_front_with_a_range_in_everything_is_not_called_thin(name):
-    notices = mt.nsga2(getattr(mt.problems, name)()).notices
-    assert not any("no range" in notice for notice in notices)
+    assert result.x[:, 1].max() < 1e-3 and np.ptp(result.x[:, 0]) > 0
 
 
 def test_an_objective_with_no_range_does_not_move_the_pick():
@@ -174,29 +167,13 @@ def blend(total):
 
 
 @pytest.mark.parametrize(
-    "method",
-    [
-        lambda p: mt.epsilon_moga(p, generations=500),
-        lambda p: mt.nsga2(p, generations=30),
-        lambda p: mt.wsfm(p, [1, 1], form="published", generations=30),
-        lambda p: mt.rnsga2(p, [0, 9], generations=30),
-        lambda p: mt.metaheuristic(p, "particle_swarm", generations=30),
-        lambda p: mt.nnc(p, solver="ga", divisions=4, generations=10),
-    ],
+    "method", [mt.nsga2, partial(mt.epsilon_moga, generations=500)]
 )
 @pytest.mark.parametrize("total", [1, 1e6])
-def test_a_random_search_names_an_equality_and_a_method_that_copes(method, total):
-    try:
-        said = " ".join(method(blend(total)).notices)
-    except mt.InfeasibleError as error:
-        said = str(error)
-    assert "sum ==" in said and "form='robust'" in said
-
-
-@pytest.mark.parametrize("total", [1, 1e6])
-def test_the_robust_form_follows_an_equality(total):
-    profit = mt.nsga2(blend(total), form="robust").table["profit"] / total
-    assert profit.min() < 5.1 and profit.max() == approx(9, abs=0.01)
+def test_a_population_follows_an_equality(method, total):
+    front = method(blend(total)).table / total
+    assert front["profit"].min() < 5.1 and front["profit"].max() == approx(9, abs=0.01)
+    assert len(front) > 20 and front["c"].max() < 0.05
 
 
 def test_results_on_one_set_of_axes_share_its_scales():

@@ -27,9 +27,8 @@ def test_the_jacobians_of_the_kkt_program(seed):
     constraints = {"g": (None, 3), "h": (2, 2)}
     problem = mt.Problem(model, bounds, ["f1", "f2"], constraints=constraints)
     with Evaluator(problem, seed, cache=True, also={"c": "minimize"}) as ev:
-        land = Landscape(ev, "the test", control=("c", 1))
         sample = ev.sample(16)
-        land.calibrate(sample)
+        land = Landscape(ev, sample, control=("c", 1))
         kkt = KktProgram(land, sample[0])
         z = ev.rng.uniform(0.1, 0.9, len(kkt.bounds()))
 

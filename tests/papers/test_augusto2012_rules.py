@@ -69,6 +69,12 @@ def corner(x):
     return {"f1": x, "f2": (1 - x) ** 2, "c": (x - 0.7) ** 2, "g": 0.2 - x}
 
 
+def unscaled(ev):
+    land = Landscape(ev, ev.sample(4), control=("c", 1))
+    land.resize(np.ones(len(land.term_sizes)), land.sample)
+    return land
+
+
 @pytest.fixture
 def land():
     """The example of the notebook on complementarity, with nothing scaled."""
@@ -76,7 +82,7 @@ def land():
         corner, {"x": (0, 1)}, ["f1", "f2"], constraints={"g": (None, 0)}
     )
     with Evaluator(problem, cache=True, also={"c": "minimize"}) as ev:
-        yield Landscape(ev, "the test", control=("c", 1))
+        yield unscaled(ev)
 
 
 def test_equation_14_at_a_point(land):
@@ -121,7 +127,7 @@ def with_equality():
         constraints={"g": (None, 0), "h": (0, 0)},
     )
     with Evaluator(problem, cache=True, also={"c": "minimize"}) as ev:
-        land = Landscape(ev, "the test", control=("c", 1))
+        land = unscaled(ev)
         yield KktProgram(land, land.at(np.array([0.5, 0.25])))
 
 

@@ -21,7 +21,7 @@ PICKS = {
 @cache
 def first_phase(name, seed):
     sizes = {"pop_size": 200, "generations": 500} if name == "dtlz2" else {}
-    return mt.nsga2(getattr(mt.problems, name)(), seed=seed, **sizes)
+    return mt.nsga2(getattr(mt.problems, name)(), form="published", seed=seed, **sizes)
 
 
 def steer(name, weights, seed=0, **options):

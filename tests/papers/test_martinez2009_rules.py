@@ -77,7 +77,7 @@ def test_sqp_and_the_ga_end_where_each_normal_meets_the_front():
     )
     points = np.array([[0.25, 0.75], [0.5, 0.5], [0.75, 0.25]])
     with Evaluator(line, cache=True) as ev:
-        by_sqp = solve_by_sqp(Landscape(ev, "the test"), TWO, points, ev.sample(2))
+        by_sqp = solve_by_sqp(Landscape(ev, ev.sample(4)), TWO, points, ev.sample(2))
         by_ga = solve_by_ga(ev, TWO, points, pop_size=20, generations=30)
     for found, solved in (by_sqp, by_ga):
         assert solved.all() and found.x[:, 0] == approx([0.25, 0.5, 0.75], abs=0.02)

@@ -1,6 +1,6 @@
 """NSGA-II, its stop rule, and the other metaheuristics."""
 
-from functools import cache
+from functools import cache, partial
 
 import moocore
 import numpy as np
@@ -12,7 +12,7 @@ import mootools as mt
 @cache
 def first_phase(name, seed):
     sizes = {"pop_size": 200, "generations": 500} if name == "dtlz2" else {}
-    return mt.nsga2(getattr(mt.problems, name)(), seed=seed, **sizes)
+    return mt.nsga2(getattr(mt.problems, name)(), form="published", seed=seed, **sizes)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_nsga2_finds_the_whole_front_of_an_integer_problem():
 
 
 def test_the_rms_rule_stops_a_run():
-    result = mt.nsga2(
+    result = partial(mt.nsga2, form="published")(
         mt.problems.quadratics(), pop_size=50, generations=2000, rms_tolerance=0.01
     )
     assert (

@@ -22,6 +22,7 @@ from ..._calls.dispatch import BAR_DELAY
 from ..._calls.module_values import ModuleValues
 from ..._calls.workers import prepare
 from ..._core.checks import SIGN, Array, PerObjective, count, must_name, one_weight_row
+from ..._core.constraints import entries
 from ..._core.notices import counted, notify
 from ..._core.problem import Problem, require_problem
 from ..._core.result import InfeasibleError, Result
@@ -238,7 +239,8 @@ def _run_all(jobs: list[Job], plan: Plan, executor: Any) -> Iterator[Trial]:
         for trial in endings:
             if trial.outputs:
                 for what, names in needed.items():
-                    must_name(what, names, trial.outputs, "the model returns")
+                    wanted = entries(names, trial.outputs)
+                    must_name(what, wanted, trial.outputs, "the model returns")
                 needed = {}
             bar.update()
             yield trial

@@ -9,6 +9,7 @@ from pymoo.core.repair import NoRepair, Repair
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
+from ..._core.constraints import Constraints, entries
 from ..._core.notices import silence
 from ..._core.problem import Problem
 from .meter import Meter
@@ -22,6 +23,20 @@ class _ToDesigns(Repair):
 
     def _do(self, problem: "PymooProblem", x: Array, **kwargs: Any) -> Array:
         return problem.from_box(problem.to_box(x))
+
+
+def _worst_entries(ev: Evaluator, declared: Constraints, outputs: Array) -> Array:
+    """Each constraint's g as a share of its bound; for an array, its worst entry's.
+
+    pymoo must be told how many constraints there are before any array has been seen.
+    """
+    g = np.empty((len(outputs), len(declared.outputs)))
+    for k, name in enumerate(declared.outputs):
+        values = ev.named(outputs, entries([name], ev.columns))
+        own = (values - declared.values[k]) * declared.signs[k] / declared.sizes[k]
+        worst = (np.abs(own) if declared.equal[k] else own).argmax(axis=1)
+        g[:, k] = own[np.arange(len(own)), worst]
+    return g
 
 
 class PymooProblem(pymoo.core.problem.Problem):
@@ -67,14 +82,15 @@ class PymooProblem(pymoo.core.problem.Problem):
         sound = ~designs.failed
         if not had_failed and not sound.all():
             ev.tell_of_failures()
-        g = np.full((len(x), len(ev.constraints.outputs)), FAILED)
+        declared = self.problem.parsed_constraints
+        g = np.full((len(x), len(declared.outputs)), FAILED)
         if sound.any():
-            g[sound] = ev.g(designs[sound]) / ev.constraints.sizes
+            g[sound] = _worst_entries(ev, declared, designs.outputs[sound])
         out["F"] = np.where(sound[:, None], designs.f, FAILED)
         if self.n_ieq_constr:
-            out["G"] = g[:, ~ev.constraints.equal]
+            out["G"] = g[:, ~declared.equal]
         if self.n_eq_constr:
-            out["H"] = g[:, ev.constraints.equal]
+            out["H"] = g[:, declared.equal]
         if ev.space.discrete:
             out["X"] = self.from_box(designs.x)
             mating = getattr(kwargs.get("algorithm"), "mating", None)

@@ -20,9 +20,9 @@ def to_pymoo(problem: Problem) -> Any:
         written back to X, so any algorithm for real variables runs. A genetic one with
         no repair gets one that rounds, so that it can remove duplicates. Within
         `compare`, X has logarithms and the positions of choices, as our methods search
-        them. F has the
-        objectives, the maximised ones negated. G and H have the inequalities and the
-        equalities, each as a share of its bound. A failed call gives 1e30 in all three.
+        them. F has the objectives, the maximised ones negated. G and H have the
+        inequalities and the equalities, each as a share of its bound, and for a whole
+        array its worst entry. A failed call gives 1e30 in all three.
 
     Examples
     --------

@@ -11,6 +11,7 @@ import pandas as pd
 from ..._calls.calling import Outcome
 from ..._calls.given import as_points
 from ..._core.checks import Array
+from ..._core.constraints import Constraints, by_entry
 from ..._core.notices import silence
 from ..._core.problem import Problem
 from ..._core.result import InfeasibleError, with_outputs
@@ -116,7 +117,7 @@ def _in_order(
 def _rows(plan: Plan, outputs: Outputs, count: int) -> tuple[Array, Array]:
     """A row for each of so many designs, and whether each is feasible."""
     names, signs = row_layout(plan.problem, plan.control)
-    constraints = plan.problem.parsed_constraints
+    constraints = Constraints(by_entry(plan.problem.constraints, outputs))
     missing = np.full(count, np.nan)
     needed = [*names, *constraints.outputs]
     table = np.column_stack([outputs.get(name, missing) for name in needed])

@@ -1,8 +1,8 @@
 """The upper level: moving along the Pareto front to where a control is least.
 
-It uses the paper's NLP where that applies, and otherwise the derivative-free
-trust-region method COBYQA (Ragonneau and Zhang). In noise, a quadratic response surface
-has the last word.
+Two objectives are the business of `curve.py`. With more, it uses the paper's NLP where
+that applies, and otherwise the derivative-free trust-region method COBYQA (Ragonneau
+2022). In noise, a quadratic response surface has the last word.
 """
 
 from itertools import combinations_with_replacement
@@ -11,14 +11,17 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.designs import Designs
-from ..._gradient.dominance import examine
+from ..._gradient.dominance import dominator
 from ..._gradient.landscape import FAINT
 from ..._gradient.multipliers import active_set
 from ..._papers.augusto2012.control_function import minimize_over_kkt_points
+from .curve import along_curve
 from .frontier import TIE, Frontier
 
 GAIN = 1e-6  # A smaller gain in the scaled control is not worth another search.
 NUDGE = 1e-3  # A step away from a corner of the front, in F.
+STRIDE = 0.01  # Elsewhere a step is longer,
+CLEAR_GAIN = 1e-4  # since its gain must stand out from the errors of the rays.
 
 # The paper's NLP costs n² calls a step. With more variables than this for each
 # objective, a descent over positions is cheaper.
@@ -49,34 +52,45 @@ def downhill(front: Frontier, design: Designs) -> None:
     The paper's NLP is cheap and exact once it starts on the front. Where it does not
     apply, or stops on a corner that is no bottom, a descent over positions takes over.
     """
-    start = _off_corner(front, design)
-    if start is None:
+    if front.land.m < 3:
+        descend(front, design, front.spacing / 2)
         return
-    end = _slide(front, start)
-    if end is None:
-        descend(front, start, front.spacing / 2)
-        return
-    onwards = _off_corner(front, end)
-    if onwards is not None and onwards is not end:
-        descend(front, end, front.spacing / 2)
+    if _is_corner(front, design):
+        lower = _lower_neighbour(front, design, NUDGE, GAIN)
+        if lower is None:
+            return
+        design = lower
+    end = _slide(front, design)
+    if end is not None:
+        # The NLP also stops at a corner, or where a multiplier has all but vanished.
+        distances = (NUDGE, GAIN) if _is_corner(front, end) else (STRIDE, CLEAR_GAIN)
+        if _lower_neighbour(front, end, *distances) is None:
+            return
+    descend(front, end or design, front.spacing / 2)
 
 
-def _off_corner(front: Frontier, design: Designs) -> Designs | None:
-    """The design; but at a corner of the front a better neighbour, or None if none is.
+def _is_corner(front: Frontier, design: Designs) -> bool:
+    """Whether more constraints meet here than the multipliers need.
 
-    At a corner more constraints meet than the multipliers need. To leave it, the NLP
-    would first have to change them for no gain, so it stops there.
+    To leave such a corner, the NLP would first have to change them for no gain.
     """
     land = front.land
     if land.m == 1 or not land.smooth.all():
-        return design
+        return False
     active, _ = active_set(land, design, land.jacobian(design))
-    if len(active) + land.m <= land.n + 1:
-        return design
-    nudge = max(NUDGE, 2 * np.sqrt(land.noise_level))
-    for position in front.position_of(land.scaled(design)[0] - nudge * np.eye(land.m)):
+    return len(active) + land.m > land.n + 1
+
+
+def _lower_neighbour(
+    front: Frontier, design: Designs, distance: float, gain: float
+) -> Designs | None:
+    """A Pareto design about this far away whose control is so much lower, if any."""
+    land = front.land
+    distance = max(distance, 2 * np.sqrt(land.noise_level))
+    points = land.scaled(design)[0] - distance * np.eye(land.m)
+    for position in front.position_of(points):
         neighbour = front.at(position)
-        if front.control(neighbour) < front.control(design) - GAIN:
+        if front.control(neighbour) < front.control(design) - gain:
             return neighbour
     return None
 
@@ -87,6 +101,7 @@ def _slide(front: Frontier, design: Designs) -> Designs | None:
     # It needs second derivatives, which any noise drowns.
     if (
         land.noise_level > FAINT
+        or land.has_steps[land.m]
         or not land.smooth.all()
         or land.n > NLP_VARIABLES * land.m
     ):
@@ -94,9 +109,8 @@ def _slide(front: Frontier, design: Designs) -> Designs | None:
     end = minimize_over_kkt_points(land, design, UNRELAXED, NLP_ITERATIONS)
     if end is None:
         return None
-    better = examine(land, end)
-    if better is not None:
-        front.below(better)
+    below = front.below(end)
+    if dominator(land, end, below) is not None:
         return None
     end = front.keep(end)
     return end if front.control(end) <= front.control(design) + TIE else None
@@ -107,7 +121,9 @@ def descend(front: Frontier, design: Designs, radius: float) -> None:
     from cobyqa import minimize
 
     land = front.land
-    if land.m == 1 or land.ev.spent:
+    if land.m == 2:
+        along_curve(front, design)
+    if land.m < 3 or land.ev.spent:
         return
     finest = min(max(FINEST, np.sqrt(land.noise_level) / 2), radius / 2)
 
@@ -131,8 +147,10 @@ def averaged_best(front: Frontier) -> Designs:
     best = front.best()
     if land.m == 1 or land.noise_level < QUIET or not land.smooth.all():
         return best
-    if _off_corner(front, best) is None:  # A corner stands out from the noise.
+    if land.has_steps[land.m]:  # A low step is no luck.
         return best
+    if _is_corner(front, best) and not _lower_neighbour(front, best, NUDGE, GAIN):
+        return best  # A corner stands out from the noise.
 
     rng = land.ev.rng
     k = land.m - 1

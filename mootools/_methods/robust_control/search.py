@@ -1,4 +1,4 @@
-"""The five steps of the robust form. They are ours."""
+"""The checks of the robust form, which look for a lower design all over the front."""
 
 from collections.abc import Iterator
 
@@ -7,16 +7,12 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._core.fronts import simplex_lattice, spread_evenly
-from ..._gradient.anchors import find_ends
-from ..._gradient.dominance import examine
-from ..._gradient.landscape import Landscape
+from ..._gradient.dominance import dominator, examine
 from ..._gradient.local_search import solve
 from ..._gradient.subproblem import Subproblem
 from .descent import NUDGE, averaged_best, descend, downhill, least_gain
 from .frontier import TIE, Frontier
 
-FRONT_DESIGNS = 200  # Of a given front, so many even designs serve as starts.
-FREE_ITERATIONS = 10  # The control's own minimum only has to point to a region.
 # Positions are rounded, so that the last bits decide neither which nor in what order.
 POSITION_DIGITS = 12
 DISTANCE_DIGITS = 9
@@ -30,63 +26,34 @@ ROUNDING = 1e-12  # A third point on the very rim of a circle is not inside it.
 # Shares of the way from the far side of a gap. They crowd at that side, since it may
 # be an anchor, whose gradient hides the way up.
 TOWARDS = np.geomspace(0.01, 0.6, 8)
+MOST_TRIES = 30  # The known designs that are followed to the front, in one check.
+REFUTED = 0.01  # A design that is dominated by this much in F raises doubt.
 EXAMINATIONS = 6  # After so many refuted designs, the certificate is left to say so.
 
 
-def search(
-    land: Landscape, sample: Designs, known: Designs | None, probes: int | None
-) -> Designs | None:
-    """The Pareto design with the least control, or None if the calls ran out early.
-
-    `known` is a front that was found before, if there is one.
-    """
-    divisions = _divisions(land.m, probes)
-    # 1. Find the front's ends.
-    front = Frontier(land, find_ends(land, sample, known).designs, 1 / divisions)
-    if known is None:
-        known = sample.none()
-    known = known[spread_evenly(land.scaled(known), FRONT_DESIGNS)]
-
-    # 2. Find designs all over the front.
-    probe(front, known, divisions)
-    if land.ev.spent:
-        return None
-
-    # 3. From each low place among them, go to the bottom without leaving the front.
-    for basin in basins(front, known):
-        downhill(front, basin)
-
-    # 4. That bottom may be the edge of a gap, whose other edge is lower.
-    across_gap(front)
-
-    # 5. Take the best design that nothing is found to dominate.
-    return survivor(front)
-
-
-def _divisions(m: int, probes: int | None) -> int:
-    """The steps along each edge of a lattice with at least this many probes."""
-    if probes is None:  # A lattice grows fast with the objectives, so it gets coarser.
-        if m == 2:
-            return 4
-        return 3 if m <= 5 else 2
-    divisions = 1
-    while m > 1 and len(simplex_lattice(m, divisions)) < probes:
-        divisions += 1
-    return divisions
+def no_worse_than(front: Frontier, known: Designs) -> None:
+    """Follow each known design with a lower control to the front, the lowest first."""
+    land = front.land
+    tries = 0
+    for design in known[front.control(known).argsort(kind="stable")]:
+        to_beat = front.control(front.best()) - least_gain(front)
+        if front.control(design) >= to_beat or tries == MOST_TRIES or land.ev.spent:
+            return
+        if dominator(land, design, land.seen) is None:
+            tries += 1
+            front.below(design)
 
 
 def probe(front: Frontier, known: Designs, divisions: int) -> None:
-    """Add a lattice of designs, and the one below the control's own minimum."""
+    """Add a lattice of designs, where the front has none nearby."""
     land = front.land
     for design in known:
         front.line.add(design, inner=True)
     if land.m > 1:
         for position in _lattice_positions(front, divisions):
-            front.at(position)
-    control_alone = Subproblem(np.zeros(land.m), control=1)
-    front.below(solve(land, control_alone, front.best(), FREE_ITERATIONS))
-    land.scale_control(front.designs)
-    front.look_for_ties()
+            offsets = front.position(front.designs) - position
+            if np.linalg.norm(offsets, axis=1).min() > NEARBY * front.spacing:
+                front.at(position)
 
 
 def _lattice_positions(front: Frontier, divisions: int) -> Array:
@@ -128,12 +95,13 @@ def _with_blends(front: Frontier) -> Designs:
     land = front.land
     scaled = land.scaled(front.designs)
     designs = front.designs[spread_evenly(scaled, len(scaled), gap=SAME_DESIGN)]
+    scaled = land.scaled(designs)
     u = land.unit(designs)
     shares = [0.25, 0.5, 0.75] if land.m == 2 else [0.5]
     blends = []
     for i in range(len(designs)):
-        for j in _neighbours(land.scaled(designs), i):
-            if j > i:
+        for j in _neighbours(scaled, i):
+            if j > i and np.abs(scaled[i] - scaled[j]).max() > NEARBY * front.spacing:
                 blends += [u[i] + share * (u[j] - u[i]) for share in shares]
     if not blends:
         return designs
@@ -186,7 +154,7 @@ def _next_lower(front: Frontier, design: Designs, k: int) -> Designs | None:
     ceilings = np.full(2, np.inf)
     ceilings[k] = level
     other_objective = Subproblem(1 - np.eye(2)[k], ceilings=ceilings)
-    return solve(land, other_objective, land.best(other_objective, land.ev.seen()))
+    return solve(land, other_objective, land.best(other_objective, land.seen))
 
 
 def survivor(front: Frontier) -> Designs:
@@ -198,9 +166,14 @@ def survivor(front: Frontier) -> Designs:
         if better is None:
             return best
         gain = (land.scaled(best) - land.scaled(better)).max()
+        is_step_up = front.control(better) > front.control(best) + REFUTED
         best = front.keep(better)
+        if gain > REFUTED:
+            land.distrust("a design that seemed optimal proved to be dominated")
         # A gain within the noise says nothing new of where the control is low.
         if gain > 3 * np.sqrt(land.noise_level):
             descend(front, front.best(), NEARBY * front.spacing)
             best = averaged_best(front)
+        elif is_step_up:
+            best = front.best()
     return best

@@ -4,7 +4,7 @@
 |---|---|---|
 | 1, 2 | the multi-objective problem | _core/problem.py: Problem |
 | 3 | the Pareto set | _core/fronts.py: nondominated |
-| 4, 5 | the anchors | _gradient/anchors.py: find_ends |
+| 4, 5 | the anchors | _gradient/anchors.py: confirm |
 | 6, 7, 8, 9 | utopia, nadir and scaling | utopia_plane.py: through |
 | 10 | the plane's edges | utopia_plane.py: normal_constraints |
 | 11, 13, 14 | the grid | utopia_plane.py: cells |

@@ -59,7 +59,7 @@ class EpsilonMoga:
             if t == self.t_max or self.ev.spent:
                 return
             points = self.create(population, elite, t)  # Step 7
-            children = self.ev(points)  # Step 8
+            children = self.evaluate(points)  # Step 8
             archive = self.store(archive, children)  # Step 9
             self.update(population, children)  # Step 10
 
@@ -81,6 +81,9 @@ class EpsilonMoga:
             firsts.append(first)
             seconds.append(second)
         return np.array(firsts + seconds)
+
+    def evaluate(self, points: Array) -> Designs:
+        return self.ev(points)
 
     def mutated(self, parents: Array, draw: Draw, elite: Designs, t: int) -> Array:
         """Both parents, with Gaussian noise on every variable."""

@@ -47,6 +47,7 @@ def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) ->
     """
     if not len(table):
         return Runs([], [])
+    ev.learn_arrays(table.columns)
     records = from_table(source, table, space, ev.measured)
     outputs = output_columns(table, space, ev.measured)
     only_designs = ev.problem.model is None and len(table.columns) == len(space.names)

@@ -5,7 +5,7 @@ It is ours, and in none of the papers. It calls no model.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -99,12 +99,18 @@ class Planner:
         self.domain = domain
         self.seed = seed
         self.only_fitted = only_fitted
-        self.surrogate = Surrogate(
-            ev.problem, ev.measured, ev.formulas, is_rig=domain.rounding.by_hand
-        )
         self._front = np.empty((0, len(ev.space.names)))
         # The last few answers, each with the number of designs known by then.
         self._answers: list[tuple[int, FitSummary]] = []
+
+    @cached_property
+    def surrogate(self) -> Surrogate:
+        """It is made at the first fit, when the entries of any arrays are known."""
+        ev = self.ev
+        problem = ev.problem.replace(constraints=ev.limits)
+        return Surrogate(
+            problem, ev.measured, ev.formulas, self.domain.rounding.by_hand
+        )
 
     def step(
         self, designs: Designs, under_way: Array, count: int, in_loop: bool = False
@@ -161,15 +167,16 @@ class Planner:
                 ]
         runs = self._as_observed(designs)
         room = min(len(self.only_fitted.x), MOST_DESIGNS - len(designs))
-        some = np.linspace(0, len(self.only_fitted.x) - 1, room).astype(int)
-        runs = runs.joined(self.only_fitted.at(some))
+        if room:
+            some = np.linspace(0, len(self.only_fitted.x) - 1, room).astype(int)
+            runs = runs.joined(self.only_fitted.at(some))
         return runs._replace(y=without_round_off(runs.y))
 
     def _as_observed(self, designs: Designs) -> Observations:
-        y = np.full((len(designs), len(self.surrogate.outputs)), np.nan)
+        y = np.full((len(designs), len(self.ev.measured)), np.nan)
         sound = ~designs.failed
         if sound.any():
-            y[sound] = self.ev.named(designs.outputs[sound], self.surrogate.outputs)
+            y[sound] = self.ev.named(designs.outputs[sound], self.ev.measured)
         return Observations(self.ev.space.to_x(designs.x), y, designs.failed)
 
     def _missing(self, runs: Observations, under_way: Array) -> int:
