@@ -55,7 +55,7 @@ def augusto() -> str:
             bowls, weights, starts=1
         ),
         "quadratics, NSGA-II, 50 × 177": lambda: mt.nsga2(
-            bowls, pop_size=50, generations=177
+            bowls, form="published", pop_size=50, generations=177
         ),
     }
     seconds = {
@@ -129,7 +129,12 @@ def parallel() -> str:
 
     problem = ship.replace(model=slow, vectorized=False)
     cases: list[tuple[str, Any, dict[str, Any], int]] = [
-        ("NSGA-II, ship, 100 × 15", mt.nsga2, {"generations": 15}, 6),
+        (
+            "NSGA-II, ship, 100 × 15",
+            mt.nsga2,
+            {"form": "published", "generations": 15},
+            6,
+        ),
         ("control function, ship", mt.control_function, {"minimize": "voyage_cost"}, 3),
     ]
     rows = []

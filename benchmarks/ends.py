@@ -32,7 +32,6 @@ WEIGHTS = {
     2: [[0.7, 0.3], [0.5, 0.5], [0.3, 0.7]],
     3: [[0.6, 0.2, 0.2], [0.2, 0.5, 0.3], [0.25, 0.25, 0.5]],
 }
-DOUBT = "doubt about the ends"
 NEIGHBOURHOOD = 0.04  # Around a coarse pick, the front is searched again within this.
 
 
@@ -70,7 +69,7 @@ def truth(name: str) -> Truth:
     problem = CONSTRAINED[name]()
     m = len(problem.objectives)
     traced = mt.nnc(problem, divisions=300 if m == 2 else 20, seed=100)
-    evolved = mt.nsga2(problem, pop_size=1000, start=traced, seed=101)
+    evolved = mt.nsga2(problem, form="published", pop_size=1000, start=traced, seed=101)
     f = moocore.filter_dominated(np.vstack([traced.f, evolved.f]) * problem.signs)
     # NSGA-II's stragglers would stretch the ranges, so those are WNNC's.
     low = f.min(axis=0)
@@ -87,9 +86,7 @@ def truth(name: str) -> Truth:
                 )
             }
             patch = problem.replace(constraints=dict(problem.constraints) | limits)
-            close = mt.nsga2(
-                patch, form="robust", pop_size=1000, start=evolved, seed=102
-            )
+            close = mt.nsga2(patch, pop_size=1000, start=evolved, seed=102)
             pick = _least_imbalance(known.scaled(close.f), weights)
         known.picks.append(pick)
     return known
@@ -105,52 +102,41 @@ def _error(known: Truth, k: int, result: mt.Result) -> float:
     return float(np.abs(known.scaled(result.f[0]) - known.picks[k]).max())
 
 
-def _three_ways(name: str, k: int, seed: int) -> dict[str, Any]:
+def _four_ways(name: str, k: int, seed: int) -> dict[str, Any]:
     known = truth(name)
     problem = known.problem
     weights = WEIGHTS[len(problem.objectives)][k]
-    robust = mt.wsfm(problem, weights, seed=seed)
-    published = mt.wsfm(problem, weights, form="published", seed=seed)
-    given = mt.wsfm(problem, weights, front=mt.nsga2(problem, seed=seed), seed=seed)
-    return {
-        "problem": name,
-        "robust": _error(known, k, robust),
-        "published": _error(known, k, published),
-        "given": _error(known, k, given),
-        "more calls": robust.calls / published.calls - 1,
-        "robust warned": DOUBT in robust.info,
-        "published warned": DOUBT in published.info,
+    ways: dict[str, dict[str, Any]] = {
+        "by default": {},
+        "by the GA": {"solver": "ga"},
+        "from `nsga2`'s front": {"front": mt.nsga2(problem, seed=seed)},
+        "as published": {"form": "published"},
     }
+    results = {
+        way: mt.wsfm(problem, weights, seed=seed, **options)
+        for way, options in ways.items()
+    }
+    errors = {way: _error(known, k, result) for way, result in results.items()}
+    return {"problem": name, "calls": results["by default"].calls, **errors}
 
 
 def wsfm(seeds: int = 3) -> str:
-    """How far WSFM's pick is from the right design, in its worst objective."""
-    runs = in_parallel(_three_ways, _jobs(range(3), range(seeds)))
+    """How often WSFM's pick is within 2 % of the right design, in every objective."""
+    runs = in_parallel(_four_ways, _jobs(range(3), range(seeds)))
     rows = []
     for name, own in runs.groupby("problem", sort=False):
-        right = (own["published"] <= 0.02).sum()
+        right = (own.drop(columns=["problem", "calls"]) <= 0.02).sum()
         rows.append(
             {
                 "problem": name,
-                "published, within 2 %": f"{right} of {len(own)}",
-                "robust": str((own["robust"] <= 0.02).sum()),
-                "its worst, %": f"{100 * own['robust'].max():.1f}",
-                "its most extra calls, %": f"{100 * own['more calls'].max():.0f}",
-                "from `nsga2`'s front, within 3 %": str((own["given"] <= 0.03).sum()),
+                **right.map(f"{{}} of {len(own)}".format),
+                "the default's worst error, %": f"{100 * own['by default'].max():.1f}",
+                "its median calls": f"{own['calls'].median():,.0f}",
             }
         )
-    robust = (runs["robust"] <= 0.02).mean()
-    given = (runs["given"] <= 0.03).mean()
-    met = robust >= 0.98 and runs["more calls"].max() <= 0.15
-    wrong = runs[runs["published"] > 0.05]
+    share = (runs["by default"] <= 0.02).mean()
     return (
-        f"{as_table(rows)}\n\n"
-        f"By default {robust:.1%}; {against('98 %, for 15 % more calls', met)}. "
-        f"From a front {given:.1%}; {against('95 %', given >= 0.95)}. "
-        f"The published form was over 5 % off in {len(wrong)} runs, and warned in "
-        f"{wrong['published warned'].sum()} of those and in "
-        f"{runs['published warned'].sum()} of all {len(runs)}. "
-        f"The robust form warned in {runs['robust warned'].sum()}."
+        f"{as_table(rows)}\n\nBy default {share:.1%}; {against('98 %', share >= 0.98)}."
     )
 
 
@@ -188,7 +174,7 @@ def wsfm_surrogate(seeds: int = 10) -> str:
 def _beside_pymoo(name: str, seed: int) -> dict[str, Any]:
     known = truth(name)
     problem = known.problem
-    ours = mt.nsga2(problem, form="robust", seed=seed)
+    ours = mt.nsga2(problem, seed=seed)
     algorithm = NSGA2(100, **operators(len(problem.names)))
     theirs = minimize(
         mt.to_pymoo(problem), algorithm, ("n_eval", ours.calls), seed=seed
@@ -198,13 +184,14 @@ def _beside_pymoo(name: str, seed: int) -> dict[str, Any]:
         "problem": name,
         "our end": known.end_error(ours.f),
         "their end": known.end_error(theirs),
+        "archive": known.end_error(mt.epsilon_moga(problem, seed=seed).f),
         "our volume": moocore.hypervolume(known.scaled(ours.f), ref=1.1),
         "their volume": moocore.hypervolume(known.scaled(theirs), ref=1.1),
     }
 
 
 def ends(seeds: int = 10) -> str:
-    """The robust NSGA-II beside pymoo's, on equal calls."""
+    """The ends of our populations' fronts, and of pymoo's NSGA-II on equal calls."""
     runs = in_parallel(_beside_pymoo, _jobs(range(seeds)))
     rows = []
     for name, own in runs.groupby("problem", sort=False):
@@ -213,52 +200,11 @@ def ends(seeds: int = 10) -> str:
         rows.append(
             {
                 "problem": name,
-                "our worst end, %": f"{100 * own['our end'].max():.2f}",
+                "`nsga2`'s worst end, %": f"{100 * own['our end'].max():.2f}",
+                "`epsilon_moga`'s": f"{100 * own['archive'].max():.2f}",
                 "pymoo's": f"{100 * own['their end'].max():.2f}",
                 "our hypervolume over pymoo's": f"{ratio:.3f}",
                 "target": against("1 %, 0.995", met),
-            }
-        )
-    return as_table(rows)
-
-
-def _other(name: str, method: str, seed: int) -> dict[str, Any]:
-    known = truth(name)
-    problem = known.problem
-    if method == "`rnsga2`":
-        ideal = known.low * problem.signs
-        result = mt.rnsga2(problem, ideal, seed=seed)
-        sure = mt.nsga2(problem, form="robust", seed=seed)
-        right = mt.rnsga2(problem, ideal, start=sure, seed=seed)
-        error = np.abs(known.scaled(result.f[0]) - known.scaled(right.f[0])).max()
-    elif method == "`epsilon_moga`":
-        result = mt.epsilon_moga(problem, seed=seed)
-        error = known.end_error(result.f)
-    else:
-        result = mt.nnc(problem, divisions=5, solver="ga", seed=seed)
-        error = known.end_error(result.f)
-    return {
-        "problem": name,
-        "method": method,
-        "off": error > 0.05,
-        "warned": DOUBT in result.info,
-    }
-
-
-def other_ends(seeds: int = 3) -> str:
-    """How often the other methods that depend on the ends are off, and say so."""
-    methods = ["`rnsga2`", "`epsilon_moga`", "`nnc` by the GA"]
-    runs = in_parallel(_other, _jobs(methods, range(seeds)))
-    rows = []
-    for method, own in runs.groupby("method", sort=False):
-        off = own[own["off"]]
-        rows.append(
-            {
-                "method": method,
-                "over 5 % off": f"{len(off)} of {len(own)}",
-                "on": ", ".join(off["problem"].unique()),
-                "warned, of those": str(off["warned"].sum()),
-                "warned, of all": str(own["warned"].sum()),
             }
         )
     return as_table(rows)

@@ -35,14 +35,13 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "none": {},
     "the paper's NLP as the way downhill": {f"{FORM}.descent._slide": _giving(None)},
     "following several basins": {f"{FORM}.search.BASINS": 0},
-    "the probe below the control's free minimum": {f"{FORM}.search.FREE_ITERATIONS": 0},
+    "the probe below the control's free minimum": {f"{FORM}.task.FREE_ITERATIONS": 0},
     "basin hopping": {f"{SEARCHES}.basin_hopping.MOST_HOPS": 0},
-    "trying the far edge of a gap": {f"{FORM}.search.across_gap": _giving(None)},
-    "jumping gaps along a ray": {f"{SEARCHES}.rays.RaySearch._jump_gap": _giving(2)},
+    "trying the far edge of a gap": {f"{FORM}.task.across_gap": _giving(None)},
     "widening tied anchors": {f"{SEARCHES}.anchors._widen": _giving(1)},
     "pushing off a stationary point at a bound": {f"{SEARCHES}.rays.MOST_PUSHES": 0},
     "the watchdog's relaxed steps": {f"{SEARCHES}.slsqp.MOST_RELAXED": 0},
-    "nudging off a corner": {f"{FORM}.descent._off_corner": _giving(1)},
+    "nudging off a corner": {f"{FORM}.descent._is_corner": _giving(None)},
     "breaking ties in the control": {
         f"{FORM}.frontier.Frontier.look_for_ties": _giving(None)
     },

@@ -36,9 +36,9 @@ def operators(n: int) -> dict[str, Any]:
 
 
 def by_mootools(name: str, size: int, generations: int, seed: int) -> np.ndarray:
-    return mt.nsga2(
-        getattr(mt.problems, name)(), pop_size=size, generations=generations, seed=seed
-    ).f
+    problem = getattr(mt.problems, name)()
+    effort = {"pop_size": size, "generations": generations}
+    return mt.nsga2(problem, form="published", seed=seed, **effort).f
 
 
 def by_pymoo(name: str, size: int, generations: int, seed: int) -> np.ndarray:
@@ -68,9 +68,8 @@ def by_pygmo(name: str, size: int, generations: int, seed: int) -> np.ndarray:
 def near_by_mootools(seed: int) -> np.ndarray:
     # pymoo clears by the Euclidean distance, and we by the summed one. At this slope
     # of the front, ours is √2 times theirs.
-    return mt.rnsga2(
-        mt.problems.zdt1(), [0, 0], epsilon=0.001 * 2**0.5, generations=330, seed=seed
-    ).f
+    options = {"form": "published", "epsilon": 0.001 * 2**0.5, "generations": 330}
+    return mt.rnsga2(mt.problems.zdt1(), [0, 0], seed=seed, **options).f
 
 
 def near_by_pymoo(seed: int) -> np.ndarray:

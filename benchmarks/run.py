@@ -14,21 +14,23 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRE
 
 def main(words: list[str]) -> None:
     from budgets import augusto, growth, parallel, table, wnnc
-    from ends import ends, other_ends, wsfm, wsfm_surrogate
+    from ends import ends, wsfm, wsfm_surrogate
     from heuristics import heuristics
     from measured import measured
     from peers import peers
     from people import pairwise
     from promises import settled, statistics
+    from rewrites import rewrites
     from rivals import overhead, rivals
+    from rugged import rugged
     from simulators import calls, noise
     from suggestions import fresh_noise, spreadsheet
     from surrogates import optuna, standard, surrogate
 
-    every = [peers, rivals, overhead]
+    every = [peers, rivals, overhead, rewrites, rugged]
     every += [calls, noise, heuristics, surrogate, standard, optuna]
     every += [spreadsheet, fresh_noise, measured, settled, statistics]
-    every += [wsfm, wsfm_surrogate, ends, other_ends]
+    every += [wsfm, wsfm_surrogate, ends]
     every += [growth, augusto, wnnc, parallel, table, pairwise]
     by_name = {benchmark.__name__: benchmark for benchmark in every}
     chosen = [word.partition("=") for word in words or by_name]

@@ -191,22 +191,31 @@ def _true_front(name: str, problem: mt.Problem) -> np.ndarray:
         sphere = mt.problems.exact_front("dtlz2", 100_000)
         return sphere ** [4, 4, 2] if "convex" in name else sphere
     # Two unrelated searches on the exact model, so that each covers for the other.
-    evolved = mt.nsga2(problem, pop_size=1000, generations=300)
+    evolved = mt.nsga2(problem, form="published", pop_size=1000, generations=300)
     traced = mt.nnc(problem, divisions=400, start=evolved)
     return moocore.filter_dominated(np.vstack([evolved.f, traced.f]))
 
 
 @cache
 def case(name: str) -> Case:
-    """The named problem, with a control that is least at one place on its front.
-
-    The control also falls behind the front, to tempt a search off it.
-    """
+    """The named problem, with a control that is least at one place on its front."""
     base = PROBLEMS[name]()
     f = _true_front(name, base)
     low = f.min(axis=0)
     span = np.ptp(f, axis=0)
     front = (f - low) / span
+    problem, control = with_control(base, low, span)
+    return Case(problem, front, low, span, front[control(front).argmin()])
+
+
+def with_control(
+    base: mt.Problem, low: np.ndarray, span: np.ndarray
+) -> tuple[mt.Problem, Callable[[np.ndarray], np.ndarray]]:
+    """The problem with an output "c", and that as a function of scaled objectives.
+
+    It is least at one place on the front. It also falls behind the front, to tempt a
+    search off it.
+    """
     aim = np.array(AIM[: len(low)])
 
     def control(scaled: np.ndarray) -> np.ndarray:
@@ -218,11 +227,9 @@ def case(name: str) -> Case:
     def model(**x: Any) -> dict[str, Any]:
         outputs = base.model(**x)
         f = np.stack([outputs[name] for name in base.objectives], axis=-1)
-        return outputs | {"c": control((f - low) / span)}
+        return outputs | {"c": control((f * base.signs - low) / span)}
 
-    return Case(
-        base.replace(model=model), front, low, span, front[control(front).argmin()]
-    )
+    return base.replace(model=model), control
 
 
 def _noisy(size: float) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:

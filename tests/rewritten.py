@@ -236,8 +236,12 @@ class Case:
         scores = score(self.normalised)
         found = self.found(result)[:1]
         if score(self.normalise(found))[0] <= scores.min():
-            return KDTree(self.front).query(found, p=np.inf)[0][0]
+            return self.miss_of_pareto(result)
         return self.miss(result, scores)
+
+    def miss_of_pareto(self, result):
+        """How far the first design is from the nearest on the front."""
+        return KDTree(self.front).query(self.found(result)[0], p=np.inf)[0]
 
     def miss_of_front(self, result):
         """How far the ends fall short, or the median design lies behind the front."""
@@ -311,7 +315,7 @@ def certify(case):
 
 
 def nsga2(case):
-    result = mt.nsga2(case.problem, form="robust", seed=case.seed)
+    result = mt.nsga2(case.problem, seed=case.seed)
     # A population of a hundred lies some per cent behind a surface.
     return case.miss_of_front(result) / (1 if case.m == 2 else 3), result
 

@@ -21,6 +21,7 @@ from .local_search import (
     FIRST_STEP,
     MOST_STARTS,
     ROUGH,
+    SEVERAL_FRONTS,
     agreement,
     change_choices,
     confirmed,
@@ -42,6 +43,7 @@ BEATEN = 1e-4  # An end yields to a design that is this much lower in F,
 MUCH = 0.1  # or that ties with it and is this much better in the other objectives.
 BEYOND = 6  # Halves of the distance between the ends, by which a start lies past one.
 BETWEEN = 2  # The designs that are tried between two anchors.
+FALLEN = 0.02  # An end that falls this far in F, once confirmed, has changed its basin.
 
 STRONG_PULLS = (0.1, 0.01)
 MOVED = 0.01  # A weak pull that moves an anchor this far in F has found a tie.
@@ -161,7 +163,7 @@ def confirm(land: Landscape, ends: Ends) -> Ends:
     if not land.is_measured:
         land.estimate_noise_afresh(land.between(ends.anchors))
     land.look_for_steps(ends.anchors[land.control(ends.anchors).argmin()])
-    anchors = _lowest(land, ends.anchors)
+    anchors = minima = _lowest(land, ends.anchors)
     land.is_central = True
     for _ in range(MOST_ROUNDS):
         settled = join([_settled(land, anchors[i], i) for i in range(land.m)])
@@ -171,6 +173,9 @@ def confirm(land: Landscape, ends: Ends) -> Ends:
         anchors = unbeaten(land, settled)
         if not is_rescaled and (land.doubt or (anchors.x == settled.x).all()):
             break
+    fallen = (minima.f - anchors.f).diagonal() / land.scale
+    if fallen.max() > max(FALLEN, agreement(land)):  # Starts had agreed on a wrong end.
+        land.distrust(SEVERAL_FRONTS)
 
     # Two anchors always span their front. Three fall far short only if they tie.
     has_ties = any(_among_ties(land, anchors[i], i) for i in range(land.m))

@@ -1,8 +1,8 @@
 """Finding where a line in objective space meets the Pareto front.
 
 This is the scalarisation of Pascoletti and Serafini (1984), solved as an augmented
-weighted Tchebycheff problem. The warm starts, and the escapes from gaps and from
-stationary points, are ours.
+weighted Tchebycheff problem. The warm starts, and the escapes from stationary points,
+are ours.
 """
 
 from itertools import pairwise
@@ -25,11 +25,9 @@ WORSE = 1e-7  # A search that ends this much above a known design has gone astra
 LEVEL = 1e-3  # A smaller gradient of F is none, and a smaller gap to a bound is none.
 PUSH = 0.1  # The step in u that takes a variable off a stationary point.
 MOST_PUSHES = 2  # The first can end on another bound that is level too.
-GAP_SCAN = 25  # The points tried on the way across a gap, four per cent apart.
 
 # Distances in spacings between neighbouring lines.
 INNER_BONUS = 1.5  # A start from inside the front wins, if it is no further than this.
-MISSED_BY = 0.25  # An answer further than this from its line may be at a gap.
 FAR_APART = 2  # Neighbouring answers this far apart may be on different pieces.
 
 
@@ -89,11 +87,7 @@ class RaySearch:
         reached = land.merit(subproblem, best)[0]
         if reached > known.min() + max(WORSE, 4 * land.noise_level):
             best = solve(land, subproblem, self._found[known.argmin()])
-        best = change_choices(land, subproblem, best)
-        tolerated = max(MISSED_BY * self.spacing, self.near)
-        if land.m == 2 and self._miss(point, best) > tolerated:
-            best = self._jump_gap(point, best)
-        return self._settle(point, best)
+        return self._settle(point, change_choices(land, subproblem, best))
 
     def all(self, points: Array) -> Designs:
         """The designs for many lines, solved in the order given."""
@@ -137,25 +131,6 @@ class RaySearch:
     ) -> Designs:
         """The design, or the end of a search from `start` if that is better."""
         return self.land.best(subproblem, design + solve(self.land, subproblem, start))
-
-    def _jump_gap(self, point: Array, design: Designs) -> Designs:
-        """The design, or a better one from the other side of the line.
-
-        Between its ends, a line misses a front of two objectives only at a gap.
-        """
-        land = self.land
-        own_side = self._reach(point, design).argmax()
-
-        def across(designs: Designs) -> Designs:
-            return designs[self._reach(point, designs).argmax(axis=1) != own_side]
-
-        far_anchors = across(self._found[:2])
-        if not len(far_anchors):
-            return design
-        way = np.linspace(land.unit(design)[0], land.unit(far_anchors)[0], GAP_SCAN)
-        subproblem = self._subproblem(point)
-        start = land.best(subproblem, across(land.at(way[1:]) + self._found))
-        return self._better(subproblem, design, start)
 
     def _settle(self, point: Array, design: Designs) -> Designs:
         """Record and return the answer, once a miss is known to be no stuck search."""

@@ -16,11 +16,12 @@ from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._gradient.landscape import Landscape
-from ..._gradient.rays import AUGMENT, MISSED_BY, RaySearch
+from ..._gradient.rays import AUGMENT, RaySearch
 from ..._papers.martinez2009.normal_constraint import TOGETHER
 from ..._population import ga
 from .plane import ScaledPlane
 
+MISSED_BY = 0.25  # Spacings. An answer that is further from its line has missed it.
 # The GA settles less finely than SQP, and needs more of a pull.
 GA_AUGMENT = 10 * AUGMENT
 MOST_STARTS = 20 * TOGETHER  # The latest designs among which it looks for starts.
