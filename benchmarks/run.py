@@ -21,13 +21,14 @@ def main(words: list[str]) -> None:
     from people import pairwise
     from promises import settled, statistics
     from rewrites import rewrites
-    from rivals import overhead, rivals
+    from rivals import rivals
     from rugged import rugged
+    from script import script
     from simulators import calls, noise
     from suggestions import fresh_noise, spreadsheet
     from surrogates import optuna, standard, surrogate
 
-    every = [peers, rivals, overhead, rewrites, rugged]
+    every = [peers, script, rivals, rewrites, rugged]
     every += [calls, noise, heuristics, surrogate, standard, optuna]
     every += [spreadsheet, fresh_noise, measured, settled, statistics]
     every += [wsfm, wsfm_surrogate, ends]

@@ -68,7 +68,7 @@ def built_in_cases() -> dict[str, Case]:
 def case_for(problem: mt.Problem, control: str, calls: int, seed: int) -> Case:
     """A problem with no stored truth, which gets one from a search of so many calls."""
     effort = {"pop_size": 200, "generations": max(calls // 200, 2), "seed": seed}
-    long = mt.nsga2(problem, form="robust", **effort)
+    long = mt.nsga2(problem, **effort)
     by_weights = mt.wsfm(problem, weights_of(problem), front=long, seed=seed)
     front = pd.concat([by_weights.table[:1], long.table])
     if not control:
@@ -99,13 +99,10 @@ def nsga2(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> mt.Re
 def epsilon_moga(
     problem: mt.Problem, *, max_calls: int, seed: int, form: str
 ) -> mt.Result:
-    """ε-MOGA with fine boxes. Ours begins from the anchors, as our NSGA-II does."""
+    """ε-MOGA with fine boxes."""
     options = {"n_box": 200, "pop_size": pop_size(problem), "offspring": 10}
-    if form == "robust" and not problem.space.discrete:
-        options["start"] = mt.anchors(problem, seed=seed)
-        max_calls -= options["start"].calls
-    options |= {"generations": max_calls // 10, "max_calls": max(max_calls, 1)}
-    return mt.epsilon_moga(problem, form=form, seed=seed, **options)
+    effort = {"generations": max_calls // 10, "max_calls": max_calls}
+    return mt.epsilon_moga(problem, form=form, seed=seed, **options, **effort)
 
 
 def wnnc(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> mt.Result:
@@ -125,39 +122,15 @@ def wnnc(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> mt.Res
 
 
 def wsfm(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> pd.DataFrame:
-    """WSFM with a quarter of its generations to decide, and calls left to polish."""
-    size = pop_size(problem)
-    generations = max_calls // size // (2 if form == "robust" else 1)
-    region = mt.wsfm(
-        problem,
-        weights_of(problem),
-        form=form,
-        dispersion=0,
-        pop_size=size,
-        generations=max(generations - generations // 4, 1),
-        decision_generations=generations // 4,
-        max_calls=max_calls,
-        seed=seed,
-    )
-    return region.table[:1]
-
-
-def wsfm_as_control(problem: mt.Problem, *, max_calls: int, seed: int) -> mt.Result:
-    """The control function, with the square of WSFM's imbalance T as its control."""
-    ends = mt.anchors(problem, seed=seed)
-    best = ends.f.diagonal()
-    worst = np.where(best == ends.f.min(axis=0), ends.f.max(axis=0), ends.f.min(axis=0))
-
-    def model(**x: Any) -> dict[str, Any]:
-        outputs = problem.model(**x)
-        f = np.stack([outputs[name] for name in problem.objectives], axis=-1)
-        merit = np.nan_to_num((f - worst) / (best - worst)).clip(0, 1)
-        stresses = mt.stress(merit, weights_of(problem))
-        differences = np.abs(stresses[..., None] - stresses[..., None, :])
-        return outputs | {"T2": (differences.sum((-1, -2)) / 2) ** 2}
-
-    with_score = problem.replace(model=model)
-    return mt.control_function(with_score, minimize="T2", front=ends, seed=seed)
+    """WSFM for one design. The paper's search decides in a quarter of its calls."""
+    options: dict[str, Any] = {"dispersion": 0, "max_calls": max_calls, "seed": seed}
+    if form == "published":
+        size = pop_size(problem)
+        generations = max_calls // size
+        options["pop_size"] = size
+        options["generations"] = max(generations - generations // 4, 1)
+        options["decision_generations"] = generations // 4
+    return mt.wsfm(problem, weights_of(problem), form=form, **options).table[:1]
 
 
 def _picking(trace: Callable[..., mt.Result], case: Case) -> Callable[..., Any]:
@@ -184,12 +157,15 @@ def contenders(case: Case, task: str) -> Methods:
         methods[f"NSGA-II, {whose}"] = partial(nsga2, form=form)
         for name, tracer in {"WNNC": wnnc, "ε-MOGA": epsilon_moga}.items():
             methods[f"{name}, {whose}"] = _picking(partial(tracer, form=form), case)
-    if task == "weights":
-        methods["WSFM as a control, ours"] = wsfm_as_control
-    if case.problem.space.discrete:  # These need gradients.
+    if case.problem.space.discrete:  # It needs gradients.
         methods.pop("control function, published", None)
-        methods.pop("WSFM as a control, ours", None)
     return methods
+
+
+def suits_a_script(case: Case) -> bool:
+    """Whether all variables are continuous, and each limit is on a single number."""
+    problem = case.problem
+    return not problem.space.discrete and set(problem.constraints) <= set(case.front)
 
 
 def on_surrogate(case: Case, task: str) -> Methods:
@@ -210,12 +186,17 @@ def checkpoints_to(budget: int) -> list[int]:
     return np.unique((10 * 2 ** (steps / 8)).round()).astype(int).tolist()
 
 
+def aim_of(case: Case, task: str) -> dict[str, Any]:
+    """The argument that says which design is wanted."""
+    if task == "control":
+        return {"control": case.control}
+    return {"weights": weights_of(case.problem)}
+
+
 def truth_of(case: Case, task: str) -> dict[str, Any]:
     """The arguments that tell `compare` what is right."""
-    if task == "control":
-        return {"front": case.front, "control": case.control, "best": case.best}
-    weights = weights_of(case.problem)
-    return {"front": case.front, "weights": weights, "best": case.front[:1]}
+    best = case.best if task == "control" else case.front[:1]
+    return {"front": case.front, "best": best, **aim_of(case, task)}
 
 
 def race(

@@ -57,7 +57,7 @@ def test_the_scores_are_those_of_the_closed_forms(vectorized):
 
 
 def test_one_returned_design_is_the_pick_even_if_the_run_saw_a_better():
-    seen = [(0.5, 0), (0.9, 0)]
+    seen = [(0.1, 0), (0.5, 0), (0.9, 0)]
     for returns, error in [
         (None, 0),
         ({"x": 0.9, "y": 0}, 0.4),
@@ -65,7 +65,13 @@ def test_one_returned_design_is_the_pick_even_if_the_run_saw_a_better():
         ([0.5, 0.9], np.inf),
     ]:
         found = scores_of(visiting(*seen, returns=returns), weights=[1, 1])
-        assert (found["calls"], found["error"]) == (2, pytest.approx(error))
+        assert (found["calls"], found["error"]) == (3, pytest.approx(error))
+
+
+def test_a_run_picks_by_its_own_ranges_and_not_by_the_true_ones():
+    # It has seen the true pick, at 0.5, but takes that for an end of the front.
+    found = scores_of(visiting((0.5, 0), (0.7, 0), (0.9, 0)), weights=[1, 1])
+    assert found["error"] == pytest.approx(0.2)
 
 
 def test_a_control_may_be_maximised_and_the_true_pick_given():

@@ -93,10 +93,10 @@ def compare(
         non-dominated designs among all its calls. "error" is the distance of its pick
         from `best` in the worst objective, as a share of the front's range. The pick is
         the design that the method returned, if that is just one, and else the best of
-        those designs. With nothing feasible the scores are 0, inf and inf. If the
-        method raised an error they are NaN, which pandas leaves out of a median.
-        With `checkpoints`, a run has a row for each one below its budget, and a last
-        one whose "checkpoint" is the budget.
+        those designs, with weights applied to their own ranges. With nothing feasible
+        the scores are 0, inf and inf. If the method raised an error they are NaN, which
+        pandas leaves out of a median. With `checkpoints`, a run has a row for each one
+        below its budget, and a last one whose "checkpoint" is the budget.
 
     Examples
     --------

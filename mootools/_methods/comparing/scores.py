@@ -97,10 +97,14 @@ class Truth:
         return (rows[:, : self.m] - self.ideal) / ranges(self.ideal, self.nadir)
 
     def pick(self, rows: Array) -> Array:
-        """The row with the least control, or with WSFM's least imbalance of stress."""
+        """The row with the least control, or with WSFM's least imbalance of stress.
+
+        The stresses are scaled by these rows alone, since a run knows no others.
+        """
         if self.weights is None:
             return rows[[rows[:, self.m].argmin()]]
-        imbalance = stress_imbalance(rows, self.ideal, self.nadir, self.weights)
+        ideal, nadir = rows.min(axis=0), rows.max(axis=0)
+        imbalance = stress_imbalance(rows, ideal, nadir, self.weights)
         return rows[[imbalance.argmin()]]
 
     def _hypervolume(self, scaled: Array) -> float:

@@ -15,6 +15,9 @@ from .method_setup import MethodSetup
 from .predicted_front import PredictedFront
 from .surrogate import Surrogate
 
+# Where a run is better than the answer, only this share of the gap counts against it.
+BETTER = 0.1
+
 
 @dataclass(frozen=True)
 class FitSummary:
@@ -137,7 +140,9 @@ class FitSummary:
         aims = answer.table[[labels[name] for name in names]].to_numpy(float)
         both = np.vstack([values, aims])
         scale = ranges(both.min(axis=0), both.max(axis=0))
-        gaps = np.linalg.norm((aims[:, None] - values) / scale, axis=2)
+        signs = [*ev.problem.signs, *(SIGN[way] for way in use.control.values())]
+        worse = (values - aims[:, None]) * signs / scale
+        gaps = np.linalg.norm(np.maximum(worse, -BETTER * worse), axis=2)
         if use.ceilings is not None:
             gaps[(real.f > use.ceilings[:, None]).any(axis=2)] = np.inf
         return gaps

@@ -11,7 +11,6 @@ own prior and chain, and the data say how many of the samples it gives.
 
 from collections.abc import Callable
 from functools import partial
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +40,7 @@ MEASURED = (SMOOTH_LENGTH, LOUD_NOISE)
 ODDS_FOR_PYTHON = 0.01
 ODDS_FOR_RIG = 300
 ODDS_FOR_FACTORIAL = 1
+DECISIVE = 20  # A log likelihood ratio that none of these odds can overturn.
 
 TOLERANCE = 1e-4  # Of the posterior's cost. Predictions hardly depend on its last bit.
 FROM_NOTHING = 20  # Evaluations of the gradient for a fit that starts afresh,
@@ -92,15 +92,31 @@ class Fitter:
         found = []
         if last is not None:
             found.append(self._tuned(self.again(last), FROM_LAST))
-        for prior, likelihood in product(
-            self.priors if afresh else [], self.likelihoods
-        ):
-            # Twice, since the first warp is chosen with lengths that are a guess.
-            first = self._tuned(likelihood.process(prior.mean), FROM_NOTHING)
-            found.append(self._tuned(first, FROM_NOTHING))
+        if afresh:
+            simulated, measured = self.priors
+            exact = self._afresh(simulated)
+            found += exact
+            if not self._rules_out_noise(self._best(exact)):
+                found += self._afresh(measured)
         best = self._best(found)
         others = [one for one in found if is_measured(one) != is_measured(best)]
         return [best, self._best(others)] if others else [best]
+
+    def _afresh(self, prior: Prior) -> list[Process]:
+        """The mode under this prior in each form."""
+        found = []
+        for likelihood in self.likelihoods:
+            # Twice, since the first warp is chosen with lengths that are a guess.
+            first = self._tuned(likelihood.process(prior.mean), FROM_NOTHING)
+            found.append(self._tuned(first, FROM_NOTHING))
+        return found
+
+    def _rules_out_noise(self, exact: Process) -> bool:
+        """Whether even a measurement's least noise would spoil this fit decisively."""
+        noisy = exact.theta.copy()
+        noisy[NOISE] = DIVIDE
+        cost = partial(self.likelihoods[exact.form].cost, z=exact.z)
+        return cost(noisy) > cost(exact.theta) + DECISIVE
 
     def _best(self, processes: list[Process], rng: Generator | None = None) -> Process:
         costs = [
