@@ -15,7 +15,7 @@ SEARCHES = {
 
 ship = mt.problems.bulk_carrier()
 for name, size in SEARCHES.items():
-    front = mt.nsga2(ship, form="robust", seed=0, **size)
+    front = mt.nsga2(ship, seed=0, **size)
     table = front.table[[*ship.names, *ship.objectives]]
     file = Path(__file__).with_name(f"{name}.csv")
     table.to_csv(file, index=False, lineterminator="\n")

@@ -101,7 +101,7 @@ def by_weights(scaled: Scaled, start: Array) -> Array:
 
 for name, problem in PROBLEMS.items():
     traced = mt.nnc(problem, divisions=DIVISIONS[len(problem.objectives)], seed=100)
-    evolved = mt.nsga2(problem, form="robust", pop_size=1000, generations=500, seed=101)
+    evolved = mt.nsga2(problem, pop_size=1000, generations=500, seed=101)
     scaled = Scaled(problem, traced)
 
     ends = traced.x[scaled.f(traced.x).argmin(axis=0)]
