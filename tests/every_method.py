@@ -40,6 +40,12 @@ METHODS = {
 BEAM = mt.problems.cantilever()
 
 
+def checks_on(saved):
+    """The most calls that may go on checking so many records of two objectives."""
+    before_use, retried_failure = 1, 1
+    return before_use + retried_failure + max(saved // 10, 3)
+
+
 def beam(model):
     return BEAM.replace(model=model, vectorized=False)
 

@@ -5,5 +5,6 @@ the dispatcher (counts, cap, replay) and on to the workers (executor, time-out),
 use `calling.py`. On the way back, `failures.py` judges each outcome.
 
 Earlier calls become `records.py`, whether they come from the journal or from a table
-or result in `given.py`. `gate.py` alone decides which of them are used again.
+or result in `given.py`. `gate.py` decides which of them are used again, and
+`outages.py` which failures may have been the machine's.
 """

@@ -10,7 +10,6 @@ from .._core.checks import Array
 from .._core.constraints import entries
 from .._core.space import Space
 from .calling import Outcome
-from .identity import UNKNOWN
 from .records import Record
 
 SAME_MODEL = 1e-9  # Two runs of one model agree to this, even on different processors.
@@ -28,42 +27,55 @@ DEVIATIONS = 10
 MOST_TRIES = 3  # A flaky model may fail on the design that we happen to check.
 SHORT_CATALOGUE = 10  # Checking every size of a longer one would cost too many calls.
 
+NO_CALL_LEFT = "no call was left to check them"
+
 # Runs the model on one row of x, or gives None if no call is left.
 Caller = Callable[[Array], Outcome | None]
 
 
-class Check(NamedTuple):
-    """Why the records do not hold; or the model's outputs, and which are stale."""
-
-    fault: str = ""
-    names: tuple[str, ...] = ()
-    stale: frozenset[str] = frozenset()
-
-
 class Checker:
-    """Checks groups of sound records, each from one model, against the present one."""
+    """Checks sound records against the present model.
+
+    It learns which `outputs` the model has now. An output that the run does not use
+    cannot fail a record, but is noted as `stale` if it has changed.
+    """
 
     def __init__(self, space: Space, used: Collection[str]) -> None:
         self.space = space
         self.used = used
+        self.outputs: tuple[str, ...] = ()
+        self.stale: set[str] = set()
+        self._allowed: dict[Record, dict[str, _Allowance]] = {}
         self._fresh: dict[bytes, list[Outcome]] = defaultdict(list)
+        self._noise: dict[str, float] = defaultdict(float)  # The most seen in repeats.
 
-    def check(self, records: list[Record], call: Caller, every_choice: bool) -> Check:
-        """Check one of the records, or enough of them to try `every_choice`.
+    def check_first(self, records: list[Record], call: Caller) -> str:
+        """Why these records of one model do not hold, or "", by one for each choice.
 
         An edit may touch the data of one material, which no other would show.
         """
-        allowed = _allowances(records)
-        ordered = self._most_telling_first(records)
-        check = self._first_that_runs(ordered[:MOST_TRIES], allowed, call)
-        if not every_choice:
-            return check
-        for record in self._covering(ordered)[1:]:
-            if check.fault:
-                break
-            more = self._first_that_runs([record], allowed, call)
-            check = more._replace(stale=check.stale | more.stale)
-        return check
+        self._allowed |= dict.fromkeys(records, _allowances(records))
+        for record in self._covering(self._most_telling_first(records)):
+            if fault := self.check(record, call):
+                return fault
+        return ""
+
+    def check(self, record: Record, call: Caller) -> str:
+        """Why one of the records that `check_first` was given does not hold, or ""."""
+        fresh = self._fresh[record.x.tobytes()]
+        faults = []
+        while not fresh:
+            outcome = call(record.x[None])
+            if outcome is None:
+                return NO_CALL_LEFT
+            if fault := outcome.fault(0, self.used):
+                faults.append(fault)
+            else:
+                fresh.append(outcome)
+            if len(faults) == MOST_TRIES:
+                return f"the model now fails on a recorded design ({fault})"
+        self.outputs = fresh[0].names
+        return self._compare(record, fresh, call)
 
     def _most_telling_first(self, records: list[Record]) -> list[Record]:
         """The records in the order in which they are worth checking.
@@ -98,54 +110,39 @@ class Checker:
                 covered |= choices
         return covering
 
-    def _first_that_runs(
-        self, records: list[Record], allowed: dict[str, "_Allowance"], call: Caller
-    ) -> Check:
-        for record in records:
-            fresh = self._fresh[record.x.tobytes()]
-            if not fresh:
-                outcome = call(record.x[None])
-                if outcome is None:
-                    return Check("no call was left to check them")
-                fault = outcome.fault(0, self.used)
-                if fault:
-                    continue
-                fresh.append(outcome)
-            return self._compare(record, fresh, allowed, call)
-        return Check(f"the model now fails on a recorded design ({fault})")
-
-    def _compare(
-        self,
-        record: Record,
-        fresh: list[Outcome],
-        allowed: dict[str, "_Allowance"],
-        call: Caller,
-    ) -> Check:
+    def _compare(self, record: Record, fresh: list[Outcome], call: Caller) -> str:
         """Compare a record with fresh calls, making more while noise may explain."""
         then = record.outcome.by_name()
+        now = fresh[0].by_name()
+        allowed = self._allowed[record]
+        used = entries(self.used, now)
         while True:
-            now = fresh[0].by_name()
-            differing = [
+            draws = {name: _draws(fresh, name) for name in now if name in then}
+            for name in draws if len(fresh) > 1 else ():
+                scatter = draws[name].std(ddof=1) if np.ptp(draws[name]) > 0 else 0
+                self._noise[name] = max(self._noise[name], scatter)
+            differing = {
                 name
-                for name in now
-                if name in then
-                and not allowed[name].agrees(then[name], _draws(fresh, name))
-            ]
-            wrong = [name for name in differing if name in entries(self.used, now)]
-            if not wrong:
-                return Check("", fresh[0].names, frozenset(differing))
+                for name in draws.keys() - self.stale
+                if not allowed[name].agrees(then[name], draws[name], self._noise[name])
+            }
+            wrong = [name for name in used if name in differing]
+            # An unused output that differs on every call, as a run time does, is not
+            # stale. A second call shows whether it does.
+            changed = {name for name in differing if not self._noise[name]}
+            is_settled = not wrong and (not changed or len(fresh) > 1)
             may_be_noise = len(fresh) < MOST_REPEATS and all(
-                allowed[name].may_be_noise(then[name], _draws(fresh, name))
-                for name in wrong
+                allowed[name].may_be_noise(then[name], draws[name]) for name in wrong
             )
-            again = call(record.x[None]) if may_be_noise else None
+            again = call(record.x[None]) if may_be_noise and not is_settled else None
             if again is None or again.fault(0, self.used):
-                name = wrong[0]
-                return Check(
-                    f"its model gave {name} = {then[name]:.10g}, "
-                    f"this one {now[name]:.10g}"
-                )
+                break
             fresh.append(again)
+        if not wrong:
+            self.stale |= changed
+            return ""
+        name = wrong[0]
+        return f"its model gave {name} = {then[name]:.10g}, this one {now[name]:.10g}"
 
 
 def _draws(fresh: list[Outcome], name: str) -> Array:
@@ -159,12 +156,10 @@ class _Allowance(NamedTuple):
     amount: float
     spread: float  # Its range over the records.
 
-    def agrees(self, recorded: float, draws: Array) -> bool:
+    def agrees(self, recorded: float, draws: Array, noise: float) -> bool:
         if not np.isfinite([recorded, *draws]).all():
             return np.array_equal(recorded, draws[0], equal_nan=True)
-        allowed = self.share * abs(recorded) + self.amount
-        if len(draws) > 1:
-            allowed += DEVIATIONS * draws.std(ddof=1)
+        allowed = self.share * abs(recorded) + self.amount + DEVIATIONS * noise
         return bool(abs(recorded - draws.mean()) <= allowed)
 
     def may_be_noise(self, recorded: float, draws: Array) -> bool:
@@ -180,7 +175,7 @@ def _allowances(records: list[Record]) -> dict[str, _Allowance]:
     for record in records:
         for name, value in record.outcome.by_name().items():
             columns[name].append(value)
-    is_typed = records[0].model == UNKNOWN
+    is_typed = records[0].is_typed
     scatter = repeat_scatter(records) if is_typed else {}
     allowances = {}
     for name, column in columns.items():

@@ -13,13 +13,14 @@ from .._core.checks import Array, count
 from .._core.notices import SILENT, Notices
 from .._core.problem import Problem
 from .calling import Outcome
-from .gate import Gate, Verdict
-from .identity import Identity
+from .gate import CHECKED_SHARE, Gate, Verdict
 from .journal import Journal, JournalPath
+from .outages import failure_to_retry, without_past_failures
 from .records import Record
 from .replay import Replay
 from .workers import Workers
 
+RETRY = "retry"  # The mark of a line that shows an earlier failure to have passed.
 BAR_DELAY = 2  # Seconds. A shorter run needs no progress bar.
 BAR_INTERVAL = 0.5  # Seconds between redraws, so that a fast model is not slowed.
 
@@ -52,17 +53,16 @@ class Dispatcher:
         self.cap = self.max_calls  # It is lower for a while in `capped`.
         self.run = run
         self.notices = notices
-        self._identity = Identity(problem)
-        self.gate = Gate(problem, used, self._identity.name)
-        self.workers = Workers(problem, executor, self._identity)
+        self.gate = Gate(problem, used)
+        self.workers = Workers(problem, executor)
         self.calls = 0
         self.new_calls = 0
+        self.saved = 0  # The calls whose place a record has taken.
         self.spent = False
         self._replay = Replay(problem, used)
         self._path = None if journal is None else Path(journal).expanduser()
         self._journal: Journal | None = None
         self._journalled: list[Record] = []
-        self._unvouched: dict[bytes, Record] = {}  # By design.
         self._following = True  # Whether the run has so far kept to the journal.
         self._bar = tqdm(
             total=int(min(total, self.cap)) if total else None,
@@ -78,8 +78,6 @@ class Dispatcher:
         self.workers.close()
         if self._journal:
             self._journal.close()
-        if self.new_calls:
-            self._identity.note_own_changes()
 
     @contextmanager
     def capped(self, calls: int) -> Iterator[None]:
@@ -98,11 +96,13 @@ class Dispatcher:
     def admit(self, records: list[Record]) -> Verdict:
         """The gate's verdict on designs that the user gave. A check is a call."""
         self.journalled()
-        before = self.new_calls
-        verdict = self.gate.admit(records, self._check)
-        self.calls += self.new_calls - before
+        before = len(self.gate.unvouched)
+        verdict = self.gate.admit(records, self.extra_call)
         self._replay.add_successes(verdict.passed)
-        self._note_unvouched(verdict.passed)
+        unvouched = len(self.gate.unvouched) - before
+        if unvouched:  # Keep calls for the checks at the end.
+            at_end = max(CHECKED_SHARE * unvouched, len(self.problem.objectives) + 1)
+            self.cap -= int(min(at_end, CHECKED_SHARE * self.max_calls))
         return verdict
 
     def journalled(self) -> list[Record]:
@@ -114,66 +114,54 @@ class Dispatcher:
         if self._path is None or self._journal is not None:
             return self._journalled
         self._journal = Journal(self._path, self.problem, self.used)
-        verdict = self.gate.admit(self._journal.read(), self._check)
+        verdict = self.gate.admit(self._journal.read(), self._new_call)
         # Anything else would mix two models that nothing could tell apart later.
         has_success = any(record.is_sound(self.used) for record in verdict.passed)
         if verdict.mismatch and not has_success and self.problem.version is None:
             raise self._journal.refusal(verdict.mismatch)
-        self._journal.begin(self.gate.model, self.run, verdict.confirmed)
+        self._journal.begin(self.run)
         self.notices.add("journal", verdict.notice("the journal", "cannot be used"))
-        self._journalled = self._without_early_failures(verdict.passed)
+        records = without_past_failures(verdict.passed, self.used)
+        self._journalled = self._after_a_retry(self._journal, records)
         self._replay.add_journal(self._journalled)
-        self._note_unvouched(self._journalled)
         return self._journalled
 
-    def _note_unvouched(self, records: list[Record]) -> None:
-        for record in records:
-            if record.is_sound(self.used) and not self.gate.vouches_for(record):
-                self._unvouched[record.x.tobytes()] = record
+    def _after_a_retry(self, journal: Journal, records: list[Record]) -> list[Record]:
+        """The records, without their failures if one of those now works."""
+        failure = failure_to_retry(records, self.used)
+        outcome = None if failure is None else self._new_call(failure.x[None])
+        if failure is None or outcome is None or outcome.fault(0, self.used):
+            return records
+        journal.record(failure.x[None], outcome, run=RETRY)
+        cured = Record(failure.x, outcome, self.problem.version, failure.place, RETRY)
+        return without_past_failures([*records, cured], self.used)
 
-    def recheck(self, x: Array) -> str:
-        """Why this design's outputs may not be today's model's, or "". See rule 5."""
-        record = self._unvouched.get(x.tobytes())
-        if record is None:
-            return ""
-        before = self.new_calls
-        fault = self.gate.recheck(record, self._check)
-        if not record.run:  # As in the gate, only a journal's checks are left out.
-            self.calls += self.new_calls - before
-        return fault
+    def confirm(self, x: Array, f: Array) -> bool:
+        """See `Gate.confirm`."""
+        call = self._new_call if self._journalled else self.extra_call
+        return self.gate.confirm(x, f, self.saved, call)
+
+    def forget_records(self) -> None:
+        self._replay = Replay(self.problem, self.used)
+        self.gate.unvouched.clear()
 
     def as_recorded(self, points: Array) -> Array:
         """These points, but a record's own where only the last bits differ."""
         self.journalled()
         return self._replay.as_recorded(points) if self._replay else points
 
-    def _without_early_failures(self, records: list[Record]) -> list[Record]:
-        """The records, less the traces of a model that was broken and has been mended.
-
-        Those are all failures of a model that never worked, and those from before its
-        first success whose designs worked later.
-        """
-        successes = [record for record in records if record.is_sound(self.used)]
-        if not successes:
-            return []
-        models_that_work = {record.model for record in successes}
-        designs_that_work = {record.x.tobytes() for record in successes}
-        first_success = records.index(successes[0])
-        kept = []
-        for i, record in enumerate(records):
-            was_mended = i < first_success and record.x.tobytes() in designs_that_work
-            # A spoilt batch is kept: its designs were retried, and a replay must too.
-            if was_mended and not record.outcome.spoilt:
-                continue
-            if record.model in models_that_work:
-                kept.append(record)
-        return kept
-
-    def _check(self, x: Array) -> Outcome | None:
+    def _new_call(self, x: Array) -> Outcome | None:
+        """Run one design, whatever the records say; or None if no call is left."""
         if self.new_calls >= self.max_calls:
             return None
         self.new_calls += 1
         [(_, outcome)] = self.workers.run([x])
+        return outcome
+
+    def extra_call(self, x: Array) -> Outcome | None:
+        """A `_new_call` that is one of the run's `calls` too."""
+        outcome = self._new_call(x) if self.calls < self.max_calls else None
+        self.calls += outcome is not None
         return outcome
 
     def _tell_if_astray(self) -> None:
@@ -199,11 +187,12 @@ class Dispatcher:
         the batch by raising an error. Rows beyond the cap get no outcome.
         """
         self.journalled()
-        self._dispatch(x, np.arange(len(x)), receive, self.problem.vectorized)
+        rows = self._round(x, np.arange(len(x)), receive, self.problem.vectorized)
+        while len(rows):  # Each design of a spoilt call gets a call of its own.
+            rows = self._round(x, rows, receive, together=False)
 
-    def _dispatch(
-        self, x: Array, rows: Array, receive: Receiver, together: bool
-    ) -> None:
+    def _round(self, x: Array, rows: Array, receive: Receiver, together: bool) -> Array:
+        """Replay or run each of these rows once, and return those that were spoilt."""
         rows = self._afford(rows, self.calls, self.cap)
         replayed = {}
         if self._replay:
@@ -214,21 +203,25 @@ class Dispatcher:
             rows = rows[~np.isin(rows, list(replayed))]
         rows = self._afford(rows, self.new_calls, self.max_calls)
         self.calls += len(replayed) + len(rows)
+        self.saved += len(replayed)
         if len(rows) and self._following and self._journalled:
             self._tell_if_astray()
 
-        def receive_or_retry(rows: Array, outcome: Outcome) -> None:
+        spoilt: list[int] = []
+
+        def pass_on(rows: Array, outcome: Outcome) -> None:
             self._bar.update(len(rows))
-            if outcome.spoilt:  # Each of its designs gets a call of its own.
-                self._dispatch(x, rows, receive, together=False)
+            if outcome.spoilt:
+                spoilt.extend(rows)
             else:
                 receive(rows, outcome)
 
         jobs = self._jobs(rows, together)
-        queue = _InOrder([*replayed, *(job[0] for job in jobs)], receive_or_retry)
+        queue = _InOrder([*replayed, *(job[0] for job in jobs)], pass_on)
         for i, outcome in replayed.items():
             queue.put(np.array([i]), outcome)
         self._run(x, jobs, queue.put)
+        return np.array(spoilt, dtype=int)
 
     def _afford(self, rows: Array, paid: int, cap: float) -> Array:
         """As many of the rows as the cap allows, after `paid` calls."""

@@ -13,7 +13,7 @@ from .._core.checks import Array, count
 from .._core.constraints import Constraints, by_entry, entries
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated
-from .._core.notices import SILENT, UNWRITTEN, Notices, notify
+from .._core.notices import SILENT, UNWRITTEN, Notices
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result, with_outputs
 from .calling import Outcome
@@ -21,11 +21,11 @@ from .dispatch import Dispatcher
 from .failures import Judge
 from .formulas import Formulas
 from .gate import Verdict
-from .identity import MARK_BYTES
 from .journal import JournalPath
+from .outages import LONG_STREAK, stop_if_down
 from .records import Record
-from .stamps import stamp
 
+MARK_BYTES = 4  # Enough that no two runs on one journal share a mark.
 CACHE_NUMBERS = 10_000_000  # A fuller cache is emptied, to keep it within about 200 MB.
 ROW_OVERHEAD = 25  # What Python needs for each row, counted in numbers.
 
@@ -124,8 +124,7 @@ class Evaluator:
         if isinstance(error, InfeasibleError):
             error.calls = self.calls
         if error is None:
-            self.tell_of_failures()
-            self._tell_of_cap()
+            self._tell_of_calls()
             self._notices.log()
 
     @property
@@ -218,18 +217,25 @@ class Evaluator:
         """The journal's records that have passed the gate."""
         return self._dispatcher.journalled()
 
-    def doubt_about(self, design: Designs) -> str:
-        """Why a design's record cannot be certified, or "". This may cost a call."""
-        fault = self._dispatcher.recheck(self.space.to_x(design.x)[0])
-        if not fault:
+    def confirm(self, designs: Designs) -> str:
+        """Check the answers that rest on records, which may cost calls, and may raise.
+
+        It returns why they cannot be certified, or "".
+        """
+        if not self._dispatcher.gate.unvouched:
             return ""
-        doubt = f"its outputs are from an earlier call, and {fault}"
-        self.notice(
-            "stale",
-            f"The answer may be wrong, since {doubt}. If the model has changed, give "
-            "the problem a new version=, and leave out the earlier designs.",
-        )
+        if self._dispatcher.confirm(self.space.to_x(designs.x), designs.f):
+            return ""
+        doubt = "its outputs are from an earlier call, and no call was left to check it"
+        self.notice("unchecked", f"The answer may be wrong, since {doubt}.")
         return doubt
+
+    def without_records(self, designs: Designs) -> Designs:
+        """Forget the unvouched records, and give the designs that are none of them."""
+        is_old = self._dispatcher.gate.is_unvouched(self.space.to_x(designs.x))
+        self._dispatcher.forget_records()
+        self._cache.clear()
+        return designs[~is_old]
 
     def accept(self, records: list[Record]) -> Designs:
         """The designs of records that have passed the gate, at no cost in calls."""
@@ -244,6 +250,7 @@ class Evaluator:
         x = x.reshape(-1, len(self.space.names))
         designs = self._assemble(self.space.to_box(x), outputs)
         _mark_failed(designs, ~sound)
+        self._dispatcher.saved += len(records)
         self.remember(designs)
         return designs
 
@@ -256,7 +263,10 @@ class Evaluator:
             if len(sound_rows):
                 successes.append((sound_rows, values))
 
+        paid = self._dispatcher.new_calls
         self._dispatcher.dispatch(x, receive)
+        if self._judge.streak >= LONG_STREAK and self._dispatcher.new_calls > paid:
+            self._stop_if_down()
         if len(successes) == 1 and len(successes[0][0]) == len(x):
             return self._assemble(points, successes[0][1])  # One call did it all.
 
@@ -268,6 +278,12 @@ class Evaluator:
         designs = self._assemble(points, outputs)
         _mark_failed(designs, failed)
         return designs
+
+    def _stop_if_down(self) -> None:
+        judge = self._judge
+        judge.streak = 0
+        if judge.last_success is not None:
+            stop_if_down(judge.last_success, judge.used, self._dispatcher.extra_call)
 
     def _assemble(self, points: Array, outputs: Array) -> Designs:
         """Designs with the objectives and violations that follow from their outputs."""
@@ -343,7 +359,7 @@ class Evaluator:
 
     def notices(self) -> tuple[str, ...]:
         """All that the user is to be told so far."""
-        self._tell_of_cap()
+        self._tell_of_calls()
         return self._notices.texts()
 
     def notices_on(self, topics: Sequence[str]) -> list[str]:
@@ -353,19 +369,20 @@ class Evaluator:
         """Report this failed record's fault as the run's first error."""
         self._judge.first_error = record.outcome.fault(0, self.measured)
 
-    def tell_of_failures(self) -> None:
-        if self.failures:
-            notify(self._judge.note(self.calls))
+    def failure_note(self) -> str:
+        return self._judge.note(self.calls)
 
     def broken(self) -> BaseException:
         """The error for a model that has never worked."""
         return self._judge.broken()
 
-    def _tell_of_cap(self) -> None:
+    def _tell_of_calls(self) -> None:
+        if self.failures:
+            self.notice("failures", self.failure_note())
         if self.spent:
             self.notice(
                 "cap",
-                f"The run stopped at max_calls={self._dispatcher.cap}, "
+                f"The run stopped at max_calls={self._dispatcher.max_calls}, "
                 "with the best that it had.",
             )
 
@@ -400,7 +417,7 @@ class Evaluator:
                 "Relax these constraints, widen the bounds or search longer."
             )
         if self._judge.failures:
-            sentences.append(self._judge.note(self.calls))
+            sentences.append(self.failure_note())
         return InfeasibleError(" ".join(sentences))
 
     def _beyond(self, highest: Array) -> InfeasibleError:
@@ -419,9 +436,20 @@ class Evaluator:
 
     def table(self, designs: Designs) -> pd.DataFrame:
         """The variables and outputs of these designs, by name."""
-        variables = self.space.columns(self.space.to_x(designs.x))
-        table = with_outputs(variables, dict(zip(self.columns, designs.outputs.T)))
-        return stamp(table, [self._dispatcher.gate.model] * len(table))
+        x = self.space.to_x(designs.x)
+        outputs = dict(zip(self.columns, designs.outputs.T))
+        gate = self._dispatcher.gate
+        if stale := sorted(gate.checker.stale & outputs.keys()):
+            is_old = gate.is_unvouched(x)
+            outputs |= {name: np.where(is_old, np.nan, outputs[name]) for name in stale}
+            self.notice(
+                "stale",
+                f"The model now gives other values of {', '.join(stale)} than were "
+                "recorded, so earlier designs have none.",
+            )
+        table = with_outputs(self.space.columns(x), outputs)
+        table.attrs["version"] = self.problem.version
+        return table
 
     def result(
         self, designs: Designs, highest: Array | None = None, **extras: Any
@@ -438,6 +466,7 @@ class Evaluator:
             raise self.infeasible(designs[is_broken])
         if highest is not None and (designs.f > highest).any():
             raise self._beyond(highest[(designs.f > highest).any(axis=1)][0])
+        self.confirm(designs)
         extras.setdefault("complete", not self.spent and not self._is_in_doubt)
         return Result(
             problem=self.problem,

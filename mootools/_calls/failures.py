@@ -32,6 +32,8 @@ class Judge:
         self.used = used
         self.columns: tuple[str, ...] = ()
         self.failures = 0
+        self.streak = 0  # The failures since the last success.
+        self.last_success: Array | None = None
         self.first_error: str | None = None
         self._last_failure = Outcome()
 
@@ -42,6 +44,7 @@ class Judge:
         given: dict[str, Array] = {}
         if outcome.values is not None:
             if outcome.names == self.columns and np.isfinite(outcome.values).all():
+                self.streak, self.last_success = 0, x[rows[-1]]
                 return rows, outcome.values
             given = dict(zip(outcome.names, outcome.values.T))
         if not self.columns and self._looks_misspelt(outcome.names):
@@ -55,6 +58,8 @@ class Judge:
             self.columns = outcome.names
         if not sound.all():
             self._count(x[rows], outcome, ~sound)
+        if sound.any():
+            self.streak, self.last_success = 0, x[rows[sound][-1]]
         values = np.array([given.get(name, missing) for name in self.columns])
         return rows[sound], values.reshape(-1, len(rows)).T[sound]
 
@@ -76,6 +81,7 @@ class Judge:
     def _count(self, x: Array, outcome: Outcome, failed: Array) -> None:
         """Count these failures, and stop the run if the model is plainly broken."""
         self.failures += int(failed.sum())
+        self.streak += int(failed.sum())
         self._last_failure = outcome
         if self.first_error is None:
             first = int(failed.argmax())

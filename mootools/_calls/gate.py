@@ -1,33 +1,31 @@
-"""The one set of rules for which earlier calls are used again.
+"""Which earlier calls are used again, from a journal, a table or a result alike.
 
-1. Outputs belong to exactly the design that was run. A design that must be moved to
-   suit today's variables has none. One that differs in its last bits only is the
-   same design, which `replay.py` sees to.
-2. They belong to the model as it was then, whose name is kept with each record.
-3. Records with another name than today's model are checked by a call. Between two
-   versions there is no check: the user has said that they differ.
-4. A design whose record passes is not run again. The user is told of the others.
-5. A certificate needs more than a check made elsewhere. If neither the digest nor a
-   version vouches for the certified design's outputs, that design is run again.
+1. With a version, records of that version are trusted, and those of another ignored.
+2. Any other record is checked by running its design again: one for each choice before
+   any is used, and at the end some of those that the method would return.
+
+The third rule is on failures, and is in `outages.py`.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._core.checks import Array
 from .._core.constraints import entries
 from .._core.notices import counted
 from .._core.problem import Problem
 from .calling import Outcome
-from .checking import Caller, Check, Checker
-from .identity import OLD, UNKNOWN, VERSION, digest_in, was_edited
+from .checking import NO_CALL_LEFT, Caller, Checker
 from .records import Record
 
-TIMED_OUT = re.compile(r"timeout: the call took over (\S+) s")
-TIMEOUT_ROUNDING = 1e-5  # That message has the seconds to six digits.
+CHECKED_SHARE = 0.1  # Of the calls that the records saved, for the checks at the end.
+
+
+class StaleError(ValueError):
+    """Records that a run has relied on have turned out not to hold."""
 
 
 @dataclass
@@ -45,8 +43,6 @@ class Verdict:
         today's problem. A surrogate can learn from them.
     mismatch
         How the present model's outputs differed from some of them, if they did.
-    confirmed
-        The names of the models whose records a call has shown to hold entirely.
     remarks
         Sentences for the user on records that passed with a reservation.
     """
@@ -55,7 +51,6 @@ class Verdict:
     rejected: dict[Record, str] = field(default_factory=dict)
     beyond: list[Record] = field(default_factory=list)
     mismatch: str = ""
-    confirmed: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
     def notice(self, what: str, consequence: str) -> str:
@@ -72,62 +67,116 @@ class Verdict:
 
 
 class Gate:
-    """Decides on the records offered to one run. `model` names today's model."""
+    """Decides on the records offered to one run.
 
-    def __init__(self, problem: Problem, used: Collection[str], model: str) -> None:
+    `unvouched` has, by design, those that passed with no version to vouch for them.
+    """
+
+    def __init__(self, problem: Problem, used: Collection[str]) -> None:
         self.problem = problem
         self.used = used
-        self.model = model
-        self._checker = Checker(problem.space, used)
+        self.checker = Checker(problem.space, used)
+        self.unvouched: dict[bytes, Record] = {}
 
     def admit(self, records: list[Record], call: Caller) -> Verdict:
         """The verdict on these records. Any checks are made through `call`."""
         verdict = Verdict()
-        by_model = defaultdict(list)
+        by_version = defaultdict(list)
         for record in self._in_place(records, verdict):
-            by_model[record.model].append(record)
+            by_version[record.version].append(record)
 
-        kept: dict[Record, Record] = {}
-        holding = {self.model}
-        for model, own in by_model.items():
-            check = self._check(model, own, call, verdict)
-            if check.fault:
-                verdict.rejected |= dict.fromkeys(own, check.fault)
-                continue
-            if any(record.is_sound(self.used) for record in own):
-                holding.add(model)
-            for record in own:
-                if not self._deserves_another_try(record):
-                    kept[record] = self._brought_up_to_date(record, check)
-        verdict.passed = [kept[record] for record in records if record in kept]
+        holding: set[str | None] = {self.problem.version} - {None}
+        for version, own in by_version.items():
+            sound = [record for record in own if record.is_sound(self.used)]
+            fault = self._fault(version, sound, call, verdict)
+            if fault:
+                verdict.rejected |= dict.fromkeys(own, fault)
+            elif sound:
+                holding |= {version}
+        passed = [record for record in records if record not in verdict.rejected]
+        verdict.passed = [self._with_todays_outputs(record) for record in passed]
         verdict.beyond = [r for r in verdict.rejected if self._teaches(r, holding)]
         return verdict
 
-    def vouches_for(self, record: Record) -> bool:
-        """Whether the digest or the user's word says that today's model gave it."""
-        if self.problem.model is None or self.model.startswith(VERSION):
+    def confirm(self, x: Array, f: Array, saved: int, call: Caller) -> bool:
+        """Check those of a run's answers whose outputs are from unvouched records.
+
+        Stale ones raise an error. It is False if no call was left for the first.
+        """
+        rows = np.flatnonzero(self.is_unvouched(x))
+        if not len(rows):
             return True
-        return record.model == self.model and not record.is_renamed
+        ends = rows[f[rows].argmin(axis=0)]
+        needed = list(dict.fromkeys([rows[0], *ends]))
+        allowed = int(CHECKED_SHARE * saved)
+        others = rows[~np.isin(rows, needed)]
+        room = min(max(allowed - len(needed), 0), len(others))
+        spread = others[
+            ((np.arange(room) + 0.5) * len(others) / (room or 1)).astype(int)
+        ]
+        for row in [*needed, *spread]:
+            record = self.unvouched[x[row].tobytes()]
+            fault = self.checker.check(record, call)
+            if fault == NO_CALL_LEFT:
+                return bool(row != rows[0])
+            if fault:
+                raise StaleError(
+                    f"The earlier calls are from a different problem: at "
+                    f"{record.place}, {fault}. Give the problem a new version= or a "
+                    "new journal, and give earlier designs without their outputs."
+                )
+        return True
 
-    def recheck(self, record: Record, call: Caller) -> str:
-        """Why this very record does not hold for today's model, or ""."""
-        return self._checker.check([record], call, every_choice=False).fault
+    def is_unvouched(self, x: Array) -> Array:
+        return np.array([row.tobytes() in self.unvouched for row in x], dtype=bool)
 
-    def _teaches(self, record: Record, holding: set[str]) -> bool:
-        """Whether a rejected record can be fitted, given the models known to hold."""
+    def _is_other(self, version: str | None) -> bool:
+        versions = {version, self.problem.version}
+        return len(versions) == 2 and None not in versions
+
+    def _fault(
+        self, version: str | None, sound: list[Record], call: Caller, verdict: Verdict
+    ) -> str:
+        """Why the records of one version do not hold for today's model, or ""."""
+        if self._is_other(version):
+            return f"their model's version is {version!r}"
+        is_same = version is not None and version == self.problem.version
+        if is_same or not sound:
+            return ""
+        if sound[0].is_typed and self.problem.has_users_version:
+            verdict.remarks.append(
+                f"Taken on your word as runs of version {self.problem.version!r}, "
+                "since nothing says which model made them: "
+                f"{counted(len(sound), 'row')} (first at {sound[0].place})."
+            )
+            return ""
+        if self.problem.model is None:
+            return ""
+        fault = self.checker.check_first(sound, call)
+        if fault:
+            verdict.mismatch = fault
+        else:
+            self.unvouched |= {record.x.tobytes(): record for record in sound}
+        return fault
+
+    def _teaches(self, record: Record, holding: Collection[str | None]) -> bool:
+        """Whether a rejected record can be fitted, given the versions known to hold."""
         space = self.problem.space
         if not np.isfinite(record.x).all() or (record.x[space.log] <= 0).any():
             return False
         if not record.is_sound(self.used):
             return False
-        if record.model in holding:
-            return True
         # With no model to check them by, only another version rules records out.
-        has_versions = record.model.startswith(VERSION) and self.problem.version
-        return self.problem.model is None and not has_versions
+        if self.problem.model is None:
+            return not self._is_other(record.version)
+        return record.version in holding
 
     def _in_place(self, records: list[Record], verdict: Verdict) -> list[Record]:
-        """The records that are designs of today's problem and have its outputs."""
+        """The records that are designs of today's problem and have its outputs.
+
+        Outputs belong to exactly the design that was run, so one that must be moved to
+        suit today's variables has none.
+        """
         if not records:
             return []
         space = self.problem.space
@@ -153,69 +202,11 @@ class Gate:
         missing = [name for name in used if name not in outcome.names]
         return f"there is no value of {missing[0]}" if missing else ""
 
-    def _check(
-        self, model: str, records: list[Record], call: Caller, verdict: Verdict
-    ) -> Check:
-        """Whether the records of one model hold for today's, by a call if need be."""
-        has_version = self.model.startswith(VERSION)
-        if model == self.model:
-            return Check()
-        if has_version and model.startswith(VERSION):
-            return Check(f"their model's version is {model.removeprefix(VERSION)!r}")
-        sound = [record for record in records if record.is_sound(self.used)]
-        if sound and has_version and model == UNKNOWN:
-            verdict.remarks.append(
-                f"Taken on your word as runs of version {self.problem.version!r}, "
-                "since nothing says which model made them: "
-                f"{counted(len(sound), 'row')} (first at {sound[0].place})."
-            )
-            return Check()
-        if not sound or self.problem.model is None:
-            return Check()
-
-        edited = was_edited(model, self.model)
-        check = self._checker.check(sound, call, every_choice=edited)
-        if check.fault:
-            verdict.mismatch = check.fault
-        elif check.stale:
-            verdict.remarks.append(
-                f"The model now gives other values of {', '.join(sorted(check.stale))} "
-                "than were recorded."
-            )
-        else:
-            verdict.confirmed.append(model)
-        if edited and not check.fault:
-            verdict.remarks.append(
-                "The model has changed since some records were made, or the software "
-                "under it has. It agreed with those that were checked, so all were "
-                "used. If the change matters only for some designs, give the problem a "
-                "new version=."
-            )
-        return check
-
-    def _deserves_another_try(self, record: Record) -> bool:
-        """Whether it is a failure that an edit or a longer time-out may cure."""
-        if record.is_sound(self.used) or record.is_pending():
-            return False
-        if self.problem.model is None:
-            return False
-        timed_out = TIMED_OUT.match(record.outcome.error)
-        if timed_out:
-            allowed = self.problem.timeout or np.inf
-            if allowed > float(timed_out[1]) * (1 + TIMEOUT_ROUNDING):
-                return True
-        return was_edited(record.model, self.model)
-
-    def _brought_up_to_date(self, record: Record, check: Check) -> Record:
-        """The record with the outputs that the model has now, empty where unknown."""
-        if not check.names or record.outcome.values is None:
-            return record
-        # Nothing was edited in these, so an output that differs is one like a run time.
-        if record.model.startswith(OLD) or record.model == digest_in(self.model):
+    def _with_todays_outputs(self, record: Record) -> Record:
+        """The record with a gap for each output that the model has gained since."""
+        names = tuple(dict.fromkeys(self.checker.outputs + record.outcome.names))
+        if names == record.outcome.names or record.outcome.values is None:
             return record
         recorded = record.outcome.by_name()
-        values = [
-            np.nan if name in check.stale else recorded.get(name, np.nan)
-            for name in check.names
-        ]
-        return replace(record, outcome=Outcome(check.names, np.array([values])))
+        values = [recorded.get(name, np.nan) for name in names]
+        return replace(record, outcome=Outcome(names, np.array([values])))

@@ -11,10 +11,10 @@ from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.result import Result
 from .._core.space import Space
+from .._tables.designs import columns_for, designs_in
 from .calling import Outcome
 from .evaluator import Evaluator
-from .identity import UNKNOWN
-from .records import Record, columns_for, designs_in, from_table
+from .records import Record, from_table
 
 Given: TypeAlias = ArrayLike | Mapping[str, Any] | pd.DataFrame | Result
 
@@ -94,9 +94,13 @@ def records_of(ev: Evaluator, what: str, given: Given) -> list[Record]:
         raise ValueError(f"{what} is from a different problem: its variables differ.")
     table = _table_by_name(ev.space, given)
     if table is not None:
-        return from_table(what, table, ev.space, ev.measured)
+        records = from_table(what, table, ev.space, ev.measured)
+        if isinstance(given, Result):
+            for record in records:
+                record.version = given.problem.version
+        return records
     rows = enumerate(as_x(ev.space, given))
-    return [Record(x, Outcome(), UNKNOWN, f"row {i}") for i, x in rows]
+    return [Record(x, Outcome(), None, f"row {i}") for i, x in rows]
 
 
 def starting_designs(
@@ -141,15 +145,3 @@ def first_design(ev: Evaluator, what: str, given: Given) -> Designs:
     point = as_points(ev.space, given)[:1]
     ev.admit(records_of(ev, what, given)[:1])
     return ev(point)
-
-
-def first_population(ev: Evaluator, size: int, start: Given | None) -> Designs:
-    """The designs of `start`, and random ones to make at least `size`."""
-    if start is None:
-        return ev.sample(size)
-    given = starting_designs(ev, "start", start)
-    if given.failed.all():
-        return ev.sample(size)
-    if len(given) < size:
-        return given + ev.sample(size - len(given))
-    return given

@@ -1,6 +1,5 @@
-"""The journal's file: a JSON line for each call. docs/your-model.md has the format."""
+"""The journal's file: a JSON line for each call. docs/api.md has the format."""
 
-import hashlib
 import json
 import os
 import time
@@ -18,9 +17,7 @@ from .._core.notices import notify
 from .._core.problem import Problem
 from .._core.result import with_outputs
 from .calling import Outcome
-from .identity import OLD, shown_name, was_edited
-from .records import Record
-from .stamps import stamp
+from .records import VERSIONED, Record, version_in
 
 JournalPath: TypeAlias = str | os.PathLike[str] | None
 Line: TypeAlias = dict[str, Any]
@@ -31,7 +28,6 @@ OPENING = b'{"format": "mootools-journal"'
 # Each line reaches the operating system at once. Forcing it onto the disk is slow, so
 # that is done only this often.
 SYNC_SECONDS = 1.0
-OLD_RUN = "old"  # The run of lines from before version 3 that are of this very problem.
 
 _locked_files: WeakSet[IO[bytes]] = WeakSet()
 
@@ -58,7 +54,7 @@ def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
     -------
     DataFrame
         A row for each call, with its variables, its outputs and any "error". If the
-        calls are of several models, a column "model" has each one's version or digest.
+        calls are of several versions, a column "model" has each one's.
         The table can be given to a method as `start` or `known`.
 
     Examples
@@ -79,15 +75,17 @@ def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
     )
     errors = [line["error"] for line in lines]
     table["error (call)" if "error" in table else "error"] = errors
-    models = [line["model"] for line in lines]
-    shown = [shown_name(model) for model in models]
-    if len(set(shown)) > 1:
-        table["model (call)" if "model" in table else "model"] = shown
-    return stamp(table, models)
+    versions = [version_in(line.get("model", "")) for line in lines]
+    if len(set(versions)) > 1:
+        table.attrs["versions"] = "model (call)" if "model" in table else "model"
+        table[table.attrs["versions"]] = [version or "" for version in versions]
+    else:
+        table.attrs["version"] = next(iter(versions), None)
+    return table
 
 
 def _parse(path: Path, content: bytes) -> tuple[Line | None, list[Line]]:
-    """The header, if there is one, and the whole records, each with its "model"."""
+    """The header, if there is one, and the whole records."""
     if not (content.startswith(OPENING) or OPENING.startswith(content)):
         raise ValueError(
             f"{path} is not a mootools journal, and was left untouched. "
@@ -106,8 +104,6 @@ def _parse(path: Path, content: bytes) -> tuple[Line | None, list[Line]]:
         _parse_line(path, number, text, {"x", "outputs", "error"})
         for number, text in enumerate(whole_lines[1:], start=2)
     ]
-    _name_old_models(lines)
-    _follow_confirmations(lines)
     return header, lines
 
 
@@ -122,32 +118,6 @@ def _parse_line(path: Path, number: int, text: bytes, keys: set[str]) -> Line:
             "Delete that line to use the rest."
         )
     return line
-
-
-def _name_old_models(lines: list[Line]) -> None:
-    """Name the model of each record from before version 3, by the outputs that it has.
-
-    A failure has none, so it goes with the success before it, or else the first.
-    """
-    old = [line for line in lines if "model" not in line]
-    outputs: Line = next((line["outputs"] for line in old if not line["error"]), {})
-    for line in old:
-        if not line["error"]:
-            outputs = line["outputs"]
-        line["model"] = OLD + ",".join(outputs)
-
-
-def _follow_confirmations(lines: list[Line]) -> None:
-    """Give records the name of any later model that a call has shown to be the same."""
-    for i, line in enumerate(lines):
-        if "confirms" not in line:
-            continue
-        for earlier in lines[:i]:
-            # An edit that changes no output may still have cured a failure.
-            cured = earlier["error"] and was_edited(earlier["model"], line["model"])
-            if earlier["model"] in line["confirms"] and not cured:
-                earlier["model"] = line["model"]
-                earlier["renamed"] = True
 
 
 def _declaration(problem: Problem) -> dict[str, Any]:
@@ -196,18 +166,7 @@ class Journal:
             names = [name for name, _, _ in self._header["problem"]["variables"]]
             if set(names) != set(self.problem.names):
                 raise self.refusal(f"its variables are {', '.join(names)}")
-            self._mark_old_runs(self._header, lines)
         return [self._record(line, number) for number, line in enumerate(lines, 2)]
-
-    def _mark_old_runs(self, header: Line, lines: list[Line]) -> None:
-        """Version 2 gave a line its problem's digest if that was not the header's."""
-        declared = _declaration(self.problem)
-        own = None
-        if declared != header["problem"]:
-            own = hashlib.sha256(json.dumps(declared).encode()).hexdigest()[:8]
-        for line in lines:
-            if "run" not in line and line.get("problem") == own:
-                line["run"] = OLD_RUN
 
     def _take_lock(self) -> None:
         _locked_files.add(self._lock)
@@ -231,14 +190,10 @@ class Journal:
         if line["outputs"]:
             outcome.names = tuple(line["outputs"])
             outcome.values = np.array([list(line["outputs"].values())], dtype=float)
-        return Record(
-            x,
-            outcome,
-            line["model"],
-            f"line {number}",
-            line.get("run", ""),
-            is_renamed=line.get("renamed", False),
-        )
+        # Version 2 marks no runs, but only a problem that is not the header's.
+        run = line.get("run") or line.get("problem") or ""
+        version = version_in(line.get("model", ""))
+        return Record(x, outcome, version, f"line {number} of {self.path.name}", run)
 
     def refusal(self, reason: str) -> ValueError:
         return ValueError(
@@ -246,26 +201,18 @@ class Journal:
             "left untouched; choose another path, or give the problem a version=."
         )
 
-    def begin(self, model: str, run: str, confirmed: list[str]) -> None:
-        """Get ready to append this run's calls, and say which old models still hold."""
+    def begin(self, run: str) -> None:
+        """Get ready to append the calls of the run with this mark."""
         self._file.truncate(self._whole_length)  # This drops a torn last line.
+        version = self.problem.version
+        model = "" if version is None else f"{VERSIONED}{version}"
         if self._header is None:
+            header = {"format": FORMAT, "version": VERSION}
             problem = _declaration(self.problem)
-            self._append(
-                [
-                    {
-                        "format": FORMAT,
-                        "version": VERSION,
-                        "problem": problem,
-                        "model": model,
-                    }
-                ]
-            )
+            self._append([header | {"problem": problem, "model": model}])
         self._marks = {"model": model, "run": run}
-        if confirmed:
-            self._marks["confirms"] = confirmed
 
-    def record(self, x: Array, outcome: Outcome) -> None:
+    def record(self, x: Array, outcome: Outcome, **marks: str) -> None:
         """Append a line for each design of one call."""
         lines = []
         for i, row in enumerate(x):
@@ -277,8 +224,7 @@ class Journal:
             }
             if outcome.spoilt:
                 line["spoilt"] = True
-            lines.append(line | self._marks)
-            self._marks.pop("confirms", None)  # Once is enough.
+            lines.append(line | self._marks | marks)
         self._append(lines)
 
     def _append(self, lines: list[Line]) -> None:

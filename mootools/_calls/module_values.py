@@ -9,54 +9,42 @@ import os
 import pickle
 import secrets
 import sys
-from collections import defaultdict
-from contextlib import suppress
+import sysconfig
+from collections.abc import Iterator, Mapping
+from enum import EnumType
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from pathlib import Path
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import cloudpickle
 
-from .digest import Digest
-from .plain import is_installed
-
-# A value that the model is not seen to read is sent only if it is this small, since
-# a pool sends it again with every call.
-MOST_UNSEEN_BYTES = 1_000_000
+STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 # With the process's id, this tells it from its forks and from those of other machines.
 _PROCESS = secrets.token_hex(8)
 _applied: set[str] = set()
 
-
-class _Value(NamedTuple):
-    """A pickle of (owner, name, value), and whether the model is seen to read it."""
-
-    pickled: bytes
-    is_seen: bool
+# Each pickled value of a module, by the names or keys that lead to it from there.
+Values = dict[tuple[Any, ...], bytes]
 
 
 class ModuleValues(NamedTuple):
-    """The values in the sender's modules and their classes, by module."""
+    """The values in the sender's modules, by module."""
 
     sender: tuple[str, int]
     mark: str
-    values: dict[str, list[_Value]]
+    values: dict[str, Values]
 
     @classmethod
-    def of(cls, model: Digest) -> "ModuleValues":
-        """The values that a model with this digest may read, as they are now."""
-        seen = dict.fromkeys(model.settings)
-        unseen = [] if model.plain else _all_module_values()
-        values = defaultdict(list)
-        for owner, name in seen | dict.fromkeys(unseen):
-            home = owner.__name__ if isinstance(owner, ModuleType) else owner.__module__
-            # cloudpickle sends what a script or notebook defines whole.
-            pickled = b"" if home == "__main__" else _pickled(owner, name)
-            is_seen = (owner, name) in seen
-            if pickled and (is_seen or len(pickled) < MOST_UNSEEN_BYTES):
-                values[home].append(_Value(pickled, is_seen))
-        return cls((_PROCESS, os.getpid()), secrets.token_hex(8), dict(values))
+    def now(cls) -> "ModuleValues":
+        """The values of all the user's loaded modules, since a model may read any."""
+        values = {
+            name: dict(_values_in(module, name, (), set()))
+            for name, module in list(sys.modules.items())
+            if _is_users(name)
+        }
+        return cls((_PROCESS, os.getpid()), secrets.token_hex(8), values)
 
     def apply(self) -> None:
         """In another process, set those values that differ there; once for each run."""
@@ -67,43 +55,85 @@ class ModuleValues(NamedTuple):
             sys.meta_path.insert(0, _on_import)
         for name in self.values:
             if name in sys.modules:
-                _set(_on_import.waiting.pop(name, []))
+                _set(sys.modules[name], _on_import.waiting.pop(name, {}))
         _applied.add(self.mark)
 
 
-def _all_module_values() -> list[tuple[Any, str]]:
-    """The owner and the name of every value in the user's loaded modules."""
-    found = []
-    for name, module in list(sys.modules.items()):
-        is_ours = name.partition(".")[0] == "mootools"
-        is_from_file = type(module) is ModuleType and vars(module).get("__file__")
-        if is_from_file and not is_ours and not is_installed(module.__name__):
-            found += [(module, key) for key in vars(module) if not key.startswith("__")]
-    return found
+def _is_users(name: str) -> bool:
+    """Whether a module is the user's own. It may have a library's name."""
+    module = sys.modules.get(name)
+    package = name.partition(".")[0]
+    # cloudpickle sends what a script or notebook defines whole.
+    if package in ("mootools", "__main__", "__mp_main__"):
+        return False
+    if type(module) is not ModuleType or not vars(module).get("__file__"):
+        return False
+    path = Path(vars(module)["__file__"])
+    if {"site-packages", "dist-packages"} & set(path.parts) or path.suffix != ".py":
+        return False
+    return not path.is_relative_to(STANDARD_LIBRARY)
 
 
-def _pickled(owner: Any, name: str) -> bytes:
-    """A value with its owner and name; nothing if it is one that the import makes."""
+def _contents(owner: Any) -> Mapping[Any, Any]:
+    if isinstance(owner, list | tuple):
+        return dict(enumerate(owner))
+    return owner if isinstance(owner, dict) else getattr(owner, "__dict__", {})
+
+
+def _values_in(
+    owner: Any, module: str, path: tuple[Any, ...], seen: set[int]
+) -> Iterator[tuple[tuple[Any, ...], bytes]]:
+    """What a module holds, or a value in it.
+
+    A class or a function is pickled without its attributes, and a value that holds
+    such a thing as a lock not at all. So those are sent part by part. The lock itself
+    is as the import makes it.
+    """
+    seen.add(id(owner))
+    for name, value in list(_contents(owner).items()):
+        is_pythons = str(name).startswith(("__", "_abc_"))
+        if is_pythons or isinstance(value, ModuleType | EnumType | property):
+            continue
+        pickled = _pickled(value)
+        if pickled:
+            yield (*path, name), pickled
+            has_parts = isinstance(value, type | FunctionType) and (
+                value.__module__ == module
+            )
+        else:
+            is_plain = isinstance(value, dict | list | tuple | SimpleNamespace)
+            maker = type(value).__module__
+            has_parts = is_plain or maker == "__main__" or _is_users(maker)
+        if has_parts and id(value) not in seen:
+            yield from _values_in(value, module, (*path, name), seen)
+
+
+def _pickled(value: Any) -> bytes:
     try:
-        value = vars(owner)[name]
-        if isinstance(value, ModuleType):
-            return b""
-        return cloudpickle.dumps((owner, name, value))
+        return cloudpickle.dumps(value)
     except Exception:  # Such as an open file.
         return b""
 
 
-def _set(values: list[_Value]) -> None:
-    for pickled, is_seen in values:
+def _set(module: ModuleType, values: Values) -> None:
+    for (*path, name), pickled in values.items():
         try:
-            owner, name, value = pickle.loads(pickled)
-        except Exception:
-            if is_seen:
-                raise
-            continue
-        if _pickled(owner, name) != pickled:
-            with suppress(AttributeError):  # The members of an Enum cannot be set.
-                setattr(owner, name, value)
+            owner: Any = module
+            for step in path:
+                owner = _contents(owner)[step]
+            held = _contents(owner)
+            if name in held and _pickled(held[name]) == pickled:
+                continue
+            if isinstance(owner, dict | list):
+                owner[name] = pickle.loads(pickled)
+            else:
+                setattr(owner, name, pickle.loads(pickled))
+        except Exception as error:
+            place = ".".join(map(str, [module.__name__, *path, name]))
+            raise TypeError(
+                f"The model cannot be sent to another process as it is, because "
+                f"{place} cannot be set there ({error!r}). Set it in the file."
+            ) from None
 
 
 class _OnImport:
@@ -113,7 +143,7 @@ class _OnImport:
     """
 
     def __init__(self) -> None:
-        self.waiting: dict[str, list[_Value]] = {}
+        self.waiting: dict[str, Values] = {}
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         if name not in self.waiting:
@@ -126,7 +156,7 @@ class _OnImport:
 
         def execute_and_set(module: ModuleType) -> None:
             execute(module)
-            _set(values)
+            _set(module, values)
 
         spec.loader.exec_module = execute_and_set  # type: ignore[method-assign]
         return spec

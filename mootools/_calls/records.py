@@ -1,6 +1,6 @@
 """Earlier calls in one form, whether they come from a journal, a table or a result."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
-from .._core.choices import OneOf
 from .._core.constraints import entries
+from .._core.problem import BUILT_IN
 from .._core.space import Space
-from .._tables.columns import as_numbers, column_named, folded, matching, places, title
-from .._tables.numbers import readings
-from .._tables.units import split_name, split_quantity
+from .._tables.columns import as_numbers, column_named, folded, places
+from .._tables.designs import columns_for, designs_in, no_column
 from .calling import Outcome
-from .stamps import models_of
 
+VERSIONED = "version:"  # This begins the name of a model that has a version.
 ERROR_COLUMNS = ("error (call)", "error")  # As `read_journal` names the one it has.
 # What people write in such a column where all is well, and for an output still to come.
 NO_ERROR = {"false", "no", "n", "none", "ok", "0", "-"}
@@ -26,7 +25,7 @@ WAITING |= {"in progress", "under way", "underway", "todo", "to do", "tbd", "?"}
 
 @dataclass(slots=True, eq=False)
 class Record:
-    """One design that was run, what came of it, and which model it was run on.
+    """One design that was run, what came of it, and on which model.
 
     Attributes
     ----------
@@ -34,8 +33,8 @@ class Record:
         The design as a row of `Result.x`, with NaN for a value that cannot be read.
     outcome
         One row of values, or an error, or neither if the design has not been run.
-    model
-        The model's name, as `identity.py` describes it.
+    version
+        That of its problem, if it had one.
     place
         Where the user finds this record, such as "line 7".
     run
@@ -43,18 +42,18 @@ class Record:
     row, so_far
         In a table, the record's position; and if it is under way, the outputs that it
         has already.
-    is_renamed
-        Whether it was made by another model, which a check then took for this one.
+    is_typed
+        Whether it is from a table that does not say what made it, and may be rounded.
     """
 
     x: Array
     outcome: Outcome
-    model: str
+    version: str | None
     place: str
     run: str = ""
     row: int = 0
     so_far: Mapping[str, float] = field(default_factory=dict)
-    is_renamed: bool = False
+    is_typed: bool = False
 
     def is_sound(self, used: Collection[str]) -> bool:
         """Whether it has a finite number for each of these outputs."""
@@ -62,69 +61,6 @@ class Record:
 
     def is_pending(self) -> bool:
         return self.outcome.values is None and not self.outcome.error
-
-
-def columns_for(table: pd.DataFrame, names: Sequence[str]) -> dict[str, Any]:
-    """The column for each of these names that has exactly one.
-
-    A name that is not there may match loosely, as "mass" does "Mass [kg]", but never a
-    column that another of the names could mean: d and D are two variables.
-    """
-    found: dict[str, Any] = {name: name for name in names if name in table.columns}
-    loose = {name: matching(table, name) for name in names if name not in found}
-    claimed = [*found.values(), *(c for columns in loose.values() for c in columns)]
-    for name, columns in loose.items():
-        if len(columns) == 1 and claimed.count(columns[0]) == 1:
-            found[name] = columns[0]
-    return found
-
-
-def designs_in(table: pd.DataFrame, space: Space, columns: dict[str, Any]) -> Array:
-    """The table's designs as rows of `x`, given the column of each variable."""
-    x = np.empty((len(table), len(space.names)))
-    for j, name in enumerate(space.names):
-        cells = table[column_named(table, columns[name])]
-        if j in space.choices:
-            _check_unit(table, cells, space.choices[j])
-            x[:, j] = choices_in(cells.tolist(), space.choices[j])
-        else:
-            x[:, j] = as_numbers(cells)
-    return x
-
-
-def _check_unit(table: pd.DataFrame, cells: pd.Series, choice: OneOf) -> None:
-    """Refuse sizes in another unit than the choices', which would match by number."""
-    units = {split_quantity(str(label))[1] for label in choice.labels}
-    written = {split_quantity(str(cell))[1] for cell in cells.unique()}
-    written.add(split_name(title(table, cells.name))[1])
-    others = sorted(written - units - {""})
-    if others and "" not in units:
-        raise ValueError(
-            f"The choices of {cells.name!r} are in {' and '.join(sorted(units))}, but "
-            f"the table has {others[0]}. Use one: units are never converted."
-        )
-
-
-def choices_in(cells: list[Any], choice: OneOf) -> list[float]:
-    """What stands in `x` for each cell, or NaN.
-
-    A cell that is none of the choices may still mean one, as "Steel" does "steel". A
-    file's "4 mm" or "007" has been read as a number, which means the choice so spelt.
-    """
-    meanings = [_meaning(label) for label in choice.labels]
-    numbers = []
-    for cell in cells:
-        number = choice.number(cell, by_position=False)
-        if np.isnan(number) and meanings.count(_meaning(cell)) == 1:
-            number = choice.numbers[meanings.index(_meaning(cell))]
-        numbers.append(number)
-    return numbers
-
-
-def _meaning(cell: Any) -> float | str:
-    """The amount in a cell, or else its text without what people vary freely."""
-    amount, _ = split_quantity(str(cell))
-    return readings(amount).get(".", folded(cell))
 
 
 def from_table(
@@ -157,10 +93,11 @@ def from_table(
 
     records = []
     errors = _errors(table, outputs, is_empty)
-    models = models_of(table, [*(columns[name] for name in space.names), *needed])
-    rows = zip(errors, models, places(table, np.arange(len(x))))
-    for i, (error, model, place) in enumerate(rows):
-        record = Record(x[i], Outcome(error=error), model, place, row=i)
+    versions = _versions(table)
+    rows = zip(errors, versions or [None] * len(x), places(table, np.arange(len(x))))
+    for i, (error, version, place) in enumerate(rows):
+        outcome = Outcome(error=error)
+        record = Record(x[i], outcome, version, place, row=i, is_typed=not versions)
         if not error and is_under_way[i]:
             record.so_far = dict(zip(names, values[i]))
         elif not error:
@@ -169,9 +106,25 @@ def from_table(
     return records
 
 
-def no_column(what: str, name: str, table: pd.DataFrame) -> ValueError:
-    listed = ", ".join(map(str, table.columns))
-    return ValueError(f"{what} needs one column for {name!r}, but has {listed}.")
+def version_in(model: str) -> str | None:
+    """The version in a stored name of a model. Any other name is a digest, or empty."""
+    return model.removeprefix(VERSIONED) if model.startswith(VERSIONED) else None
+
+
+def _versions(table: pd.DataFrame) -> list[str | None]:
+    """The version of each row, or nothing if the table does not say."""
+    if "version" in table.attrs:
+        version = table.attrs["version"]
+        # A table can be edited, and only the user can vouch for it then.
+        return [None if str(version).startswith(BUILT_IN) else version] * len(table)
+    if table.attrs.get("versions") in table.columns:
+        return [version or None for version in table[table.attrs["versions"]]]
+    # Tables that were pickled up to version 0.4 list their models' names.
+    stamp = table.attrs.get("made by", {})
+    models = list(stamp.get("cells") or stamp.get("rows") or ())
+    if len(models) == 1:
+        return [version_in(models[0])] * len(table)
+    return [None] * len(table) if models or "versions" in table.attrs else []
 
 
 def output_columns(

@@ -22,7 +22,6 @@ from .._core.checks import Array
 from .._core.problem import Problem
 from .calling import Outcome, call
 from .failures import PATIENCE_WITH_TYPOS
-from .identity import Identity
 from .module_values import ModuleValues
 from .timeout import call_with_timeout, end_servers
 
@@ -51,7 +50,7 @@ class Relay(ABC):
 class Workers:
     """Runs the model on batches of designs, of which `width` can run at once."""
 
-    def __init__(self, problem: Problem, executor: Any, identity: Identity) -> None:
+    def __init__(self, problem: Problem, executor: Any) -> None:
         self._task: Callable[[Array], Outcome] = partial(call, problem)
         if isinstance(problem.model, Relay) and problem is problem.model.outer:
             self._task = problem.model.outcome
@@ -59,9 +58,7 @@ class Workers:
             executor is None or isinstance(executor, ThreadPoolExecutor)
         )
         if leaves_process or problem.timeout is not None:
-            self._task = partial(
-                call_elsewhere, problem, ModuleValues.of(identity.digest)
-            )
+            self._task = partial(call_elsewhere, problem, ModuleValues.now())
         self._pickled = b""
         if problem.timeout is not None:
             self._pickled = _pickle(self._task)

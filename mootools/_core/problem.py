@@ -22,6 +22,7 @@ SHORTEST_TIMEOUT = 1e-3  # Seconds. Passing a design to another process takes th
 
 # The problems that are being pickled right now, since a model may refer to its own.
 _PICKLING: ContextVar[tuple["Problem", ...]] = ContextVar("pickling", default=())
+BUILT_IN = "built-in "  # This begins the version of each of our own problems.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,9 +56,9 @@ class Problem:
         Seconds after which a call is ended and counts as failed. The model then runs
         in a process of its own.
     version : str, optional
-        Names the model, in place of a digest of its code and data. Earlier calls of
-        the same version are trusted without a check, and those of another are not
-        used. Give one if the model reads files, or never gives the same value twice.
+        Names the model; change it whenever the outputs change. Earlier calls of the
+        same version are trusted, and those of another are not used. Without one, some
+        earlier calls are run again as a check.
 
     Examples
     --------
@@ -108,6 +109,8 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy of the problem in which these arguments are changed."""
+        if "model" in changes and not self.has_users_version:
+            changes.setdefault("version", None)  # Ours was for our own model.
         return dataclasses.replace(self, **changes)
 
     @cached_property
@@ -130,7 +133,11 @@ class Problem:
         """The upper bound of each variable in `names`."""
         return self.space.high
 
-    # The next three are for the package's own methods.
+    # The next four are for the package's own methods.
+
+    @property
+    def has_users_version(self) -> bool:
+        return self.version is not None and not str(self.version).startswith(BUILT_IN)
 
     @cached_property
     def space(self) -> Space:

@@ -137,11 +137,6 @@ class Result:
 
     def _summary(self) -> str:
         sentences = [f"{counted(len(self), 'design')} from {self.calls:,} model calls."]
-        if self.failures:
-            sentences.append(
-                f"The model failed on {self.failures:,}; "
-                f"the first error: {self.first_error}."
-            )
         certificate = str(self.certificate or "")
         sentences += [notice for notice in self.notices if notice not in certificate]
         if certificate:

@@ -43,7 +43,7 @@ def certificate(
     if better and (better.f - design.f > ACCURACY * land.scale).any():
         better = None  # A proof must hold in the numbers as the user sees them.
         doubt = BETTER_IN_NOISE
-    doubt = ev.doubt_about(design) or doubt
+    doubt = ev.confirm(design) or doubt
     witness = ev.result(better) if better else None
 
     if violated or witness:

@@ -46,4 +46,5 @@ def evaluate(
         designs = ev(as_points(ev.space, x))
         if not ev.has_worked:
             raise ev.broken()
+        ev.confirm(designs)
         return ev.table(designs).assign(feasible=designs.violation == 0)

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, first_population, starting_designs
+from .._calls.given import Given, starting_designs
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.fronts import nondominated
@@ -20,6 +20,7 @@ from .._gradient.anchors import Ends, confirm, locate
 from .._gradient.landscape import Landscape
 from .._gradient.nadir import find_nadir
 from .._gradient.sampling import first_look
+from .._population.start import first_population
 from .repair import Repair
 
 SHARE = 0.4  # The most of a run's calls that the first search for the ends may take.

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, first_population
+from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of, per_objective
 from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
@@ -30,6 +30,7 @@ from .._gradient.subproblem import Subproblem
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
 from .._population.anchors import evolve_anchors
+from .._population.start import first_population
 from .plan import follow
 from .robust_nnc.plane import ScaledPlane
 from .robust_nnc.solvers import ByGa, BySqp

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, adopt, first_population
+from .._calls.given import Given, adopt
 from .._calls.journal import JournalPath
 from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
 from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
@@ -20,6 +20,7 @@ from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
 from .._population.nsga2 import Breeder
+from .._population.start import first_population
 from .equal_stress import EqualStress
 from .front_search import RobustBreeder, begin, extent_of, search_front
 from .plan import follow

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, first_population
+from .._calls.given import Given
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.fronts import CORNER_WEIGHTS, corner_weights, ranges, tie_break
 from . import ga
+from .start import first_population
 
 PULL = 1e-5  # Of the other objectives: too slight to move a minimum that is unique.
 # Each run's share of the generations, and the width to which its mutation narrows.

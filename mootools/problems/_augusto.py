@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from .._core.checks import Array, one_of
-from .._core.problem import Problem
+from .._core.problem import BUILT_IN, Problem
 
 
 def _quadratics(x1: Array, x2: Array) -> dict[str, Array]:
@@ -32,6 +32,7 @@ def quadratics() -> Problem:
         {"x1": (-10, 10), "x2": (-10, 10)},
         minimize=["f1", "f2"],
         vectorized=True,
+        version=f"{BUILT_IN}quadratics",
     )
 
 
@@ -65,6 +66,7 @@ def cantilever() -> Problem:
         minimize=["mass", "deflection"],
         constraints={"stress": (None, 300), "deflection": (None, 5)},
         vectorized=True,
+        version=f"{BUILT_IN}cantilever",
     )
 
 
@@ -170,4 +172,5 @@ def bulk_carrier(variant: str = "augusto") -> Problem:
         maximize=["annual_cargo"],
         constraints={f"g{j}": (None, 0) for j in range(1, 10)},
         vectorized=True,
+        version=f"{BUILT_IN}ship of at least {least_deadweight} t",
     )

@@ -7,7 +7,7 @@ import moocore
 import numpy as np
 
 from .._core.checks import Array, count, one_of
-from .._core.problem import Problem
+from .._core.problem import BUILT_IN, Problem
 
 # f2 = g * h(f1, f1 / g), after Zitzler, Deb and Thiele (2000).
 SHAPES: dict[str, Callable[[Array, Array], Array]] = {
@@ -32,7 +32,9 @@ def _sum_in_order(rows: Array) -> Array:
 def _zdt(shape: str, n: int) -> Problem:
     n = count("n_variables", n, least=2)
     variables = {"x": ([0] * n, [1] * n)}
-    return Problem(partial(_zdt_model, shape), variables, ["f1", "f2"], vectorized=True)
+    model = partial(_zdt_model, shape)
+    version = f"{BUILT_IN}{shape}"
+    return Problem(model, variables, ["f1", "f2"], vectorized=True, version=version)
 
 
 def zdt1(n_variables: int = 30) -> Problem:
@@ -112,7 +114,9 @@ def dtlz2(n_variables: int = 12, n_objectives: int = 3) -> Problem:
     n = count("n_variables", n_variables, least=m)
     names = [f"f{i + 1}" for i in range(m)]
     variables = {"x": ([0] * n, [1] * n)}
-    return Problem(partial(_dtlz2_model, m), variables, names, vectorized=True)
+    model = partial(_dtlz2_model, m)
+    version = f"{BUILT_IN}dtlz2 of {m} objectives"
+    return Problem(model, variables, names, vectorized=True, version=version)
 
 
 def exact_front(name: str, points: int = 1000) -> Array:

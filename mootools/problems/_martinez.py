@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.checks import Array, count
-from .._core.problem import Problem
+from .._core.problem import BUILT_IN, Problem
 
 
 def _quartic(x: Array) -> dict[str, Array]:
@@ -33,6 +33,7 @@ def quartic(n_objectives: int = 3) -> Problem:
         names,
         constraints={"g": (None, 0)},
         vectorized=True,
+        version=f"{BUILT_IN}quartic",
     )
 
 
@@ -66,6 +67,7 @@ def i_beam() -> Problem:
         minimize=["area", "deflection"],
         constraints={"stress": (None, 16)},
         vectorized=True,
+        version=f"{BUILT_IN}I-beam",
     )
 
 
@@ -132,5 +134,6 @@ def gearbox(whole_teeth: bool = False) -> Problem:
         minimize=["volume", "stress1", "stress2"],
         constraints=constraints,
         vectorized=True,
+        version=f"{BUILT_IN}gearbox",
         integers=["x3"] if whole_teeth else [],
     )

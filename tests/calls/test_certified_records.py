@@ -32,8 +32,9 @@ def test_the_certified_design_is_run_again(search, model, holds, tmp_path):
     journal = tmp_path / "calls.jsonl"
     assert search(PROBLEM, journal=journal).certificate.pareto
     changed = PROBLEM.replace(model=model)
-    # This call records in the journal that a check has confirmed the earlier model.
-    mt.evaluate(changed, [0.912, 0.345], journal=journal)
-    again = search(changed, journal=journal)
-    assert again.certificate.pareto == holds and again.new_calls <= 2
-    assert ("may be wrong" in repr(again)) != holds
+    if holds:
+        again = search(changed, journal=journal)
+        assert again.certificate.pareto and again.new_calls <= 2
+    else:
+        with pytest.raises(ValueError, match="its model gave a = "):
+            search(changed, journal=journal)

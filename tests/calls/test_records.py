@@ -20,13 +20,14 @@ import pandas as pd
 import portalocker
 import psutil
 import pytest
-from every_method import BEAM, METHODS, beam
+from every_method import BEAM, METHODS, beam, checks_on
 from pytest import approx
 from scipy.interpolate import CubicSpline
 
 import mootools as mt
 
 quick = partial(mt.nsga2, pop_size=10, generations=4)
+CHECKS = checks_on(40)
 
 
 def line(model, **options):
@@ -86,28 +87,16 @@ PLACES = {
 @pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
 def test_a_constant_is_seen_wherever_it_is_kept(place, tmp_path):
     quick(scaled_by(place(2.0)), journal=tmp_path / "j")
-    assert quick(scaled_by(place(2.0)), journal=tmp_path / "j").new_calls == 0
+    assert quick(scaled_by(place(2.0)), journal=tmp_path / "j").new_calls <= CHECKS
     with pytest.raises(ValueError, match="its model gave a = "):
         quick(scaled_by(place(3.0)), journal=tmp_path / "j")
 
 
 @pytest.mark.parametrize("name", ["zdt3", "dtlz2", "bulk_carrier", "gearbox"])
-def test_models_written_with_numpy_are_seen_whole(name):
+def test_the_built_in_problems_pay_for_no_check(name):
     problem = getattr(mt.problems, name)()
     start = mt.anchors(problem)
     assert mt.nsga2(problem, pop_size=len(start), generations=1, start=start).calls == 0
-
-
-def test_what_cannot_be_seen_into_costs_one_call(tmp_path):
-    def hidden(k):
-        return scaled_by(partial(next, iter(lambda: k, None)))
-
-    quick(hidden(2.0), journal=tmp_path / "j")
-    for seed in (1, 2):
-        quick(hidden(2.0), journal=tmp_path / "j", seed=seed)
-    assert quick(hidden(2.0), journal=tmp_path / "j").new_calls == 1
-    with pytest.raises(ValueError, match="different problem"):
-        quick(hidden(3.0), journal=tmp_path / "j")
 
 
 def test_a_front_belongs_to_the_model_as_it_was_then():
@@ -120,7 +109,7 @@ def test_a_front_belongs_to_the_model_as_it_was_then():
     assert is_the_models_own(quick(problem, start=front))
 
 
-def test_a_version_replaces_the_digest(tmp_path):
+def test_a_version_replaces_the_checks(tmp_path):
     (deck := tmp_path / "deck").write_text("2")
     problem = scaled_by(lambda: float(deck.read_text())).replace(version="deck 1")
     first = quick(problem, journal=tmp_path / "j")
@@ -175,7 +164,7 @@ def with_choices(*values):
 def test_a_change_in_any_one_choice_is_found(others, tmp_path):
     quick(with_choices(Alloy(7850), Alloy(2700)), journal=tmp_path / "j")
     same = with_choices(Alloy(7850), Alloy(2700))
-    assert quick(same, journal=tmp_path / "j").new_calls == 0
+    assert quick(same, journal=tmp_path / "j").new_calls <= CHECKS
     with pytest.raises(ValueError, match="different problem"):
         quick(with_choices(*map(Alloy, others)), journal=tmp_path / "j")
 
@@ -194,7 +183,7 @@ def test_odd_choices_go_through_every_door(values, tmp_path):
     problem = with_choices(*values)
     first = quick(problem, journal=tmp_path / "j")
     assert all(any(c is v for v in values) for c in first.table["c"])
-    assert quick(problem, journal=tmp_path / "j").new_calls == 0
+    assert quick(problem, journal=tmp_path / "j").new_calls <= CHECKS + 1
     rows = mt.read_journal(tmp_path / "j")
     for result in (
         quick(problem, start=first),
@@ -222,7 +211,7 @@ def test_an_unused_output_that_was_edited_is_not_replayed(tmp_path):
     quick(line(lambda x: {"a": x, "b": 1 - x, "cost": x}), journal=tmp_path / "j")
     edited = line(lambda x: {"a": x, "b": 1 - x, "cost": 2 * x})
     result = quick(edited, journal=tmp_path / "j")
-    assert result.new_calls == 1 and result.table["cost"].isna().all()
+    assert result.new_calls <= CHECKS and result.table["cost"].isna().all()
     assert "other values of cost" in repr(result)
 
 
@@ -281,7 +270,8 @@ def test_a_table_in_other_units_is_left_out(keeps_attrs):
 
 def test_a_table_that_was_printed_to_a_few_digits_is_used():
     table = typed_in(quick(BEAM)).map(lambda value: float(f"{value:.5g}"))
-    assert len(surrogate(BEAM, known=table).info["evaluated"]) == len(table) + 3
+    result = surrogate(BEAM, known=table)
+    assert len(result.info["evaluated"]) > len(table) and "left out" not in repr(result)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -296,7 +286,8 @@ def test_the_table_of_a_noisy_model_is_used(seed):
 def test_small_rounds_add_up(passed):
     known = None
     for size in (3, 6, 9, 12):
-        result = surrogate(BEAM.replace(constraints={}), max_calls=3, known=known)
+        problem = BEAM.replace(constraints={}, version="mine")
+        result = surrogate(problem, max_calls=3, known=known)
         assert len(result.info["evaluated"].drop_duplicates()) == size
         known = result if passed == "result" else result.info["evaluated"]
 
@@ -401,7 +392,7 @@ def test_a_noisy_model_resumes_the_journal_that_began_with_a_typo(tmp_path):
     rng = np.random.default_rng(0)
     mended = line(lambda x: {"a": x + rng.normal(0, 1e-6), "b": 1 - x})
     first, again = (quick(mended, journal=tmp_path / "j") for _ in range(2))
-    assert again.table.equals(first.table) and again.new_calls <= 4
+    assert again.table.equals(first.table) and again.new_calls <= 3 + CHECKS
 
 
 @pytest.mark.parametrize("cap", [150, 200, 450])
@@ -413,7 +404,8 @@ def test_a_vectorised_model_that_raises_resumes_to_the_same_result(cap, tmp_path
 
     problem = line(model, vectorized=True)
     runs = [mt.nsga2(problem, max_calls=cap, journal=tmp_path / "j") for _ in range(3)]
-    assert [run.new_calls for run in runs] == [cap, 0, 0]
+    assert runs[0].new_calls == cap
+    assert all(run.new_calls <= checks_on(cap) for run in runs[1:])
     assert all(run.table.equals(runs[0].table) for run in runs)
 
 
@@ -458,7 +450,7 @@ def test_a_surrogates_journal_of_version_2_resumes(root, tmp_path):
     stored = root / "tests/data/journal_v2_stand_in.jsonl"
     (tmp_path / "j").write_bytes(stored.read_bytes())
     result = surrogate(BEAM, max_calls=14, journal=tmp_path / "j")
-    assert (result.calls, result.new_calls) == (14, 1)
+    assert result.calls == 14 and result.new_calls <= checks_on(14)
     assert result.info["evaluated"]["mass"].tolist() == approx(
         mt.read_journal(stored)["mass"].tolist()
     )
@@ -470,8 +462,10 @@ def test_a_stored_version_3_journal_opens_and_replays(root, tmp_path):
     assert (
         stored["x"].tolist() == [0.5, 0.25, 0.99] and stored["error"].notna().sum() == 1
     )
-    problem = line(lambda x: pytest.fail("it was called"), version="mesh 3")
+    retried = []
+    problem = line(lambda x: retried.append(x), version="mesh 3")
     assert mt.evaluate(problem, stored, journal=tmp_path / "j")["a"].equals(stored["a"])
+    assert retried == [0.99]
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="They hold tables of pandas 3.")
@@ -484,10 +478,8 @@ def test_results_that_an_earlier_release_pickled_load_and_serve(root):
         fresh = mt.evaluate(result.problem, result)[result.problem.objectives]
         assert repr(result) and fresh.to_numpy() == approx(result.f)
         assert quick(result.problem, start=result).calls < 42
-    assert (
-        len(surrogate(beam(BEAM.model), known=results["stand-in"]).info["evaluated"])
-        == 13
-    )
+    more = surrogate(beam(BEAM.model), known=results["stand-in"], max_calls=8)
+    assert len(more.info["evaluated"]) > 10 and "left out" not in repr(more)
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="They hold tables of pandas 3.")

@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from ..._calls.records import columns_for
 from ..._core.checks import between, count
 from ..._core.notices import counted, silence
 from ..._tables.columns import as_text
+from ..._tables.designs import columns_for
 from ..._tables.write import FORMATS, as_delimited, marks_of, write_table
 from ..._workbench.reading.read import Layout, read_runs, read_table
 from ..._workbench.suggesting.campaign import Round, next_round

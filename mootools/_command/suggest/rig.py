@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._calls.records import choices_in, columns_for
 from ..._core.checks import must_name
 from ..._core.choices import OneOf
 from ..._core.problem import Problem
@@ -17,6 +16,7 @@ from ..._methods.control import control_function
 from ..._methods.nsga2 import nsga2
 from ..._methods.wsfm import wsfm
 from ..._tables.columns import as_numbers, column_named, folded, matching, places
+from ..._tables.designs import choices_in, columns_for
 from ..._workbench.suggesting.campaign import Campaign
 from .. import flags
 from .expressions import Expression, Sheet

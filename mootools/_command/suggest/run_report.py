@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._calls.records import columns_for
 from ..._core.constraints import as_typed
 from ..._core.notices import counted
 from ..._tables.columns import as_text
+from ..._tables.designs import columns_for
 from ..._workbench.choosing.explore import Page, filled_in
 from ..._workbench.reading.amounts import as_written
 from ..._workbench.suggesting.campaign import Campaign, Round

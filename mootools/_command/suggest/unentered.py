@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..._calls.records import columns_for
 from ..._core.checks import Array
 from ..._core.notices import silence
 from ..._tables.columns import as_numbers, places
+from ..._tables.designs import columns_for
 from ..._workbench.reading.read import Layout, read_runs
 from ..._workbench.reading.workbook import filled_sheets, is_workbook
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._calls.records import columns_for
 from ..._core.choices import OneOf
 from ..._tables.columns import as_numbers, as_text, column_named, folded
+from ..._tables.designs import columns_for
 from ..._tables.numbers import are_labels
 from ..._tables.units import split_amount
 from ..._workbench.reading.amounts import read_amount

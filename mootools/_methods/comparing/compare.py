@@ -17,7 +17,6 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..._calls.digest import digest
 from ..._calls.dispatch import BAR_DELAY
 from ..._calls.module_values import ModuleValues
 from ..._calls.workers import prepare
@@ -254,7 +253,7 @@ def _endings(
         return
     pool, _ = prepare(executor)
     if not isinstance(executor, ThreadPoolExecutor):
-        settings = ModuleValues.of(digest(problem.model))
+        settings = ModuleValues.now()
         jobs = [partial(_elsewhere, cloudpickle.dumps((settings, job))) for job in jobs]
     futures = [pool.submit(job) for job in jobs]
     try:

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..._calls.calling import Outcome
-from ..._calls.identity import MARK_BYTES, Identity
+from ..._calls.evaluator import MARK_BYTES
 from ..._calls.workers import Relay, Workers
 from ..._core.checks import Array
 from ..._core.problem import Problem
@@ -46,7 +46,7 @@ class Meter(Relay):
         # A version that no other run has, so that no earlier call can be replayed.
         versioned = problem.replace(version=f"compare {secrets.token_hex(MARK_BYTES)}")
         self.outer = versioned.replace(model=self, timeout=None)
-        self._workers = Workers(problem, None, Identity(versioned))
+        self._workers = Workers(problem, None)
         self._lock = threading.Lock()
         self._process = os.getpid()
 

@@ -10,7 +10,7 @@ from pymoo.core.repair import NoRepair, Repair
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
 from ..._core.constraints import Constraints, entries
-from ..._core.notices import silence
+from ..._core.notices import notify, silence
 from ..._core.problem import Problem
 from .meter import Meter
 
@@ -81,7 +81,7 @@ class PymooProblem(pymoo.core.problem.Problem):
         designs = ev(self.to_box(x))
         sound = ~designs.failed
         if not had_failed and not sound.all():
-            ev.tell_of_failures()
+            notify(ev.failure_note())
         declared = self.problem.parsed_constraints
         g = np.full((len(x), len(declared.outputs)), FAILED)
         if sound.any():

@@ -13,13 +13,14 @@ import pandas as pd
 from ..._calls.calling import Outcome
 from ..._calls.evaluator import Evaluator
 from ..._calls.formulas import Formulas
-from ..._calls.records import Record, columns_for
+from ..._calls.records import Record
 from ..._core.checks import Array
 from ..._core.declarations import Gives
 from ..._core.problem import Problem
 from ..._core.result import InfeasibleError, Result
 from ..._core.space import Space
 from ..._tables.columns import labels, title
+from ..._tables.designs import columns_for
 from .domain import Domain
 from .fit_summary import FitSummary
 from .known import known_runs, observations, tell_of_repeats

@@ -9,16 +9,18 @@ import pandas as pd
 from ..._calls.checking import repeat_scatter
 from ..._calls.evaluator import Evaluator
 from ..._calls.gate import Verdict
-from ..._calls.journal import OLD_RUN
-from ..._calls.records import Record, from_table, no_column, output_columns
+from ..._calls.records import Record, from_table, output_columns
 from ..._core.checks import Array
 from ..._core.constraints import without_round_off_at
 from ..._core.result import Result
 from ..._core.space import Space
+from ..._tables.designs import no_column
 from .penalties import UNPHYSICAL
 from .surrogate import Observations
 
 Known: TypeAlias = pd.DataFrame | Result | None
+
+MARKED = "call "  # This begins the mark of a run of `with_surrogate` in a journal.
 
 
 class Runs(NamedTuple):
@@ -116,18 +118,19 @@ class Journalled:
     made `after` its own began wait until its own are used up, so that it takes the same
     path again.
 
-    `first_design` is the one that this call would begin with if nothing were known. A
-    journal from before version 3 marks no runs, so only that shows whose it is.
+    `first_design` is the one that this call would begin with if nothing were known. In
+    a journal of an earlier release, only that shows which run is its own.
     """
 
     def __init__(self, ev: Evaluator, first_design: Array) -> None:
         self.space = ev.space
         records = [r for r in ev.journalled() if not r.outcome.spoilt]
-        own_runs = {ev.run}
-        unmarked = [record for record in records if record.run == OLD_RUN]
         x = ev.space.to_x(ev.space.snap(first_design[None]))[0]
-        if any(np.allclose(record.x, x) for record in unmarked):
-            own_runs.add(OLD_RUN)
+        own_runs = {ev.run} | {
+            record.run
+            for record in records
+            if not record.run.startswith(MARKED) and np.allclose(record.x, x)
+        }
 
         self.own = deque(record for record in records if record.run in own_runs)
         began = records.index(self.own[0]) if self.own else len(records)

@@ -44,7 +44,7 @@ def best_so_far(
         )
     chosen = summary.designs[rows]
     if summary.setup.use.control:
-        objection = objection or ev.doubt_about(chosen[0])
+        objection = objection or ev.confirm(chosen[0])
     state = Verdict(False, objection)
     if not objection:
         with quietly():

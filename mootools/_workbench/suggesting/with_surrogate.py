@@ -4,6 +4,8 @@ It is ours, and in none of the papers. No round depends on the budget, so a long
 repeats a shorter one.
 """
 
+import hashlib
+import re
 import secrets
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -12,9 +14,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..._calls.digest import digest
 from ..._calls.evaluator import Evaluator
 from ..._calls.formulas import Formulas
+from ..._calls.gate import StaleError
 from ..._calls.journal import JournalPath
 from ..._core.checks import count
 from ..._core.designs import Designs
@@ -23,6 +25,7 @@ from ..._core.result import Result
 from .domain import Domain
 from .initial_design import hypercubes
 from .known import (
+    MARKED,
     Journalled,
     Known,
     as_table,
@@ -126,28 +129,35 @@ def with_surrogate(
         planner = Planner(ev, setup, domain, seed, observations(ev, runs.beyond))
         records = without_copies(runs.passed + journalled.before)
         designs = ev.accept([record for record in records if not record.is_pending()])
-        return _loop(planner, journalled, designs, max_calls, batch)
+        return _loop(planner, journalled, designs, batch)
 
 
 def _loop(
     planner: Planner,
     journalled: Journalled,
     designs: Designs,
-    max_calls: int,
     batch: int,
 ) -> Result:
     """Take a step and run its designs, until the calls or the designs run out."""
     ev = planner.ev
     history: History = []
     while True:
-        left = 0 if ev.spent else max(max_calls - ev.calls, 0)
+        left = 0 if ev.spent else max(int(ev.cap) - ev.calls, 0)
         wanted = batch if left else 0
         points, summary = planner.step(designs, designs.x[:0], wanted, in_loop=True)
         if summary is not None and len(summary.chosen()):
             history.append((ev.calls, summary.designs[summary.chosen()]))
-            if planner.setup.use.control and 0 < left <= batch and not journalled.own:
-                ev.doubt_about(history[-1][1][0])  # Now, while a call is left for it.
-                left = max(max_calls - ev.calls, 0)
+            if left <= batch and not journalled.own:
+                try:
+                    ev.confirm(history[-1][1])  # Now, while calls are left for it.
+                except StaleError as error:
+                    designs = ev.without_records(designs)
+                    if ev.journalled() or not len(designs):
+                        raise
+                    ev.notice("known", f"{error} They were left out.")
+                    history.clear()
+                    continue
+                left = min(left, max(int(ev.cap) - ev.calls, 0))
         if not len(points):
             break
 
@@ -155,7 +165,7 @@ def _loop(
         if ev.spent:
             new = new.sound()  # Those that the cap turned away did not fail.
         designs += new
-        if ev.calls < max_calls:
+        if ev.calls < ev.cap:
             designs += ev.accept(journalled.now_due())
 
     if summary is None:
@@ -165,9 +175,10 @@ def _loop(
 
 def _mark(setup: MethodSetup, problem: Problem, known: Known, *settings: Any) -> str:
     """What a repeat of this call knows its own lines by, whatever its budget."""
-    without_model = problem.replace(model=None, timeout=None, version=None)
     given = known.table if isinstance(known, Result) else known
-    if isinstance(given, pd.DataFrame):
-        given = pd.DataFrame(given)  # Without its attrs, which differ between runs.
+    rows = None if given is None else given.to_csv()
+    aims = (problem.variables, problem.minimize, problem.maximize, problem.constraints)
     method = getattr(setup.method, "__qualname__", "")
-    return digest(None, method, setup.options, without_model, given, *settings).text
+    text = repr((method, setup.options, aims, problem.integers, rows, settings))
+    without_addresses = re.sub(r" at 0x\w+", "", text)
+    return MARKED + hashlib.sha256(without_addresses.encode()).hexdigest()[:16]

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ...._calls.evaluator import Evaluator
-from ...._calls.records import columns_for, designs_in, no_column
 from ...._core.checks import Array
 from ...._core.notices import counted
 from ...._core.space import Space
 from ...._tables.columns import places
+from ...._tables.designs import columns_for, designs_in, no_column
 from ..rounding import Grid, Rounding
 
 OFF_GRID = 1e-9  # Of a variable's range.

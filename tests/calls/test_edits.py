@@ -1,6 +1,5 @@
-"""A plain model resumes for nothing, and any other for a call that shows its edits."""
+"""No edit of a model is replayed, and no outage either."""
 
-import hashlib
 import importlib
 import os
 import sys
@@ -9,9 +8,9 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
-import numpy as np
 import pandas as pd
 import pytest
+from every_method import checks_on
 
 import mootools as mt
 
@@ -91,54 +90,16 @@ def test_no_edit_is_replayed_wherever_it_hides(place, load, tmp_path, monkeypatc
 
     first = quick(problem(1), journal="j")
     assert first.table["a"].equals(first.table["x"].rename("a"))
-    assert quick(problem(1), journal="j").new_calls <= 1
+    assert quick(problem(1), journal="j").new_calls <= checks_on(4)
     with pytest.raises(ValueError, match="its model gave a = "):
         quick(problem(2), journal="j")
-
-
-PLAIN = """
-import enum, math
-from dataclasses import dataclass, field
-from typing import NamedTuple
-import numpy as np
-from scipy.integrate import quad
-from scipy.special import erf
-import rig
-
-class Finish(enum.Enum):
-    BARE = 1.0
-
-@dataclass(frozen=True)
-class Plate:
-    sizes: list = field(default_factory=lambda: [1, 2])
-
-class Outputs(NamedTuple):
-    a: float
-    b: float
-
-def model(x):
-    from math import cos
-    if x < 0:
-        raise ValueError(f"{x} is negative")
-    v = np.array([x, rig.K], dtype=np.float64)
-    a = np.linalg.norm(v) + np.sum(np.sqrt(v)) + math.pi * np.pi * erf(x) * cos(x)
-    a += sum(s for s in Plate().sizes) * Finish.BARE.value + quad(abs, 0, x)[0]
-    return Outputs(float(a), max(0, 1 - np.interp(x, [0, 1], np.ones(2).cumsum())))
-"""
-
-
-def test_a_plain_model_resumes_with_no_call(load):
-    load("rig", "K = 1; unrelated = open(__file__); unrelated.close()")
-    quick(line(load("mine", PLAIN).model), journal="j")
-    again = quick(line(load("mine", PLAIN).model), journal="j")
-    assert again.new_calls == 0 and not again.notices
 
 
 @pytest.mark.parametrize("where", ["timeout", "pool"])
 @pytest.mark.parametrize(
     "place", ['getattr(rig, "K")', 'importlib.import_module("other").K']
 )
-def test_another_process_has_the_values_that_the_digest_cannot_see(where, place, load):
+def test_another_process_has_the_values_however_they_are_reached(where, place, load):
     load("rig", "K = 1").K = 2
     load("other", "K = 1").K = 2
     load("unneeded", "import os; open(f'loaded in {os.getpid()}', 'w').close(); K = 1")
@@ -153,25 +114,76 @@ def test_another_process_has_the_values_that_the_digest_cannot_see(where, place,
     assert sum(name.startswith("loaded in") for name in os.listdir()) == 1
 
 
-def test_a_large_array_is_hashed_once_in_a_run_and_its_edits_are_seen(
-    tmp_path, monkeypatch
-):
-    field = np.ones(100_000)
-    lookup = {i: (i, 1.0) for i in range(5000)}
-    problem = line(lambda x: {"a": field[7] * lookup[7][1] * x, "b": 1 - x})
-    sizes = []
-    sha256 = hashlib.sha256
-    monkeypatch.setattr(
-        hashlib, "sha256", lambda data=b"": sizes.append(len(data)) or sha256(data)
-    )
-    quick(problem.replace(timeout=60), journal=tmp_path / "j")
-    assert sizes.count(field.nbytes) == 1
-    assert quick(problem, journal=tmp_path / "j").new_calls == 0
-    for container, right, wrong in ((field, 1, 2), (lookup, (7, 1.0), (7, 2.0))):
-        container[7] = wrong
-        with pytest.raises(ValueError, match="its model gave a = "):
-            quick(problem, journal=tmp_path / "j")
-        container[7] = right
+@pytest.mark.parametrize(
+    "held, place",
+    [
+        ("K = np.ones(200_000)", "K[0]"),
+        ("K = {'lock': threading.Lock(), 'k': 1}", "K['k']"),
+        ("class Rig: pass\nK = Rig(); K.lock = threading.Lock(); K.k = 1", "K.k"),
+        ("def K(): pass\nK.k = 1", "K.k"),
+    ],
+)
+def test_a_time_out_changes_no_value_however_large_or_entangled(held, place, load):
+    other = load("other", f"import threading, numpy as np\n{held}")
+    exec(f"{place} = 2", vars(other))
+    reached = f"importlib.import_module('other').{place}"
+    source = f"import importlib\ndef model(x): return {{'a': {reached}, 'b': x}}"
+    assert mt.evaluate(line(load("mine", source).model, timeout=60), [0.5])["a"][0] == 2
+
+
+def notched(notch, **options):
+    """An edit of `notch` matters only at one end of the front."""
+    return line(lambda x: {"a": x * (notch if x < 0.1 else 1), "b": 1 - x}, **options)
+
+
+def test_an_edit_that_only_the_answers_show_stops_the_run(tmp_path):
+    search = partial(mt.nsga2, pop_size=20, generations=5, form="published")
+    old = search(notched(1), journal=tmp_path / "j")
+    before = (tmp_path / "j").read_bytes()
+    with pytest.raises(ValueError, match="its model gave a = "):
+        search(notched(2), journal=tmp_path / "j")
+    assert (tmp_path / "j").read_bytes() == before
+    with pytest.raises(ValueError, match="its model gave a = "):
+        search(notched(2), start=old, generations=1)
+
+
+def test_a_surrogate_goes_on_without_records_that_turn_out_stale():
+    old = mt.nsga2(notched(1), pop_size=20, generations=2, form="published")
+    new = mt.with_surrogate(mt.nsga2, notched(2), known=old, max_calls=30)
+    assert new.table["a"].equals(mt.evaluate(notched(2), new.x)["a"])
+    assert "left out" in repr(new) and new.calls <= 30
+
+
+def test_another_model_does_not_inherit_a_built_in_version():
+    beam = mt.problems.cantilever()
+    assert beam.version and beam.replace(minimize=["mass"]).version == beam.version
+    assert beam.replace(model=lambda d, L: {}).version is None
+
+
+@pytest.mark.parametrize("version", [None, "1"])
+def test_an_outage_stops_the_run_and_is_not_replayed(version, tmp_path):
+    calls = []
+
+    def model(x):
+        calls.append(x)
+        if is_down and len(calls) > 25:
+            raise RuntimeError("the licence server is down")
+        return {"a": x, "b": 1 - x}
+
+    search = partial(mt.nsga2, line(model, version=version), pop_size=10, generations=9)
+    is_down = True
+    with pytest.raises(RuntimeError, match=r"stopped working.*licence server"):
+        search(journal=tmp_path / "j")
+    is_down = False
+    resumed, again = (search(journal=tmp_path / "j") for _ in range(2))
+    assert resumed.table.equals(search().table) and not resumed.failures
+    assert again.new_calls <= (0 if version else checks_on(90))
+
+
+def test_failed_calls_are_among_the_notices():
+    half = line(lambda x: {"a": x, "b": 1 - x} if x < 0.5 else None)
+    result = mt.nsga2(half, pop_size=10, generations=3)
+    assert f"failed on {result.failures} of 30" in " ".join(result.notices)
 
 
 def of_version(version):
@@ -191,8 +203,8 @@ def test_a_stamp_survives_the_selection_of_columns_and_rows(tmp_path):
 
 
 def test_rows_without_a_stamp_are_taken_on_the_users_word_and_it_is_said():
-    tables = [quick(of_version("1"), seed=seed).table for seed in (0, 1)]
-    result = quick(of_version("2"), start=pd.concat(tables, ignore_index=True))
+    typed = pd.DataFrame(quick(of_version("1"), pop_size=8).table.to_dict("list"))
+    result = quick(of_version("2"), start=typed)
     assert "on your word as runs of version '2'" in repr(result)
     assert "8 rows (first at row 0)" in repr(result)
 
