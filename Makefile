@@ -5,8 +5,9 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --ed
 
 NEWEST ?= python3.14
 SEEDS ?= 100 200 300
+PATTERNS ?= 11 12 13 14 15 16
 
-.PHONY: all run test test-oldest test-newest check quick unit validate steady scripts book browser tex article lab bench
+.PHONY: all run test test-oldest test-newest check quick unit validate tolerances steady scripts book browser tex article lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -38,6 +39,11 @@ unit: $(VENV)/.test
 # With LAST_BIT=N the last bit of the models' outputs moves, as on another processor.
 validate: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env notebooks $(if $(LAST_BIT),--last-bit $(LAST_BIT))
+
+# Measures how far the notebooks' numbers drift, and writes notebooks/tolerances.json.
+# CHECK=1 writes nothing, and tests that file on the patterns instead.
+tolerances: $(VENV)/.base
+	$(BIN)/python tests/measure_drift.py $(PATTERNS) $(if $(CHECK),--check) $(if $(ONLY),--only $(ONLY))
 
 # Fails if a verdict or a checked sentence changes with the seeds. ONLY names notebooks.
 steady: $(VENV)/.base

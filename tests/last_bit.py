@@ -5,6 +5,8 @@ output goes up, goes down or stays depends only on its value and on the pattern 
 model still gives the same outputs whenever it is given the same design.
 """
 
+import os
+
 import numpy as np
 
 from mootools._calls import calling
@@ -33,3 +35,16 @@ def install(pattern):
         return outcome
 
     calling._as_outcome = as_moved_outcome
+
+
+def environment(pattern, folder):
+    """The settings that make every kernel, and every worker of its pools, `install`."""
+    code = f"import runpy; runpy.run_path({__file__!r})['install']({pattern})"
+    (folder / "startup.py").write_text(code, "utf-8")
+    in_workers = f"import sys\nif '--multiprocessing-fork' in sys.orig_argv: {code}"
+    (folder / "sitecustomize.py").write_text(in_workers, "utf-8")
+    paths = filter(None, [os.environ.get("PYTHONPATH"), str(folder)])
+    return {
+        "PYTHONSTARTUP": str(folder / "startup.py"),
+        "PYTHONPATH": os.pathsep.join(paths),
+    }

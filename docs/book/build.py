@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from code_pages import add_code_pages
-from notebook_pages import link_to_figures, prepare_notebooks
+from notebook_pages import link_to_claims, link_to_figures, prepare_notebooks
 from sphinx.cmd.build import build_main
 
 import mootools as mt
@@ -52,7 +52,7 @@ def toctree(caption: str, pages: list[str]) -> str:
 
 def contents() -> str:
     """The reading order of notebooks/README.md, part by part."""
-    parts: dict[str, list[str]] = {"Contents": ["notebooks/README", "explore"]}
+    parts: dict[str, list[str]] = {"Contents": ["notebooks/README"]}
     order = (ROOT / "notebooks/README.md").read_text("utf-8").split("\n## ")[1]
     part = ""
     for cell, page in re.findall(r"^\|([^|]*)\| \[.*?\]\((\S+)\.ipynb\)", order, re.M):
@@ -62,6 +62,7 @@ def contents() -> str:
             part = opening[1]
             parts[part] = [f"About this part <notebooks/{opening[2]}>"]
         parts.setdefault(part, []).append(f"notebooks/{page}")
+    parts["Start here"].append("explore")
     parts["Manual"] = [f"docs/{page}" for page in MANUAL]
     parts["The workbench"] = [f"docs/{page}" for page in WORKBENCH]
     return "".join(toctree(*part) for part in parts.items())
@@ -83,7 +84,7 @@ def reference() -> str:
 def explorer() -> str:
     """The page on which the reader explores the ship's front."""
     problem = mt.problems.bulk_carrier()
-    ships = mt.nsga2(problem, form="robust", pop_size=300, generations=400).table
+    ships = mt.nsga2(problem, pop_size=300, generations=400).table
     ships[["ship_cost", "annual_cargo"]] /= [1e6, 1e3]
     names = {
         "ship_cost": "ship cost [M£]",
@@ -120,6 +121,7 @@ if __name__ == "__main__":
         api.write(reference())
     prepare_notebooks(SOURCE)
     link_to_figures(SOURCE)
+    link_to_claims(SOURCE)
     add_code_pages(ROOT, SOURCE)
     options = [
         "--quiet",

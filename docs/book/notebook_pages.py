@@ -1,5 +1,7 @@
 """What the book adds to the notebooks: folded answers, and ways to each figure."""
 
+import gzip
+import hashlib
 import json
 import re
 from pathlib import Path
@@ -9,10 +11,12 @@ Cell = dict[str, Any]
 INDEX_ROW = re.compile(
     r"^\| ((?:Figure|Table) \w+) \| \[(.*?)\]\(.*?\) \| (.*) \|$", re.M
 )
-NO_NUMBERS = "Run `make` and then `make book` to get its numbers."
+CLAIM_ROW = re.compile(r"^\| (.*?) \|(.*)\[(\S+)\]\(\.\./notebooks/\S+\) \|$", re.M)
 
 
 def prepare_notebooks(source: Path) -> None:
+    for packed in source.glob("data/figures/*.csv.gz"):
+        packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
     for page in source.rglob("*.ipynb"):
         notebook = json.loads(page.read_bytes())
         cells = []
@@ -20,7 +24,7 @@ def prepare_notebooks(source: Path) -> None:
             if "hide-cell" in cell["metadata"].get("tags", []):
                 cells += _answer(cell)
             else:
-                _mark_results(cell, source)
+                _mark_results(cell, f"{page.parent.name}/{page.stem}")
                 cells.append(cell)
         notebook["cells"] = cells
         page.write_text(json.dumps(notebook, ensure_ascii=False), "utf-8")
@@ -42,23 +46,33 @@ def _answer(cell: Cell) -> list[Cell]:
     ]
 
 
-def _mark_results(cell: Cell, source: Path) -> None:
-    """Put a target before each figure and table, and a figure's files after it."""
+def _mark_results(cell: Cell, notebook: str) -> None:
+    """Put a target before each figure, table and claim, and its files after it."""
     outputs = []
-    files = ""  # They follow the caption, which is the next output.
+    files = ""  # A figure's follow its caption, which is the next output.
     for output in cell.get("outputs", []):
-        is_figure = "image/png" in output["data"]
-        names = list(output.get("metadata", {}).get("saved", {}))
-        if is_figure:
-            names = ["".join(output["data"]["text/plain"])]
-        for name in names:
-            outputs.append(_markdown(f"({_target(name)})=\n\n<span></span>"))
+        metadata = output.get("metadata", {})
+        tables = list(metadata.get("saved", {}))
+        targets = list(map(_target, tables))
+        figure = ""
+        if "image/png" in output["data"]:
+            figure = "".join(output["data"]["text/plain"])
+            targets.append(_target(figure))
+        if "claim" in metadata:
+            targets.append(_claim_target(notebook, metadata["claim"]))
+        outputs += [_markdown(f"({target})=\n\n<span></span>") for target in targets]
         outputs.append(output)
+        for table in tables:
+            outputs.append(_markdown(f"{{download}}`CSV </data/results/{table}>`"))
         if files:
             outputs.append(_markdown(files))
-        files = _files(Path(names[0]).stem, source) if is_figure else ""
+        files = _files(Path(figure).stem) if figure else ""
     if outputs:
         cell["outputs"] = outputs
+
+
+def _claim_target(notebook: str, claim: str) -> str:
+    return "claim-" + hashlib.sha256(f"{notebook} {claim}".encode()).hexdigest()[:8]
 
 
 def _target(file: str) -> str:
@@ -73,17 +87,25 @@ def _markdown(text: str) -> dict[str, Any]:
     }
 
 
-def _files(figure: str, source: Path) -> str:
-    """Links to a figure's files. Its numbers are there only after `make`."""
-    links = [
-        f"{{download}}`{kind.upper()} </figures/{figure}.{kind}>`"
-        for kind in ("png", "pdf")
-    ]
-    if (source / f"data/figures/{figure}.csv").exists():
-        return ", ".join(
-            [*links, f"{{download}}`its numbers </data/figures/{figure}.csv>`"]
-        )
-    return f"{', '.join(links)}. {NO_NUMBERS}"
+def _files(figure: str) -> str:
+    """Links to a figure's files."""
+    return (
+        f"{{download}}`PNG </figures/{figure}.png>`, "
+        f"{{download}}`PDF </figures/{figure}.pdf>`, "
+        f"{{download}}`its numbers </data/figures/{figure}.csv>`"
+    )
+
+
+def link_to_claims(source: Path) -> None:
+    """Let each row of the claims page lead to the claim itself."""
+
+    def linked(row: re.Match[str]) -> str:
+        claim, cells, notebook = row.groups()
+        target = _claim_target(notebook, claim)
+        return f"| {claim} |{cells}{{ref}}`{notebook} <{target}>` |"
+
+    page = source / "docs/claims.md"
+    page.write_text(CLAIM_ROW.sub(linked, page.read_text("utf-8")), "utf-8")
 
 
 def link_to_figures(source: Path) -> None:
@@ -93,7 +115,7 @@ def link_to_figures(source: Path) -> None:
         item, notebook, files = row.groups()
         file = re.findall(r"\((.*?)\)", files)[0]
         if item.startswith("Figure"):
-            files = _files(Path(file).stem, source)
+            files = _files(Path(file).stem)
         return f"| {{ref}}`{item} <{_target(file)}>` | {notebook} | {files} |"
 
     index = source / "notebooks/README.md"

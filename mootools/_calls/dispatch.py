@@ -117,7 +117,7 @@ class Dispatcher:
         verdict = self.gate.admit(self._journal.read(), self._new_call)
         # Anything else would mix two models that nothing could tell apart later.
         has_success = any(record.is_sound(self.used) for record in verdict.passed)
-        if verdict.mismatch and not has_success and self.problem.version is None:
+        if verdict.mismatch and not has_success and not self.problem.has_users_version:
             raise self._journal.refusal(verdict.mismatch)
         self._journal.begin(self.run)
         self.notices.add("journal", verdict.notice("the journal", "cannot be used"))

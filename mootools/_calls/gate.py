@@ -131,8 +131,9 @@ class Gate:
         return np.array([row.tobytes() in self.unvouched for row in x], dtype=bool)
 
     def _is_other(self, version: str | None) -> bool:
-        versions = {version, self.problem.version}
-        return len(versions) == 2 and None not in versions
+        """Whether the user has said that this version is not today's."""
+        is_named = version is not None and self.problem.has_users_version
+        return is_named and version != self.problem.version
 
     def _fault(
         self, version: str | None, sound: list[Record], call: Caller, verdict: Verdict

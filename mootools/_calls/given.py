@@ -94,11 +94,7 @@ def records_of(ev: Evaluator, what: str, given: Given) -> list[Record]:
         raise ValueError(f"{what} is from a different problem: its variables differ.")
     table = _table_by_name(ev.space, given)
     if table is not None:
-        records = from_table(what, table, ev.space, ev.measured)
-        if isinstance(given, Result):
-            for record in records:
-                record.version = given.problem.version
-        return records
+        return from_table(what, table, ev.space, ev.measured, given)
     rows = enumerate(as_x(ev.space, given))
     return [Record(x, Outcome(), None, f"row {i}") for i, x in rows]
 

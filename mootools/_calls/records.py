@@ -10,6 +10,7 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.constraints import entries
 from .._core.problem import BUILT_IN
+from .._core.result import Result
 from .._core.space import Space
 from .._tables.columns import as_numbers, column_named, folded, places
 from .._tables.designs import columns_for, designs_in, no_column
@@ -64,9 +65,13 @@ class Record:
 
 
 def from_table(
-    what: str, table: pd.DataFrame, space: Space, used: Collection[str]
+    what: str,
+    table: pd.DataFrame,
+    space: Space,
+    used: Collection[str],
+    origin: Any = None,
 ) -> list[Record]:
-    """A record for each row of a table. It is an error if a variable has no column."""
+    """A record for each row of a table, whose `origin` may be a result."""
     used = entries(used, table.columns)
     columns = columns_for(table, [*space.names, *used])
     for name in space.names:
@@ -94,6 +99,8 @@ def from_table(
     records = []
     errors = _errors(table, outputs, is_empty)
     versions = _versions(table)
+    if isinstance(origin, Result):
+        versions = [origin.problem.version] * len(table)
     rows = zip(errors, versions or [None] * len(x), places(table, np.arange(len(x))))
     for i, (error, version, place) in enumerate(rows):
         outcome = Outcome(error=error)

@@ -7,7 +7,7 @@ from .checks import Array
 from .fronts import ranges
 
 DELTA1 = 0.002  # The paper's δ1. It keeps φ above 0 at w = 1, and ψ at w = 0.
-DELTA2 = 0.008  # The paper's δ2. It keeps ξ finite at w = 1.
+DELTA2 = 0.008  # The paper's δ2. Without it ξ would jump from 1 to 2 at w = 1.
 
 
 def stress(scaled: ArrayLike, weights: ArrayLike) -> Array:

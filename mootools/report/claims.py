@@ -88,13 +88,6 @@ def in_words(outcome: str, basis: str) -> str:
     return "holds by construction" if outcome == BY_CONSTRUCTION else outcome
 
 
-def verdict_of(outcome: str, basis: str) -> str:
-    """The saved tables' column "verdict", which has outcome and basis in one word."""
-    if basis == COMPLETED and outcome != NOT_APPLICABLE:
-        return "reconstructed"
-    return {AGREES: "reproduced", DIFFERS: DIFFERS}.get(outcome, NOT_APPLICABLE)
-
-
 def _with_outcomes(table: pd.DataFrame) -> pd.DataFrame:
     """A saved table. An earlier release has the outcomes in "verdict" and "note"."""
     if "finding" not in table:

@@ -31,7 +31,10 @@ class Series(NamedTuple):
 def as_table(figure: Figure) -> pd.DataFrame:
     """All that the figure draws, in the long form of docs/in-an-article.md."""
     blocks = []
-    for number, ax in enumerate(figure.axes, start=1):
+    in_reading_order = sorted(
+        figure.axes, key=lambda ax: getattr(ax.get_subplotspec(), "num1", np.inf)
+    )
+    for number, ax in enumerate(in_reading_order, start=1):
         title = " ".join(" ".join(title.get_text() for title in titles_of(ax)).split())
         panel = f"{number}: {title}" if title else str(number)
         for series in [*_axes(ax), *_drawn(ax), *_texts(ax)]:

@@ -1,6 +1,7 @@
 """A notebook's report: it shows and saves figures, tables and verdicts."""
 
 import copy
+import gzip
 import hashlib
 import logging
 import os
@@ -8,6 +9,7 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
@@ -26,15 +28,23 @@ from .claims import (
     PAPERS_OWN,
     in_words,
     outcome_of,
-    verdict_of,
 )
 from .collection import ROOT, parameters_of, parse_parameter
+from .edits import has_edits
 from .latex import Shown, write_latex
 from .options import Options
-from .record import FAULT, RERUN_NOTICE, entry_for, hash_of_file, write_record
+from .record import (
+    CELLS,
+    FAULT,
+    REGENERATING,
+    RERUN_NOTICE,
+    entry_for,
+    hash_of_file,
+    read_record,
+    write_record,
+)
 from .styles import Style
 from .text import cell, escaped, markdown_table, trimmed, unmark
-from .tolerances import Tolerances
 
 PREFIXES = {
     "control_function": "augusto2012",
@@ -70,7 +80,6 @@ class Report:
         part = name.split("/")[0]
         self.prefix = PREFIXES.get(part, part)
         self.claims: dict[str, dict[str, str]] = {}
-        self.tolerances = Tolerances(name)
 
         self.options = Options.from_environment()
         self.options.check()
@@ -82,11 +91,9 @@ class Report:
             if namespace[key] != default:
                 self.changed[key] = namespace[key]
         self.verdicts_apply = all(map(self._only_adds_evidence, self.changed))
-        self.folder = _output_folder(name, self.changed | self.options.given())
         self.parameters = {key: copy.deepcopy(namespace[key]) for key in self.defaults}
-        write_record(
-            self.folder, {name: entry_for(name, self.parameters, self.options)}
-        )
+        self.is_edited = False
+        self._open_folder()
         self.faults: set[str] = set()
         if self.changed:
             self._tell_of_rerun()
@@ -103,6 +110,28 @@ class Report:
             formatter.for_type(pd.DataFrame, self._show_result)
             formatter.for_type(pd.Series, self._show_result)
 
+    def _open_folder(self) -> None:
+        settings = self.changed | self.options.given()
+        self.folder = _output_folder(self.name, settings, self.is_edited)
+        entry = entry_for(self.name, self.parameters, self.options)
+        write_record(self.folder, {self.name: entry})
+
+    def _look_for_edits(self) -> None:
+        """From the first edited cell that has run, this is a rerun with no verdicts."""
+        shell = get_ipython()
+        if self.is_edited or shell is None or os.environ.get(REGENERATING):
+            return
+        committed = read_record(ROOT).get(self.name, {}).get(CELLS)
+        run = shell.history_manager.input_hist_raw
+        if committed and has_edits(run, committed, self.defaults):
+            self.is_edited = True
+            self.verdicts_apply = False
+            self._open_folder()
+            _show_rerun(
+                "edited code.** It gives no verdict on a paper until the code is as it "
+                "was, and the kernel is restarted. The prose may not fit its outputs."
+            )
+
     def _only_adds_evidence(self, parameter: str) -> bool:
         """Whether the change in this parameter is to other seeds, or to more."""
         if parameter in SEED_COUNTS:
@@ -114,16 +143,14 @@ class Report:
             f"{key} = {value!r} (by default {self.defaults[key]!r})"
             for key, value in self.changed.items()
         ]
-        text = (
-            "> **This is a rerun with other parameters:** "
-            f"{escaped('; '.join(changes))}. The outputs are this run's. "
-            "The prose describes the defaults, and may not fit them."
+        _show_rerun(
+            f"other parameters:** {escaped('; '.join(changes))}. The outputs are this "
+            "run's. The prose describes the defaults, and may not fit them."
         )
-        content = {"text/markdown": text, "text/plain": text}
-        display(content, raw=True, metadata={RERUN_NOTICE: True})
 
     def _path(self, folder: str, name: str, ending: str) -> Path:
         """Where to save a result, which the record and the verdicts must still fit."""
+        self._look_for_edits()
         for key, value in self.parameters.items():
             if repr(self.namespace[key]) != repr(value):
                 raise RuntimeError(
@@ -151,9 +178,28 @@ class Report:
         if not holds:
             self.say(f"**{NOT_BORNE_OUT} “{escaped(words)}”.**")
 
+    def mark(
+        self, answer: dict[str, Any], right: list[Any], within: float = 0.05
+    ) -> None:
+        """Tell a student which parts of their answer are right, to within this share."""
+        if all(value is None for value in answer.values()):
+            self.say("Fill in `your_answer` above, and run these three cells again.")
+            return
+        for (part, given), truth in zip(answer.items(), right, strict=True):
+            if given is None:
+                verdict = "not answered yet"
+            elif np.shape(given) != np.shape(truth):
+                verdict = f"not yet; it should have the shape {np.shape(truth)}"
+            elif np.asarray(given).dtype.kind in "iuf":
+                is_near = np.allclose(given, truth, rtol=within, atol=1e-6)
+                verdict = "right" if is_near else "not yet"
+            else:
+                verdict = "right" if np.array_equal(given, truth) else "not yet"
+            self.say(f"{escaped(part)}: **{verdict}**.")
+
     def say(self, text: str) -> None:
         """Show Markdown. Computed numbers in it come from `about`."""
-        _show(self.tolerances.loosen(text, known_by=text))
+        _show(text)
 
     def table(
         self, table: pd.DataFrame, name: str, caption: str, *, digits: int = DIGITS
@@ -163,10 +209,8 @@ class Report:
         whole = pd.concat([labels, table.reset_index(drop=True)], axis=1)
         path = self._save(whole, name, digits)
         # Validation checks what is shown, and the hash ties the saved file to that.
-        metadata: dict[str, Any] = {"saved": {path.name: hash_of_file(path)}}
-        if self.tolerances.allows_gaps(name):
-            metadata["gaps"] = True
-        _show(f"{caption}\n\n{self._as_markdown(table, name, digits)}", **metadata)
+        saved = {path.name: hash_of_file(path)}
+        _show(f"{caption}\n\n{_as_markdown(table, digits)}", saved=saved)
 
     def rows(self, table: pd.DataFrame, name: str) -> None:
         """Save a table that is too long to show, as data only."""
@@ -177,9 +221,11 @@ class Report:
         """Show a figure, and save it as PNG and PDF, with the numbers that it draws."""
         plain_log_ticks(figure)
         path = self._path("figures", name, ".png")
-        write_table(
-            figure_data.as_table(figure), self._path("data/figures", name, ".csv")
-        )
+        numbers = self._path("data/figures", name, ".csv")
+        write_table(figure_data.as_table(figure), numbers)
+        if os.environ.get(REGENERATING):  # Git keeps them compressed.
+            packed = gzip.compress(numbers.read_bytes(), mtime=0)
+            numbers.with_suffix(".csv.gz").write_bytes(packed)
         width = self.options.inches()
         with self.style.listening():
             if width:
@@ -187,7 +233,6 @@ class Report:
             metadata = {
                 "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
                 "plotted": figure_data.summary(figure),
-                "tolerance": self.tolerances.of_figure(name),
             }
             with self.style.finishing(figure):
                 figures.save(figure, path)
@@ -227,23 +272,24 @@ class Report:
         outcome = outcome_of(holds, by_construction)
         basis = COMPLETED if rebuilt else PAPERS_OWN
         note = f"{rebuilt} {why}" if outcome in (DIFFERS, CANNOT_TELL) else rebuilt
+        self._look_for_edits()
         if not self.verdicts_apply:
             outcome = NOT_APPLICABLE
             note = "The parameters are not the paper's."
-        ours = self.tolerances.loosen(ours, known_by=claim)
+            if self.is_edited:
+                note = "The code has been edited."
         lines = [
             f"> **{claim}: {in_words(outcome, basis)}.** {note.strip()}".strip(),
             ">",
             f"> - In the paper: {paper}.",
             f"> - This run: {ours}.",
         ]
-        _show("\n".join(lines))
+        _show("\n".join(lines), claim=claim)
 
         self.claims[claim] = {
             "claim": claim,
             "paper": paper,
             "ours": unmark(ours)[0],
-            "verdict": verdict_of(outcome, basis),
             "note": unmark(note.strip())[0],
             "notebook": self.name,
             "outcome": outcome,
@@ -265,17 +311,7 @@ class Report:
             table = result.to_frame(result.name or "value")
         if table.empty or max(table.shape) > SMALL_TABLE:
             raise NotImplementedError  # IPython then shows it in its own way.
-        _show(trimmed(self._as_markdown(table, str(table.columns[0]), DIGITS)))
-
-    def _as_markdown(self, table: pd.DataFrame, name: str, digits: int) -> str:
-        columns = []
-        for column, values in table.items():
-            rel, tol = self.tolerances.of_column(name, column)
-            columns.append([cell(v, digits, rel, tol) for v in values.tolist()])
-        heading = escaped(table.index.name or "")
-        index = pd.Index(map(escaped, table.index), name=heading)
-        cells = pd.DataFrame(zip(*columns), index, [escaped(c) for c in table])
-        return markdown_table(cells)
+        _show(trimmed(_as_markdown(table, DIGITS)))
 
     def _save(self, table: pd.DataFrame, name: str, digits: int = DIGITS) -> Path:
         path = self._path("data/results", name, ".csv")
@@ -311,12 +347,26 @@ def _show(marked: str, **metadata: Any) -> None:
     display(content, raw=True, metadata={"tolerances": tolerances, **metadata})
 
 
-def _output_folder(name: str, changed: dict[str, Any]) -> Path:
+def _show_rerun(text: str) -> None:
+    _show(f"> **This is a rerun with {text}", **{RERUN_NOTICE: True})
+
+
+def _as_markdown(table: pd.DataFrame, digits: int) -> str:
+    columns = [[cell(v, digits) for v in own.tolist()] for _, own in table.items()]
+    heading = escaped(table.index.name or "")
+    index = pd.Index(map(escaped, table.index), name=heading)
+    cells = pd.DataFrame(zip(*columns), index, [escaped(c) for c in table])
+    return markdown_table(cells)
+
+
+def _output_folder(name: str, changed: dict[str, Any], is_edited: bool) -> Path:
     if os.environ.get("MOOTOOLS_OUTPUT"):
         return Path(os.environ["MOOTOOLS_OUTPUT"])
     label = "defaults"
     if changed:
         label = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
+    if is_edited:
+        label = f"{label}-edited" if changed else "edited"
     return Path("reruns", f"{name.replace('/', '-')}-{label}")
 
 

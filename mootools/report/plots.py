@@ -1,6 +1,7 @@
 """What the notebooks draw with: a look for each method, and the package's strokes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ __all__ = [
     "PURPLE",
     "RED",
     "SKY",
+    "fronts",
     "label",
     "legend",
     "note",
@@ -45,6 +47,8 @@ __all__ = [
     "panels",
     "points",
     "ranked_table",
+    "region_sizes",
+    "regions",
     "solid_and_projections",
 ]
 
@@ -79,7 +83,11 @@ METHODS: dict[str, tuple[str, str]] = {
 }
 SOLID_POINTS = 450  # More points would be a blob in a 3-D view.
 PROJECTIONS = ([0, 1], [0, 2], [1, 2])
+DASHES = (":", "-", "--", "-.")
 NAMED = 5  # The best designs of a ranking that get a label.
+
+# The arguments of `points`: designs, method, label and size.
+Layer = tuple[ArrayLike, str, str | None, float]
 
 
 def points(
@@ -111,15 +119,15 @@ def points(
 
 
 def solid_and_projections(
-    layers: Sequence[tuple[ArrayLike, str, str | None, float]],
+    layers: Sequence[Layer],
     names: Sequence[str],
     view: tuple[float, float] = VIEW,
     rows: int = 2,
+    literal: bool = False,
 ) -> Any:
     """A figure of three objectives in 3-D and along each axis, and its axes.
 
-    Each layer has the arguments of `points`: designs, method, label and size. The
-    panels of any further `rows` are left empty.
+    The panels of any further `rows` are left empty.
     """
     figure, axes = panels(2, rows, height=3.1 if rows == 2 else 2.8, solid=[0])
     axes[0].view_init(*view)
@@ -133,10 +141,71 @@ def solid_and_projections(
             points(axes[0], f[even], method, text, size)
         for ax, shown in zip(axes[1:], PROJECTIONS):
             points(ax, f[:, shown], method, text, size)
-    label(axes[0], *names)
+    label(axes[0], *names, literal=literal)
     for ax, (i, j) in zip(axes[1:], PROJECTIONS):
-        label(ax, names[i], names[j])
+        label(ax, names[i], names[j], literal=literal)
     return figure, axes
+
+
+def fronts(layers: Sequence[Layer], names: Sequence[str], **options: Any) -> Figure:
+    """A figure of some layers of designs, in two objectives or in three."""
+    if len(names) == 3:
+        figure, _ = solid_and_projections(layers, names, **options)
+    else:
+        figure, ax = panels(height=3.2)
+        for layer in layers:
+            points(ax, *layer)
+        label(ax, *names, literal=options.get("literal", False))
+    legend(figure, 4)
+    return figure
+
+
+def regions(
+    front: Layer,
+    by_title: Mapping[str, Sequence[Layer]],
+    names: Sequence[str],
+    literal: bool = False,
+) -> Figure:
+    """A figure with a panel for each title, which has its layers on the front."""
+    count = len(by_title)
+    if len(names) == 2:
+        columns = min(count, 4)
+        figure, _ = panels(columns, -(-count // columns), height=2.3, sharey=True)
+    else:
+        columns = 3 if count % 3 == 0 else min(count, 2)
+        rows = -(-count // columns)
+        figure, _ = panels(columns, rows, height=2.8, solid=range(columns * rows))
+    for spare in figure.axes[count:]:
+        spare.remove()
+    for ax, layers in zip(figure.axes, by_title.values()):
+        for layer in (front, *layers):
+            points(ax, *layer)
+    label(figure.axes, *names, titles=list(by_title), literal=literal)
+    if len(names) == 2:
+        label(
+            [ax for i, ax in enumerate(figure.axes) if i % columns],
+            names[0],
+            "",
+            literal=literal,
+        )
+    legend(figure)
+    return figure
+
+
+def region_sizes(sizes: pd.DataFrame, by: str) -> Figure:
+    """A figure of the "diameter" against "ε", with a line for each value of `by`.
+
+    It has the median over the seeds, and bars from the least to the greatest.
+    """
+    figure, ax = panels()
+    for (name, own), dashes in zip(sizes.groupby(by, sort=False), cycle(DASHES)):
+        size = own.groupby("ε")["diameter"].agg(["min", "median", "max"])
+        bars = [size["median"] - size["min"], size["max"] - size["median"]]
+        look = {"color": GREEN, "ls": dashes, "capsize": 3, "label": name}
+        ax.errorbar(size.index, size["median"], bars, **look)
+    ax.set(xlabel="dispersion ε", ylabel="diameter / the front's")
+    ax.legend()
+    return figure
 
 
 def ranked_table(

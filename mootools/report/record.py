@@ -13,6 +13,9 @@ from .options import Options
 
 RECORD = "run.json"
 RERUN_NOTICE = "rerun notice"  # Marks that output, which the runner moves to the top.
+CELLS = "sha256 of its cells"
+# This is set in the environment while the committed notebooks themselves are made.
+REGENERATING = "MOOTOOLS_REGENERATING"
 FAULT = "fault"  # Marks a fault of a figure or a table, which the runner prints.
 # Those whose version can change a number or a figure.
 LIBRARIES = (

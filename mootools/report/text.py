@@ -1,9 +1,7 @@
 """Markdown whose numbers carry tolerances, by which another run can be checked."""
 
 import re
-from collections.abc import Callable
 from decimal import Decimal
-from itertools import count
 from numbers import Integral, Real
 from typing import Any
 
@@ -16,40 +14,26 @@ _SO_MANY_OF = re.compile(r"(\d+)( of \d+)")
 # `about` marks a number and its tolerance with control characters, which no text has.
 _MARKED = re.compile("\x02(.*?)\x03(.*?)\x04")
 PLAIN = (1e-4, 1e10)  # Between these, a number is easier to read without an exponent.
-NEGLIGIBLE = 1e-3  # A number under this share of its tolerance is shown as 0.
 LAST_DIGITS = 1.01  # A last digit may move by one, which in floats is a little more.
 
 
-def about(value: float, digits: int = 3, *, rel: float = 0, tol: float = 0) -> str:
+def about(value: float, digits: int = 3) -> str:
     """A computed number for a sentence or a table, to `digits` significant digits.
 
-    Validation lets it drift by one in its last digit, plus `rel` times its size, plus
-    `tol`.
+    It is marked with the size of its last digit, by which validation lets it move.
     """
     if not np.isfinite(value):
         return GAP
     if isinstance(value, Integral):
-        return f"\x02{value:,}\x03{rel * abs(value) + tol}\x04"
-    if value == 0 or abs(value) < NEGLIGIBLE * tol:
-        return f"\x020\x03{tol:.3g}\x04"
+        return f"\x02{value:,}\x030\x04"
+    if value == 0:
+        return "\x020\x031e-09\x04"
     text = f"{value:.{digits - 1}e}"
     rounded = Decimal(text)
     if PLAIN[0] <= abs(value) < PLAIN[1]:
         text = f"{rounded:,f}"
     last_digit = 10.0 ** (rounded.adjusted() - digits + 1)
-    return f"\x02{text}\x03{LAST_DIGITS * last_digit + rel * abs(value) + tol:.3g}\x04"
-
-
-def loosen(marked: str, allowance: Callable[[int, float], float]) -> str:
-    """The text with more tolerance: `allowance(i, value)` for computed number i."""
-    places = count()
-
-    def loosened(match: re.Match[str]) -> str:
-        number, tolerance = match.groups()
-        extra = allowance(next(places), float(number.replace(",", "")))
-        return f"\x02{number}\x03{float(tolerance) + extra:.3g}\x04"
-
-    return _MARKED.sub(loosened, marked)
+    return f"\x02{text}\x03{LAST_DIGITS * last_digit:.3g}\x04"
 
 
 def trimmed(marked: str) -> str:
@@ -79,17 +63,17 @@ def escaped(text: object) -> str:
     return re.sub(r"([\\`*\[\]|~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", plain)
 
 
-def cell(value: Any, digits: int, rel: float, tol: float) -> str:
+def cell(value: Any, digits: int) -> str:
     """One value of a table as Markdown."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Real):
-        return about(value, digits, rel=rel, tol=tol)  # type: ignore[arg-type]
+        return about(value, digits)  # type: ignore[arg-type]
     if value is None or value is pd.NA:
         return GAP
     share = _SO_MANY_OF.fullmatch(str(value))
     if share:
-        return about(int(share[1]), rel=rel, tol=tol) + share[2]
+        return about(int(share[1])) + share[2]
     return escaped(value)
 
 

@@ -27,6 +27,7 @@ class Case(NamedTuple):
     control: str  # Or "", if the problem has none.
     front: pd.DataFrame
     best: pd.DataFrame | None  # The true pick by the control.
+    weights: list[float] | None = None  # By default, those of `weights_of`.
 
 
 # The problems
@@ -65,16 +66,39 @@ def built_in_cases() -> dict[str, Case]:
     return cases
 
 
-def case_for(problem: mt.Problem, control: str, calls: int, seed: int) -> Case:
-    """A problem with no stored truth, which gets one from a search of so many calls."""
-    effort = {"pop_size": 200, "generations": max(calls // 200, 2), "seed": seed}
-    long = mt.nsga2(problem, **effort)
-    by_weights = mt.wsfm(problem, weights_of(problem), front=long, seed=seed)
-    front = pd.concat([by_weights.table[:1], long.table])
-    if not control:
-        return Case(problem, control, front, None)
-    best = mt.control_function(problem, minimize=control, front=long, seed=seed)
-    return Case(problem, control, front, best.table)
+def case_for(
+    problem: mt.Problem,
+    control: str,
+    weights: list[float],
+    given: pd.DataFrame | None,
+    calls: int,
+    seed: int,
+) -> Case:
+    """A reader's problem. Its truth is `given`, or from searches of so many calls."""
+    weights = weights or weights_of(problem)
+    if given is None:
+        by_weights = mt.wsfm(problem, weights, dispersion=0, seed=seed).table[:1]
+        effort = {"pop_size": 200, "generations": max(calls // 200, 2), "seed": seed}
+        long = mt.nsga2(problem, **effort)
+        even = mt.nnc(problem, start=long, max_calls=calls, seed=seed)
+        front = pd.concat([by_weights, long.table, even.table])
+        best = None
+        if control:
+            aim = {"minimize": control, "front": long, "seed": seed}
+            best = mt.control_function(problem, **aim).table
+        return Case(problem, control, front, best, weights)
+
+    if set(problem.names) <= set(given):
+        given = mt.evaluate(problem, given).query("feasible")
+    needed = [name for name in [*problem.objectives, control] if name]
+    if missing := [name for name in needed if name not in given]:
+        raise ValueError(f"front_file needs the variables, or a column {missing[0]}.")
+    by_name = dict(zip(problem.objectives, weights, strict=True))
+    objectives = given[problem.objectives]
+    ranking = mt.choose(objectives, by_name, maximize=problem.maximize)
+    front = given.loc[ranking.index]
+    best = front.nsmallest(1, control) if control else None
+    return Case(problem, control, front, best, weights)
 
 
 def weights_of(problem: mt.Problem) -> list[float]:
@@ -121,16 +145,18 @@ def wnnc(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> mt.Res
     )
 
 
-def wsfm(problem: mt.Problem, *, max_calls: int, seed: int, form: str) -> pd.DataFrame:
+def wsfm(
+    problem: mt.Problem, *, max_calls: int, seed: int, form: str, weights: list[float]
+) -> pd.DataFrame:
     """WSFM for one design. The paper's search decides in a quarter of its calls."""
     options: dict[str, Any] = {"dispersion": 0, "max_calls": max_calls, "seed": seed}
     if form == "published":
         size = pop_size(problem)
         generations = max_calls // size
-        options["pop_size"] = size
+        options |= {"pop_size": size, "remember_front": False}
         options["generations"] = max(generations - generations // 4, 1)
         options["decision_generations"] = generations // 4
-    return mt.wsfm(problem, weights_of(problem), form=form, **options).table[:1]
+    return mt.wsfm(problem, weights, form=form, **options).table[:1]
 
 
 def _picking(trace: Callable[..., mt.Result], case: Case) -> Callable[..., Any]:
@@ -147,7 +173,7 @@ def contenders(case: Case, task: str) -> Methods:
     methods: Methods = {}
     for whose, form in {"ours": "robust", "published": "published"}.items():
         if task == "weights":
-            methods[f"WSFM, {whose}"] = partial(wsfm, form=form)
+            methods[f"WSFM, {whose}"] = partial(wsfm, form=form, **aim_of(case, task))
             methods[f"NSGA-II, {whose}"] = partial(nsga2, form=form)
             continue
         methods[f"control function, {whose}"] = partial(
@@ -172,8 +198,7 @@ def on_surrogate(case: Case, task: str) -> Methods:
     if task == "control":
         search = partial(mt.with_surrogate, mt.control_function, minimize=case.control)
     else:
-        aim = {"weights": weights_of(case.problem), "dispersion": 0}
-        search = partial(mt.with_surrogate, mt.wsfm, **aim)
+        search = partial(mt.with_surrogate, mt.wsfm, dispersion=0, **aim_of(case, task))
     return {SURROGATE: search}
 
 
@@ -190,7 +215,7 @@ def aim_of(case: Case, task: str) -> dict[str, Any]:
     """The argument that says which design is wanted."""
     if task == "control":
         return {"control": case.control}
-    return {"weights": weights_of(case.problem)}
+    return {"weights": case.weights or weights_of(case.problem)}
 
 
 def truth_of(case: Case, task: str) -> dict[str, Any]:

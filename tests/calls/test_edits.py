@@ -133,7 +133,9 @@ def test_a_time_out_changes_no_value_however_large_or_entangled(held, place, loa
 
 def notched(notch, **options):
     """An edit of `notch` matters only at one end of the front."""
-    return line(lambda x: {"a": x * (notch if x < 0.1 else 1), "b": 1 - x}, **options)
+    return line(
+        lambda x: {"a": x + (1 / notch if x < 0.1 else 1), "b": 1 - x}, **options
+    )
 
 
 def test_an_edit_that_only_the_answers_show_stops_the_run(tmp_path):

@@ -462,10 +462,15 @@ def test_a_stored_version_3_journal_opens_and_replays(root, tmp_path):
     assert (
         stored["x"].tolist() == [0.5, 0.25, 0.99] and stored["error"].notna().sum() == 1
     )
-    retried = []
-    problem = line(lambda x: retried.append(x), version="mesh 3")
+    run = []
+
+    def model(x):
+        run.append(x)
+        return {"a": x, "b": 1 - x} if x < 0.9 else None
+
+    problem = line(model, version="mesh 3")
     assert mt.evaluate(problem, stored, journal=tmp_path / "j")["a"].equals(stored["a"])
-    assert retried == [0.99]
+    assert run == [0.5, 0.99]  # A record with no version is checked, a failure retried.
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="They hold tables of pandas 3.")

@@ -43,7 +43,9 @@ def test_choices_reach_the_model_the_table_and_the_journal(name, tmp_path):
         "steel",
         "alloy",
     }
-    assert METHODS[name](PLATE, journal=tmp_path / "j").new_calls == 0
+    again = METHODS[name](PLATE, journal=tmp_path / "j")
+    choices = sum(len(one.values) for one in PLATE.space.choices.values())
+    assert again.new_calls <= choices + checks_on(again.calls)
     for given in (result.x, result.table):
         assert mt.evaluate(PLATE, given)["mass"].tolist() == result.f[:, 0].tolist()
 

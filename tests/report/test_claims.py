@@ -1,36 +1,32 @@
-"""Outcomes and bases, and the released column that has both in one word."""
+"""Outcomes and bases, and the page that collects them."""
 
+import nbformat
 import pandas as pd
+import papermill
 import pytest
 
 from mootools.report.claims import all_claims, claims_page
+from mootools.report.edits import has_edits, hash_of_cell
 from mootools.report.notebook import Report
 
-# The test's result, its options, and then the outcome, the basis and the verdict.
+# The test's result, its options, and then the outcome and the basis.
 CASES = [
-    (True, {}, "agrees", "paper", "reproduced"),
-    (False, {}, "differs", "paper", "differs"),
-    (None, {}, "cannot tell", "paper", "does not apply"),
-    (True, {"rebuilt": "Ours."}, "agrees", "completed", "reconstructed"),
-    (False, {"rebuilt": "Ours."}, "differs", "completed", "reconstructed"),
+    (True, {}, "agrees", "paper"),
+    (False, {}, "differs", "paper"),
+    (None, {}, "cannot tell", "paper"),
+    (True, {"rebuilt": "Ours."}, "agrees", "completed"),
+    (False, {"rebuilt": "Ours."}, "differs", "completed"),
     (
         True,
         {"rebuilt": "Fitted.", "by_construction": True},
         "by construction",
         "completed",
-        "reconstructed",
     ),
-    (
-        False,
-        {"rebuilt": "Fitted.", "by_construction": True},
-        "differs",
-        "completed",
-        "reconstructed",
-    ),
+    (False, {"rebuilt": "Fitted.", "by_construction": True}, "differs", "completed"),
     # With a result for each of our choices, they must all say the same.
-    ([True, True], {"rebuilt": "Ours."}, "agrees", "completed", "reconstructed"),
-    ([False, False], {"rebuilt": "Ours."}, "differs", "completed", "reconstructed"),
-    ([True, False], {"rebuilt": "Ours."}, "cannot tell", "completed", "reconstructed"),
+    ([True, True], {"rebuilt": "Ours."}, "agrees", "completed"),
+    ([False, False], {"rebuilt": "Ours."}, "differs", "completed"),
+    ([True, False], {"rebuilt": "Ours."}, "cannot tell", "completed"),
 ]
 
 
@@ -44,7 +40,7 @@ def report(tmp_path, monkeypatch):
 def test_the_page_counts_outcomes_by_basis_and_lists_those_that_differ_first(report):
     for number, (holds, options, *_) in enumerate(CASES):
         report.claim(f"claim {number}", "so", "thus", holds, **options)
-    saved = all_claims(report.folder)[["outcome", "basis", "verdict"]]
+    saved = all_claims(report.folder)[["outcome", "basis"]]
     assert list(saved.itertuples(index=False, name=None)) == [
         case[2:] for case in CASES
     ]
@@ -85,3 +81,47 @@ def test_a_check_of_the_prose_speaks_only_if_it_fails(report, capsys):
     assert not capsys.readouterr().out
     report.check("always falls", False)
     assert "does not bear out the words “always falls”" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "given, said",
+    [
+        ({"a": None, "b": None}, ["Fill in"]),
+        ({"a": 2.05, "b": None}, ["a: **right**", "b: **not answered yet**"]),
+        ({"a": 2.5, "b": [0, 1]}, ["a: **not yet**", "b: **right**"]),
+        ({"a": "two", "b": [0, 1, 2]}, ["a: **not yet**", "should have the shape"]),
+    ],
+)
+def test_an_exercise_is_marked_part_by_part(given, said, report, capsys):
+    report.mark(given, [2.0, [0, 1]])
+    shown = capsys.readouterr().out
+    assert all(words in shown for words in said)
+
+
+@pytest.mark.parametrize(
+    "source, is_edit",
+    [
+        ("problem = beam()\n", False),
+        ("# Parameters\nseed = 3", False),
+        ("problem.constraints", False),
+        ("# Your turn.\nyour_answer = 3", False),
+        ("%timeit 1", False),
+        ("problem = beam().replace(constraints={})", True),
+        ("report.claim('a', 'b', 'c', holds=True)", True),
+    ],
+)
+def test_only_code_that_could_change_a_verdict_is_an_edit(source, is_edit):
+    committed = hash_of_cell("problem = beam()")
+    assert has_edits(["", source], committed, ["seed"]) == is_edit
+
+
+def test_an_edited_notebook_says_that_it_is_a_rerun_and_gives_no_verdict(
+    root, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("MOOTOOLS_OUTPUT", raising=False)
+    text = (root / "notebooks/wsfm/01_stress_function.ipynb").read_text("utf-8")
+    notebook = nbformat.reads(text.replace("1.008", "1.009"), as_version=4)
+    shown = str(papermill.execute_notebook(notebook, None, cwd=tmp_path))
+    assert "rerun with edited code" in shown and ": agrees" not in shown
+    claims = all_claims(tmp_path / "reruns/wsfm-01_stress_function-edited")
+    assert set(claims["outcome"]) == {"does not apply"}

@@ -1,10 +1,8 @@
 """The committed notebooks, figures and docs, as a reader finds them."""
 
-import ast
 import json
 import re
 import symtable
-import tomllib
 
 import pytest
 
@@ -12,7 +10,8 @@ import mootools as mt
 from mootools._command.reproduce.planning import select
 from mootools.report.claims import all_claims, claims_page, findings, tally
 from mootools.report.collection import ROOT, parameters_of
-from mootools.report.record import hash_of_file, read_record
+from mootools.report.edits import YOUR_TURN, hash_of_cell
+from mootools.report.record import CELLS, hash_of_file, read_record
 
 NUMBERED = {
     "augusto2012": [
@@ -98,6 +97,8 @@ def test_a_notebook_has_its_record_and_no_seed_that_a_reader_cannot_set(name):
     defaults = {key: one.default for key, one in parameters_of(NOTEBOOKS[name]).items()}
     assert read_record(ROOT)[name]["parameters"] == defaults
     code = [cell for cell in cells(NOTEBOOKS[name]) if cell["cell_type"] == "code"]
+    hashes = [hash_of_cell("".join(cell["source"])) for cell in code]
+    assert read_record(ROOT)[name][CELLS].split() == hashes
     source = "".join("".join(cell["source"]) for cell in code)
     assert not re.search(r"seed=\d|default_rng\(\d*\)", source)
     assert "seed" in defaults or "seed" not in source
@@ -128,14 +129,9 @@ def global_names(source):
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_shows_its_work(name):
     visible = code_cells(NOTEBOOKS[name], [])
-    folded = code_cells(NOTEBOOKS[name], ["hide-input"])
     assert sum(bool(shown) for _, shown in visible) >= 0.7 * len(visible)
     assert not any("report.claim" in source for source, _ in visible)
     assert max(source.count("\n") + 1 for source, _ in visible) <= 25
-    for source, _ in visible + folded:
-        for call in ast.walk(ast.parse(source)):
-            if isinstance(call, ast.Call) and ast.unparse(call.func) == "about":
-                assert not call.keywords
 
     hidden = set()
     for cell in cells(NOTEBOOKS[name]):
@@ -157,18 +153,6 @@ def test_every_check_is_of_words_in_the_prose(name):
     assert [words for words in checked if words not in sources["markdown"]] == []
 
 
-def test_every_tolerance_belongs_to_an_output():
-    entries = tomllib.loads((ROOT / "notebooks/tolerances.toml").read_text("utf-8"))
-    for name, own in entries.items():
-        shown = ["".join(o["data"]["text/plain"]) for o in outputs(NOTEBOOKS[name])]
-        saved = [
-            o.get("metadata", {}).get("saved", {}) for o in outputs(NOTEBOOKS[name])
-        ]
-        text = "".join(shown) + str(saved)
-        text += "".join("".join(cell["source"]) for cell in cells(NOTEBOOKS[name]))
-        assert [key for key in own if key.partition(" ")[2] not in text] == [], name
-
-
 def test_the_claims_page_and_the_readme_are_up_to_date():
     claims = all_claims(ROOT)
     assert (ROOT / "docs/claims.md").read_text("utf-8") == claims_page(ROOT)
@@ -185,15 +169,16 @@ def test_a_lesson_ends_in_what_to_take_away_an_exercise_and_the_claims(name):
     ending = ["What to take away", "Exercise", "Try next", "The paper's claims"]
     if not any("report.claim" in source for source in sources):
         ending.pop()
-    if name in ("your_own/model", "your_own/simulator", "your_own/table"):
+    if name.startswith("your_own") and name != "your_own/spreadsheet":
         ending.remove("Exercise")  # They are templates, whose exercise is one's own.
     prose = [s for s, cell in zip(sources, every) if cell["cell_type"] == "markdown"]
     assert re.findall("^## (.*)", "\n".join(prose), re.M)[-len(ending) :] == ending
     if "Exercise" not in ending:
         return
-    answer = every[
-        1 + [source.startswith("## Exercise") for source in sources].index(True)
-    ]
+    at = [source.startswith("## Exercise") for source in sources].index(True)
+    assert sources[at + 1].startswith(YOUR_TURN) and "your_answer" in sources[at + 1]
+    assert sources[at + 3].startswith("report.mark(your_answer, right_answer")
+    answer = every[at + 2]
     assert answer["metadata"] == {
         "jupyter": {"outputs_hidden": True, "source_hidden": True},
         "tags": ["hide-cell"],

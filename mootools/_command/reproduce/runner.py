@@ -12,12 +12,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._core.notices import counted
-from ...report.collection import parameters_in
+from ...report.collection import ROOT, parameters_in
+from ...report.edits import hash_of_cell
 from ...report.options import Options
 from ...report.record import (
+    CELLS,
     FAULT,
     HASH_DIGITS,
     RECORD,
+    REGENERATING,
     RERUN_NOTICE,
     Entry,
     entry_for,
@@ -65,12 +68,13 @@ class Job(NamedTuple):
         cells = json.loads(self.content)["cells"]
         code = ["".join(c["source"]) for c in cells if c["cell_type"] == "code"]
         digest = hashlib.sha256("\n".join(code).encode()).hexdigest()[:HASH_DIGITS]
+        hashes = {
+            "sha256 of its code": digest,
+            CELLS: " ".join(map(hash_of_cell, code)),
+        }
         if self.label:  # A sweep reuses runs, so it must notice an edited clone too.
-            return {
-                "sha256 of its code": digest,
-                "sha256 of mootools": hash_of_package(),
-            }
-        return {"sha256 of its code": digest}
+            hashes["sha256 of mootools"] = hash_of_package()
+        return hashes
 
 
 class Ending(NamedTuple):
@@ -124,8 +128,10 @@ def run_all(
     with scratch_in(directory) as home, workers(at_once, home) as pool:
         _write_kernel(home)
         longest_first = sorted(jobs, key=_expected_seconds, reverse=True)
+        in_clone = directory.resolve() == ROOT
         futures = [
-            pool.submit(_run, job, home / str(i)) for i, job in enumerate(longest_first)
+            pool.submit(_run, job, home / str(i), in_clone)
+            for i, job in enumerate(longest_first)
         ]
         for done, future in enumerate(as_completed(futures), start=1):
             ending = future.result()
@@ -144,7 +150,7 @@ def _expected_seconds(job: Job) -> float:
     return metadata.get("mootools", {}).get("seconds", 0)
 
 
-def _run(job: Job, stage: Path) -> Ending:
+def _run(job: Job, stage: Path, in_clone: bool) -> Ending:
     """Run one notebook, and save it with its results under `stage`."""
     import nbformat
 
@@ -157,6 +163,7 @@ def _run(job: Job, stage: Path) -> Ending:
         MOOTOOLS_OUTPUT=str(stage),
         MOOTOOLS_PROGRESS="0",
     )
+    os.environ[REGENERATING] = "yes" if in_clone else ""
     logging.disable(logging.ERROR)
     began = time.monotonic()
     hashes = job.hashes()
@@ -193,7 +200,8 @@ def _tidy(notebook: Any) -> None:
         for output in list(cell.get("outputs", [])):
             if output.get("metadata", {}).get(RERUN_NOTICE):
                 cell.outputs.remove(output)
-                notice = new_markdown_cell(output.data["text/markdown"], id="rerun")
+                name = "edited" if notebook.cells[0].id == "rerun" else "rerun"
+                notice = new_markdown_cell(output.data["text/markdown"], id=name)
                 notebook.cells.insert(0, notice)
 
 

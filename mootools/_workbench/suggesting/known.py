@@ -42,7 +42,9 @@ def as_table(known: Known) -> pd.DataFrame:
     return known
 
 
-def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) -> Runs:
+def known_runs(
+    ev: Evaluator, table: pd.DataFrame, space: Space, source: str, origin: Known = None
+) -> Runs:
     """The runs of a table, whose choices are those of `space`.
 
     The user is told of those that are left out. Messages call the table `source`.
@@ -50,7 +52,7 @@ def known_runs(ev: Evaluator, table: pd.DataFrame, space: Space, source: str) ->
     if not len(table):
         return Runs([], [])
     ev.learn_arrays(table.columns)
-    records = from_table(source, table, space, ev.measured)
+    records = from_table(source, table, space, ev.measured, origin)
     outputs = output_columns(table, space, ev.measured)
     only_designs = ev.problem.model is None and len(table.columns) == len(space.names)
     for name in ev.measured:

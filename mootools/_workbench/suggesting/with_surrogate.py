@@ -123,7 +123,7 @@ def with_surrogate(
     ) as ev:
         check_size(ev.space)
         journalled = Journalled(ev, next(hypercubes(ev.space, seed))[0])
-        runs = known_runs(ev, as_table(known), ev.space, "known")
+        runs = known_runs(ev, as_table(known), ev.space, "known", known)
         tell_of_repeats(ev, runs.passed)
         domain = Domain(ev.space, ev.formulas)
         planner = Planner(ev, setup, domain, seed, observations(ev, runs.beyond))
@@ -175,8 +175,7 @@ def _loop(
 
 def _mark(setup: MethodSetup, problem: Problem, known: Known, *settings: Any) -> str:
     """What a repeat of this call knows its own lines by, whatever its budget."""
-    given = known.table if isinstance(known, Result) else known
-    rows = None if given is None else given.to_csv()
+    rows = as_table(known).to_csv()
     aims = (problem.variables, problem.minimize, problem.maximize, problem.constraints)
     method = getattr(setup.method, "__qualname__", "")
     text = repr((method, setup.options, aims, problem.integers, rows, settings))

@@ -111,7 +111,7 @@ def test_known_designs_cost_nothing(form, tmp_path):
         max_calls=8,
         **given,
     )
-    checks = 1 if form == "table" else 0  # Its column was renamed.
+    checks = 4 if form in ("table", "journal rows") else 0  # A table can be edited.
     assert result.new_calls == 8
     assert len(result.info["evaluated"]) >= 8 - checks + len(earlier)
 
@@ -273,4 +273,4 @@ def test_formulas_are_exact_and_keep_the_model_from_designs_that_break_them(tmp_
     assert result.x[0] == approx([25, 200], rel=0.02)
     assert result.table["mass"].equals(mt.evaluate(BEAM, result.x)["mass"])
     assert list(result.info["trust"].index) == ["deflection"]
-    assert mt.with_surrogate(mt.nsga2, problem, **options).new_calls <= 1
+    assert mt.with_surrogate(mt.nsga2, problem, **options).new_calls <= 4
