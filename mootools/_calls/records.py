@@ -14,6 +14,7 @@ from .._core.result import Result
 from .._core.space import Space
 from .._tables.columns import as_numbers, column_named, folded, places
 from .._tables.designs import columns_for, designs_in, no_column
+from .._tables.numbers import looks_numeric
 from .calling import Outcome
 
 VERSIONED = "version:"  # This begins the name of a model that has a version.
@@ -173,6 +174,7 @@ def _error(cell: Any, lacks_outputs: bool) -> str:
     """Text is an error. A number beside outputs may be a measure, as of a residual."""
     if _is_to_come(cell) or folded(cell) in NO_ERROR:
         return ""
-    if isinstance(cell, str | bool):
+    is_measure = isinstance(cell, str) and looks_numeric(cell.lstrip("±+/- "))
+    if isinstance(cell, str | bool) and not is_measure:
         return str(cell)
     return f"error {cell}" if lacks_outputs and cell else ""

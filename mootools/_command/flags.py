@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._core.checks import one_of
 from .._tables.columns import as_numbers, column_named, matching, time_kind
-from .._workbench.reading.amounts import read_amount
+from .._workbench.reading.amounts import read_amount, read_number
 from .._workbench.reading.read import Layout
 from .output_files import check_writable
 
@@ -20,7 +20,6 @@ from .output_files import check_writable
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 RELATION = re.compile(r"\s*([<>=]=?|≤|≥)\s*(?=[^<>=]*$)")  # The last one in a limit.
-THOUSANDS_OR_DECIMALS = re.compile(r"(?<![\d.,])-?[1-9]\d{0,2},\d{3}(?![\d.,eE])")
 SECONDS_A_DAY = 86400
 
 
@@ -32,7 +31,7 @@ def path(text: str) -> Path:
 def declare_layout(parser: argparse.ArgumentParser) -> None:
     """Add the flags that override what `read_table` detects."""
     add = parser.add_argument
-    add("--sheet", help="the sheet to read (default: the first with a table)")
+    add("--sheet", help="the sheet to read (default: the active one)")
     add(
         "--header",
         type=int,
@@ -71,32 +70,21 @@ def check_output(file: Path | None, endings: Sequence[str], source: Path) -> Non
     check_writable(file)
 
 
-def number(text: str) -> float:
-    """A number as typed, with either decimal mark."""
-    return float(text.replace(",", "."))
-
-
-def is_number(text: str) -> bool:
-    try:
-        return bool(np.isfinite(number(text)))
-    except ValueError:
-        return False
-
-
 def pairs(
-    flag: str, items: list[str], default: float | None = None
+    flag: str, items: list[str], table: pd.DataFrame | None = None
 ) -> dict[str, float]:
-    """The numbers in COLUMN=NUMBER by column. A bare COLUMN gets the default."""
+    """By column, the weights in COLUMN[=NUMBER], or the values in this table."""
     found: dict[str, float] = {}
     for item in items:
         name, equals, text = item.rpartition("=")
-        if not equals:
-            name = item
-            text = "" if default is None else str(default)
-        try:
-            value = number(text)
-        except ValueError:
-            raise ValueError(f"{flag} takes COLUMN=NUMBER, but got {item!r}.") from None
+        if table is not None:
+            value = read_amount(table, name, text) if equals else None
+        elif equals:
+            value = read_number(text, sizes=[1])
+        else:
+            name, value = item, 1
+        if value is None:
+            raise ValueError(f"{flag} takes COLUMN=NUMBER, but got {item!r}.")
         if name in found:
             raise ValueError(f"{flag} names {name!r} twice.")
         found[name] = value
@@ -107,8 +95,8 @@ def objectives(
     options: argparse.Namespace,
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The weights of the objectives to minimise, and of those to maximise."""
-    smaller = pairs("--minimize", options.minimize, default=1)
-    larger = pairs("--maximize", options.maximize, default=1)
+    smaller = pairs("--minimize", options.minimize)
+    larger = pairs("--maximize", options.maximize)
     if not smaller and not larger:
         raise ValueError(
             "Name the objectives, as in --minimize cost=0.6 --maximize range=0.4."
@@ -160,10 +148,6 @@ def _limit(item: str, table: pd.DataFrame) -> tuple[str, str | tuple[float, floa
             f"but got {item!r}."
         )
     name, relation, text = parts
-    if THOUSANDS_OR_DECIMALS.search(text):
-        raise ValueError(
-            f"The number in --limit {item!r} is ambiguous. Write it without a comma."
-        )
     last = value + _rest_of_day(table, name, text)
     if relation in ("<=", "≤"):
         return name, (-np.inf, last)

@@ -1,5 +1,6 @@
 """@FILE: options that are kept in a text file, as they would be typed."""
 
+import argparse
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,13 +21,16 @@ def expanded(arguments: Sequence[str]) -> list[str]:
 
     The name of a column or a table may begin with @ too, and is left as it is.
     """
+    early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    early.add_argument("--encoding", nargs="?")
+    encoding = early.parse_known_args(arguments)[0].encoding
     words = []
     for argument in arguments:
         file = flags.path(argument[1:])
         if not argument.startswith("@") or Path(argument).exists():
             words.append(argument)
         elif file.is_file():
-            words += _words(file)
+            words += _words(file, encoding)
         elif FILE_NAME.fullmatch(argument):
             raise ValueError(f"There is no file {file} to take options from.")
         else:
@@ -34,9 +38,9 @@ def expanded(arguments: Sequence[str]) -> list[str]:
     return words
 
 
-def _words(file: Path) -> list[str]:
+def _words(file: Path, encoding: str | None) -> list[str]:
     words = []
-    text = decode(file.read_bytes(), file.name, None)
+    text = decode(file.read_bytes(), file.name, encoding)
     for number, line in enumerate(text.splitlines(), start=1):
         for found in WORD.finditer(line.translate(TYPOGRAPHIC)):
             if found["open"]:

@@ -15,6 +15,19 @@ Array: TypeAlias = NDArray[Any]
 PerObjective: TypeAlias = ArrayLike | Mapping[str, Any]
 # By the argument that names an output, the factor that makes less of it better.
 SIGN = {"minimize": 1.0, "maximize": -1.0}
+# The most of each thing that is counted. docs/api.md lists them.
+LIMITS = {
+    "variables": 5000,
+    "objectives": 30,
+    "pop_size": 100_000,
+    "offspring": 100_000,
+    "starts": 10_000,
+    "probes": 2000,
+    "subproblems": 20_000,
+    "count": 500,  # Of suggestions: as many as a surrogate is fitted to.
+    "rows of runs": 200_000,
+    "runs of a sweep": 2000,
+}
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:
@@ -50,7 +63,7 @@ def one_of(what: str, value: object, choices: Sequence[object]) -> None:
 
 
 def count(what: str, value: Any, least: int = 1) -> int:
-    """The value as an int. It must be a whole number, and at least `least`."""
+    """The value as an int. It must be a whole number, from `least` to any limit."""
     if isinstance(value, float):
         whole = value.is_integer()
     else:
@@ -59,6 +72,9 @@ def count(what: str, value: Any, least: int = 1) -> int:
         raise ValueError(
             f"{what} is {value!r}, but must be a whole number, at least {least}."
         )
+    most = LIMITS.get(what.lstrip("-"), np.inf)
+    if value > most:
+        raise ValueError(f"{what} is {int(value):,}, but the limit is {most:,}.")
     return int(value)
 
 

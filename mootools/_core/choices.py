@@ -73,13 +73,6 @@ class OneOf:
             return float(given)
         return np.nan
 
-    def objects(self) -> list[Any]:
-        """The values that are more than a number or a text, and so may hold data."""
-        plain = (type(None), bool, int, float, str, np.generic)
-        return [
-            v for v in self.values if isinstance(v, Enum) or not isinstance(v, plain)
-        ]
-
     def positions(self, numbers: Array) -> Array:
         """For each of these entries of `x`, the position of the nearest choice."""
         return np.abs(np.asarray(numbers)[..., None] - self.numbers).argmin(axis=-1)

@@ -104,7 +104,7 @@ def _mixed(
 
 def _outputs(problem: Any, names: dict[str, list[str]], x: Array) -> dict[str, Array]:
     arrays = problem.evaluate(
-        x, return_values_of=list(names), return_as_dictionary=True
+        x, return_values_of=["F", "G", "H"], return_as_dictionary=True
     )
     outputs = {}
     for kind, columns in names.items():

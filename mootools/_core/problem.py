@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from .checks import Array, as_names, between
+from .checks import Array, as_names, between, count
 from .constraints import Constraints
 from .space import Space
 
@@ -97,6 +97,7 @@ class Problem:
                 "variables is empty. Give bounds for each, such as {'d': (10, 50)}."
             )
         _check_objectives(self.objectives)
+        count("objectives", len(self.objectives))
         if self.step is not None:
             between("step", self.step, SMALLEST_STEP, LARGEST_STEP)
         if self.timeout is not None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .checks import Array, must_name
+from .checks import Array, count, must_name
 from .choices import OneOf
 
 LOG_DIGITS = 14  # A value of this many digits survives the trip through its logarithm.
@@ -62,6 +62,7 @@ class Space:
                 raise ValueError(
                     f"log names {name!r}, so it needs bounds above 0, not {given!r}."
                 )
+            count("variables", len(self.names) + low.size, least=0)
             self._add_columns(name, given, low)
             lows.append(low)
             highs.append(high)

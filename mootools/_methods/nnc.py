@@ -40,7 +40,7 @@ from .robust_nnc.sweep import sweep
 DIVISIONS = {2: 50, 3: 20, 4: 10}
 DIVISIONS_FOR_MORE = 7
 SPARSE = 0.1  # A grid that gives fewer designs than this share of its points is coarse.
-MOST_POINTS = 200_000  # Subproblems. More would run for hours even on a free model.
+MOST_BY_DEFAULT = 1000  # Subproblems. With many objectives, the grid gets coarser.
 
 # The GA's generations. The paper gives none, and its GA needs more than ours.
 GENERATIONS = {"robust": 100, "published": 400}
@@ -345,10 +345,7 @@ def _grid(variant: str, divisions: int | None, m: int) -> Grid:
     if is_default:
         divisions = DIVISIONS.get(m, DIVISIONS_FOR_MORE)
     steps = count("divisions", divisions, least=2) - 1
-    size = comb(steps + m - 1, m - 1)
-    if size > MOST_POINTS:
-        raise ValueError(
-            f"divisions={steps + 1} makes {size:,} subproblems; "
-            f"the limit is {MOST_POINTS:,}."
-        )
+    while is_default and steps > 1 and comb(steps + m - 1, m - 1) > MOST_BY_DEFAULT:
+        steps -= 1
+    count("subproblems", comb(steps + m - 1, m - 1))
     return Grid(variant, steps, is_default)

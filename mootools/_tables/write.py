@@ -71,8 +71,13 @@ def write_table(
 def as_delimited(table: pd.DataFrame, delimiter: str, decimal: str = ".") -> str:
     """The table as text in which a spreadsheet finds nothing to run."""
 
+    def written(cell: Any) -> Any:
+        """A cell of a column with text, in which pandas leaves a number's mark."""
+        is_number = isinstance(cell, float) and not math.isnan(cell)
+        return repr(float(cell)).replace(".", decimal) if is_number else inert(cell)
+
     def inert_column(column: pd.Series) -> pd.Series:
-        return column if column.dtype.kind in "fiub" else column.map(inert)
+        return column if column.dtype.kind in "fiub" else column.map(written)
 
     safe = table.apply(inert_column).rename(columns=inert)
     return safe.to_csv(index=False, sep=delimiter, decimal=decimal, lineterminator="\n")

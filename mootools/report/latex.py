@@ -60,7 +60,7 @@ def _shown(value: Any, digits: int) -> str:
         or isinstance(value, bool | np.bool_)
         or pd.isna(value) is True
     ):
-        return unmark(cell(value, digits, 0, 0))[0]
+        return unmark(cell(value, digits))[0]
     return " ".join(str(value).split())
 
 

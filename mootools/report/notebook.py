@@ -181,7 +181,7 @@ class Report:
     def mark(
         self, answer: dict[str, Any], right: list[Any], within: float = 0.05
     ) -> None:
-        """Tell a student which parts of their answer are right, to within this share."""
+        """Tell a student which parts of their answer are right, within this share."""
         if all(value is None for value in answer.values()):
             self.say("Fill in `your_answer` above, and run these three cells again.")
             return

@@ -172,9 +172,9 @@ def regions(
         columns = min(count, 4)
         figure, _ = panels(columns, -(-count // columns), height=2.3, sharey=True)
     else:
-        columns = 3 if count % 3 == 0 else min(count, 2)
+        columns = min(count, 2)
         rows = -(-count // columns)
-        figure, _ = panels(columns, rows, height=2.8, solid=range(columns * rows))
+        figure, _ = panels(columns, rows, height=3, solid=range(columns * rows))
     for spare in figure.axes[count:]:
         spare.remove()
     for ax, layers in zip(figure.axes, by_title.values()):

@@ -11,6 +11,9 @@ LITERALS = {"|": r"{\textbar}", "`": r"{\textasciigrave}"}
 NEEDS_T1 = re.compile(
     r"\\(k|dh|DH|th|TH|dj|DJ|ng|NG|guil\w+|quotedblbase|quotesinglbase|textogonek\w*)\b"
 )
+# Its commands for these are in none of the usual packages, or work only in a formula.
+NO_COMMAND = "ŉƕƞəɸʔʞ↜↝⇅⇵∟∯∰∱∻∾≆≋≌≙≛≸≹⊧⊨⊫⊶⊷⊹⊾⋘⋙⋨⋰⌆⌕♩⨏⨖"
+IN_FORMULAS = "ɛΐϒ♭♮♯"
 FORMULA = re.compile(r"((?<!\\)\$.*?(?<!\\)\$)")
 
 
@@ -35,11 +38,18 @@ def _character(character: str) -> str:
     if character in LITERALS:
         return LITERALS[character]
     # The commands for these fail in XeLaTeX, which can set the letters themselves.
-    if unicodedata.name(character, "").startswith("CYRILLIC"):
+    name = unicodedata.name(character, "")
+    if "CYRILLIC" in name or character in NO_COMMAND:
         return character
+    if name.startswith("VULGAR FRACTION"):
+        above, _, below = unicodedata.normalize("NFKC", character).partition("⁄")
+        return rf"\ensuremath{{\tfrac{{{above}}}{{{below}}}}}"
     command = unicode_to_latex(
         character, replacement_latex_protection="braces-all", unknown_char_warning=False
     )
+    command = command.replace("mathscr", "mathcal")
+    if character in IN_FORMULAS:
+        return rf"\ensuremath{command}"
     if NEEDS_T1.search(command):
         return rf"{{\fontencoding{{T1}}\selectfont{command}}}"
     return command

@@ -92,4 +92,4 @@ def test_the_manuals_way_to_an_article_works(root, tmp_path, monkeypatch):
         assert millimetres == pytest.approx(90, abs=0.2)
         assert b"Serif" in file.with_suffix(".pdf").read_bytes()
     (notebook,) = tmp_path.glob("paper/notebooks/*/*.ipynb")
-    assert "At this width" not in notebook.read_text("utf-8")
+    assert '"fault":' not in notebook.read_text("utf-8")  # No text is cut or crowded.

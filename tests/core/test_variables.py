@@ -10,6 +10,7 @@ from every_method import (
     METHODS,
     PLATE,
     beam,
+    checks_on,
     plate_truth,
 )
 from pymoo.core.problem import ElementwiseProblem

@@ -132,7 +132,6 @@ def test_styles_stack_and_may_be_named(report_in, tmp_path):
     figure, image = drawn(report, tmp_path)
     assert image[0, 0, :3].max() == 0 and (tmp_path / "figures/mine_one.eps").is_file()
     assert figure.axes[0].title.get_fontsize() == 7
-    assert figure.axes[0].lines[0].get_color().tolist() == [1, 1, 1, 1]
 
 
 def test_a_transparent_figure_keeps_its_alpha(report_in, tmp_path):

@@ -10,7 +10,7 @@ from ..._core.checks import count
 from ..._tables.columns import free_name, labels, places
 from ..._tables.write import FORMATS, marks_of, write_table
 from ..._workbench.choosing.candidates import Candidates, candidates
-from ..._workbench.choosing.choose import ranking, sweep
+from ..._workbench.choosing.choose import ranking, steep_trade, sweep
 from ..._workbench.choosing.explain import explain
 from ..._workbench.choosing.explore import page
 from ..._workbench.choosing.page_data import Source
@@ -74,6 +74,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="rank by this column, least first unless =max",
     )
     add(
+        "--group",
+        nargs="*",
+        metavar="COLUMN",
+        help="the columns that name a design, whose rows are ranked by their means; "
+        "with none, each row is a design",
+    )
+    add(
         "--sweep",
         action="store_true",
         help="also print how the pick changes as each weight moves",
@@ -128,6 +135,8 @@ def run(options: argparse.Namespace) -> None:
     if len(order) > top:
         print(f"... and {len(order) - top:,} more: use --top or --output.")
     print(f"\n{explain(found, order)}")
+    if trade := steep_trade(found, order[0]):
+        print(trade)
     if options.sweep:
         _print_sweep(found)
 
@@ -140,7 +149,7 @@ def _candidates(options: argparse.Namespace) -> Candidates:
         maximize.append(control)
     table = read_table(options.file, **flags.layout(options))
     constraints = flags.limits(options.limit, table)
-    reference = flags.pairs("--reference", options.reference)
+    reference = flags.pairs("--reference", options.reference, table)
     return candidates(
         table,
         smaller | larger,
@@ -151,6 +160,7 @@ def _candidates(options: argparse.Namespace) -> Candidates:
         reference=reference or None,
         control=control,
         skip_invalid=options.skip_invalid,
+        group=options.group,
     )
 
 

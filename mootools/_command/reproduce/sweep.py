@@ -5,18 +5,20 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from itertools import product
+from math import prod
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
+from ..._core.checks import count
 from ..._core.notices import counted
+from ..._tables.numbers import looks_numeric
 from ..._tables.write import inert
 from ...report.claims import NOT_APPLICABLE
 from ...report.latex import Shown, write_latex
 from ...report.options import Options
 from ...report.record import read_record
-from ..flags import is_number
 from .delivery import deliver, put_in_place
 from .planning import folder_for, folder_name, jobs_for
 from .processes import scratch_in
@@ -61,6 +63,7 @@ def sweep(
     """Make the runs that are missing, collect all tables, and return where they are."""
     settings = dict(given) | options.given() | {"sweep": ",".join(sorted(swept))}
     directory = folder_for(directory, settings)
+    count("runs of a sweep", prod(map(len, swept.values())) * len(notebooks))
     runs = []
     for combination in product(*map(dict.fromkeys, swept.values())):
         values = dict(zip(swept, combination))
@@ -161,5 +164,5 @@ def _with_values(file: Path, values: dict[str, str]) -> pd.DataFrame:
     others = {"Unnamed: 0": "row"} | {name: f"{name} (in the table)" for name in values}
     table = table.rename(columns=others)
     for place, (name, text) in enumerate(values.items()):
-        table.insert(place, name, text if is_number(text) else inert(text))
+        table.insert(place, name, text if looks_numeric(text) else inert(text))
     return table

@@ -1,11 +1,12 @@
 """`mootools suggest`: say which designs to run next, from a table of those run."""
 
 import argparse
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..._core.checks import between, count
+from ..._core.checks import count
 from ..._core.notices import counted, silence
 from ..._tables.columns import as_text
 from ..._tables.designs import columns_for
@@ -13,12 +14,12 @@ from ..._tables.write import FORMATS, as_delimited, marks_of, write_table
 from ..._workbench.reading.read import Layout, read_runs, read_table
 from ..._workbench.suggesting.campaign import Round, next_round
 from ..._workbench.suggesting.step import quietly
-from ..._workbench.suggesting.suggest import MOST_SUGGESTIONS, next_table
+from ..._workbench.suggesting.suggest import next_table
 from .. import flags
 from ..flags import MANY
 from ..output_files import replacing
 from . import rig
-from .run_report import report
+from .run_report import percentages, report
 from .unentered import refuse_to_lose_results
 from .variables import Variable, variables
 
@@ -102,12 +103,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     wanted = count("--count", options.count)
     seed = count("--seed", options.seed, least=0)
-    between("--count", wanted, 1, MOST_SUGGESTIONS)
     for source in filter(None, [options.file, options.candidates]):
         flags.check_output(options.output, FORMATS, source)
         flags.check_output(options.report, [".html"], source)
     runs = read_runs(options.file, Layout(**flags.layout(options)))
-    candidates = options.candidates and read_table(options.candidates)
+    candidates = options.candidates and read_table(
+        options.candidates, encoding=options.encoding
+    )
     varied = variables(options.vary, candidates, runs)
     campaign = rig.campaign(options, varied, runs, candidates)
     problem = campaign.problem
@@ -126,8 +128,11 @@ def run(options: argparse.Namespace) -> None:
         with replacing(options.output) as draft:
             write_table(rows, draft, delimiter, decimal)
 
-    next_runs = _with_expectations(table, varied, found)
-    best = None if found.best is None else _as_spelt(found.best.table, varied)
+    in_percent = percentages(runs, found)
+    next_runs = _with_expectations(table, varied, found, in_percent)
+    best = None
+    if found.best is not None:
+        best = _as_spelt(found.best.table, varied, in_percent=in_percent)
     if options.report:
         with quietly(), replacing(options.report) as draft:
             report(campaign, found, best, next_runs).save(draft)
@@ -145,7 +150,10 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _as_spelt(
-    table: pd.DataFrame, varied: dict[str, Variable], decimal: str = "."
+    table: pd.DataFrame,
+    varied: dict[str, Variable],
+    decimal: str = ".",
+    in_percent: Sequence[str] = (),
 ) -> pd.DataFrame:
     """The table with each size as the user wrote it, such as 007 or 4 mm."""
     table = table.copy()
@@ -153,6 +161,8 @@ def _as_spelt(
         if variable.spellings:
             texts = [variable.spellings.get(v, as_text(v)) for v in table[name]]
             table[name] = [text.replace(".", decimal) for text in texts]
+    for name in table.select_dtypes("number").columns.intersection(list(in_percent)):
+        table[name] = [f"{100 * value:.7g}%" for value in table[name]]
     return table
 
 
@@ -166,18 +176,23 @@ def _rows_to_paste(
 
 
 def _with_expectations(
-    table: pd.DataFrame, varied: dict[str, Variable], found: Round
+    table: pd.DataFrame,
+    varied: dict[str, Variable],
+    found: Round,
+    in_percent: list[str],
 ) -> pd.DataFrame:
     """The suggestions, with each expected value and its uncertainty in one cell."""
-    shown = _as_spelt(table[list(varied)], varied)
+    shown = _as_spelt(table[list(varied)], varied, in_percent=in_percent)
     for column in table.columns[len(varied) :: 2]:
         name = column.removeprefix("expected ")
         pairs = zip(table[column], table[f"uncertainty of {name}"])
         if table[column].notna().any():
             fit = found.surrogate and found.surrogate.fits.get(name)
             widest = np.ptp(fit.y) if fit else np.inf
+            k, sign = (100, " %") if name in in_percent else (1, "")
             shown[column] = [
-                _plus_minus(value, error, widest) for value, error in pairs
+                _plus_minus(k * value, k * error, k * widest) + sign
+                for value, error in pairs
             ]
     return shown
 

@@ -15,7 +15,7 @@ from ..._core.notices import counted
 from ..._tables.columns import as_text
 from ..._tables.designs import columns_for
 from ..._workbench.choosing.explore import Page, filled_in
-from ..._workbench.reading.amounts import as_written
+from ..._workbench.reading.amounts import PERCENT, as_written
 from ..._workbench.suggesting.campaign import Campaign, Round
 from ..._workbench.suggesting.curves import Effect, Validation
 from ..._workbench.suggesting.laboratory.effects import (
@@ -41,12 +41,14 @@ def report(
     campaign: Campaign, found: Round, best: pd.DataFrame | None, next_runs: pd.DataFrame
 ) -> Page:
     """The page for one round, given its `best` and `next_runs` as they are printed."""
+    # These columns were read as fractions, and are shown as they were typed.
+    factors = {found.titles[name]: 100 for name in percentages(campaign.known, found)}
     sections = {
         "What is the best design so far, and can we stop?": _best(found, best),
         "Which rows should be checked?": _rows(found),
         "What should be run next?": _next(found, next_runs),
-        "Which variables matter?": _effects(found),
-        "Can the fit be trusted?": _trust(found),
+        "Which variables matter?": _effects(found, factors),
+        "Can the fit be trusted?": _trust(found, factors),
     }
     body = "\n".join(
         f"<section><h2>{number}. {question}</h2>\n{answer}</section>"
@@ -55,6 +57,13 @@ def report(
     source = escape(Path(campaign.known_as).name)
     aims = escape(_aims(campaign, found.titles))
     return Page(filled_in("report.html", SOURCE=source, AIMS=aims, BODY=body))
+
+
+def percentages(runs: pd.DataFrame, found: Round) -> list[str]:
+    """The variables and outputs whose columns are written in per cent."""
+    columns = columns_for(runs, list(found.titles))
+    signs = runs.attrs.get("signs", {})
+    return [name for name, column in columns.items() if signs.get(column) == PERCENT]
 
 
 def _aims(campaign: Campaign, titles: dict[str, str]) -> str:
@@ -124,6 +133,8 @@ def _rows(found: Round) -> str:
                 "not offered as the best."
             ),
         ]
+    elif found.suspects:  # Their settings are astray, which a notice says.
+        parts = []
     elif _designs(found) < FEWEST_DESIGNS:
         parts = [_too_few("tell an odd value from the others", FEWEST_DESIGNS)]
     else:
@@ -155,7 +166,7 @@ def _next(found: Round, next_runs: pd.DataFrame) -> str:
     return "\n".join(parts + _notices(found, ON_NEXT))
 
 
-def _effects(found: Round) -> str:
+def _effects(found: Round, factors: dict[str, int]) -> str:
     from ..._workbench.suggesting.fit_plots import draw_effect
 
     if found.surrogate is None:
@@ -172,6 +183,7 @@ def _effects(found: Round) -> str:
         )
     ]
     for own in by_output:
+        own = [effect.times(factors) for effect in own]
         largest_first = sorted(own, key=lambda effect: -effect.swing[1])
         parts.append(f"<h3>{escape(own[0].output)}</h3>")
         parts.append(_panels(draw_effect, largest_first, _effect_in_words))
@@ -183,7 +195,10 @@ def _effect_in_words(effect: Effect) -> str:
     if max(most, -least) <= NEGLIGIBLE * np.ptp(effect.runs[:, 1]):
         return f"{effect.variable} has next to no mean effect."
     if least <= 0:
-        return f"{effect.variable}: cannot tell yet whether it has an effect."
+        return (
+            f"{effect.variable}: cannot tell yet whether it has an effect. It moves "
+            f"{effect.output} by at most {_rough(most)}."
+        )
     interval = (
         "" if _rough(least) == _rough(most) else f" ({_rough(least)} to {_rough(most)})"
     )
@@ -191,7 +206,7 @@ def _effect_in_words(effect: Effect) -> str:
     return f"{effect.variable} moves {effect.output} by {amount}."
 
 
-def _trust(found: Round) -> str:
+def _trust(found: Round, factors: dict[str, int]) -> str:
     from ..._workbench.suggesting.fit_plots import draw_validation
 
     checked = (
@@ -206,6 +221,7 @@ def _trust(found: Round) -> str:
         "flatters it while they are few.",
         "quiet",
     )
+    checked = [validation.times(factors) for validation in checked]
     panels = _panels(draw_validation, checked, _validation_in_words)
     return "\n".join([how, panels, *_notices(found, ON_FIT)])
 

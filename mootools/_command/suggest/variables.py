@@ -11,10 +11,9 @@ import pandas as pd
 from ..._core.choices import OneOf
 from ..._tables.columns import as_numbers, as_text, column_named, folded
 from ..._tables.designs import columns_for
-from ..._tables.numbers import are_labels
+from ..._tables.numbers import are_labels, looks_numeric
 from ..._tables.units import split_amount
 from ..._workbench.reading.amounts import read_amount
-from .. import flags
 
 CHOICE = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(,|$)""")
 MISTYPED_RANGE = re.compile(r"[-+]?[\d.]+\s*(-|–|\.\.+|to)\s*[-+]?[\d.]+")
@@ -71,17 +70,12 @@ def _range(item: str, text: str, amount: Reader) -> Variable | None:
     parts = [part.strip() for part in text.split(":")]
     is_quantity = all(map(_is_amount, parts))
     has_number = any(
-        re.fullmatch(r"[-+.,\d]+|-?inf", p) or flags.is_number(p) for p in parts
+        re.fullmatch(r"[-+.,\d]+|-?inf", p) or looks_numeric(p) for p in parts
     )
     if len(parts) == 1 or not (has_number or is_quantity):
         return None
     if text[0] in "'\"" or ",'" in text or ',"' in text:
         return None
-    for part in filter(flags.THOUSANDS_OR_DECIMALS.fullmatch, parts):
-        raise ValueError(
-            f"{part} in --vary {item} is ambiguous. Write {part.replace(',', '')} or "
-            f"{part.replace(',', '.')}."
-        )
     numbers = [number for number in map(amount, parts) if number is not None]
     if len(numbers) < len(parts) or len(parts) > 3:
         raise _malformed(item)
@@ -126,7 +120,7 @@ def _choices(item: str, text: str, amount: Reader) -> Variable:
 
 def _is_amount(text: str) -> bool:
     number, _ = split_amount(text)
-    return flags.is_number(number)
+    return looks_numeric(number)
 
 
 def _from_tables(name: str, candidates: pd.DataFrame, runs: pd.DataFrame) -> Variable:

@@ -21,6 +21,7 @@ BASINS = 4  # Besides the best, this many local minima of the control are follow
 HOPE = 0.2  # if they are within this of the best in the scaled control.
 SAME_DESIGN = 1e-3  # Two designs this close in F are one neighbour.
 NEARBY = 0.25  # A search within this share of a spacing finds the same basin again.
+NEAREST = 32
 ROUNDING = 1e-12  # A third point on the very rim of a circle is not inside it.
 
 # Shares of the way from the far side of a gap. They crowd at that side, since it may
@@ -51,6 +52,8 @@ def probe(front: Frontier, known: Designs, divisions: int) -> None:
         front.line.add(design, inner=True)
     if land.m > 1:
         for position in _lattice_positions(front, divisions):
+            if land.ev.spent:
+                return
             offsets = front.position(front.designs) - position
             if np.linalg.norm(offsets, axis=1).min() > NEARBY * front.spacing:
                 front.at(position)
@@ -125,9 +128,13 @@ def _neighbours(points: Array, i: int) -> Array:
     Point k is between i and j if it lies in the circle that has them as its diameter.
     """
     offsets = points - points[i]
-    products = offsets @ offsets.T
-    between = products > np.diag(products) + ROUNDING
-    return np.flatnonzero(~between.any(axis=1) & offsets.any(axis=1))
+    squares = np.square(offsets).sum(axis=1)
+    left = np.flatnonzero(squares)
+    # The nearest points rule out most of the others, so they are tried first.
+    for some in np.split(squares.argsort(kind="stable"), [NEAREST]):
+        between = offsets[left] @ offsets[some].T > squares[some] + ROUNDING
+        left = left[~between.any(axis=1)]
+    return left
 
 
 def across_gap(front: Frontier) -> None:

@@ -1,9 +1,11 @@
 """The robust form as a task of the plan: a quick answer, and then its checks."""
 
+from math import comb
+
 import numpy as np
 
 from ..._core.designs import Designs
-from ..._core.fronts import simplex_lattice, spread_evenly
+from ..._core.fronts import spread_evenly
 from ..._gradient.anchors import Ends
 from ..._gradient.dominance import undominated
 from ..._gradient.landscape import Landscape
@@ -111,6 +113,6 @@ def _divisions(m: int, probes: int | None) -> int:
             return 4
         return 3 if m <= 5 else 2
     divisions = 1
-    while m > 1 and len(simplex_lattice(m, divisions)) < probes:
+    while m > 1 and comb(divisions + m - 1, m - 1) < probes:
         divisions += 1
     return divisions

@@ -16,15 +16,15 @@ from ..._core.checks import (
     one_weight_row,
     per_objective,
 )
-from ..._core.notices import notify
 from ..._core.result import Result
-from ..._tables.columns import column_named, title
-from .replicates import tell_of_replicates
+from ..._tables.columns import column_named
+from ..stand_ins import UNPHYSICAL, outlying
+from .replicates import by_design
 from .scores import METHODS, Scores
-from .screening import usable_rows
+from .screening import refuse_or_skip, usable_rows
 
-# A range below this share of an objective's size is likelier rounding than a trade-off.
-HARDLY = 1e-3
+DIGITS = 13  # Numbers that agree in so many differ only by round-off.
+SAMPLED = 200  # Of a long column, the values by which its usual size is judged.
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Candidates:
     constraints: Mapping[str, Any]
     control: Any
     reference: Array | None
+    group: list[Any] | None = None  # As the user gave it.
 
 
 def candidates(
@@ -62,6 +63,7 @@ def candidates(
     reference: Mapping[str, float] | None = None,
     control: str | None = None,
     skip_invalid: bool = False,
+    group: Iterable[str] | None = None,
 ) -> Candidates:
     """The candidates of a table. The arguments are those of `choose`."""
     method = _method(method, reference, control)
@@ -73,12 +75,29 @@ def candidates(
     signs = _signs(table, used, maximize)
 
     constraints = constraints or {}
+    if group is not None:
+        group = [column_named(table, name) for name in as_names(group)]
+    table = by_design(table, used, group, skip_invalid)
     rows, values, invalid = usable_rows(table, used, constraints, skip_invalid)
-    values *= signs
+    values = _without_round_off(values * signs)
     front = _nondominated_rows(values[:, : len(objectives)])
-    tell_of_replicates(table, used, rows, values, front)
+
+    # A limit on a column says that the values within it are real.
+    limited = [column_named(table, name) for name in constraints]
+    is_odd = _stand_ins(values) & np.array([name not in limited for name in used])
+    if is_odd[front].any():
+        bad_cells = np.zeros((len(table), len(used)), dtype=bool)
+        bad_cells[rows] = is_odd
+        reason = (
+            "Such a value lies far beyond all others, and would set the scale. If it "
+            "is real, give its column a limit that allows it. "
+        )
+        refuse_or_skip(table, used, bad_cells, skip_invalid, reason)
+        is_kept = ~is_odd.any(axis=1)
+        invalid = np.union1d(invalid, rows[~is_kept])
+        rows, values = rows[is_kept], values[is_kept]
+        front = _nondominated_rows(values[:, : len(objectives)])
     values = np.asfortranarray(values[front])  # Most of what follows goes by column.
-    _tell_of_small_ranges(table, objectives, values * signs)
 
     aim = None
     if isinstance(reference, Mapping):
@@ -99,6 +118,7 @@ def candidates(
         constraints=constraints,
         control=None if control is None else used[-1],
         reference=aim,
+        group=group,
     )
 
 
@@ -169,16 +189,25 @@ def _nondominated_rows(f: Array) -> Array:
     return np.sort(swept[kept])
 
 
-def _tell_of_small_ranges(
-    table: pd.DataFrame, objectives: list[Any], values: Array
-) -> None:
-    for name, column in zip(objectives, values.T):
-        low = column.min()
-        high = column.max()
-        is_number = table[name].dtype.kind in "fiu"  # A date's size means nothing.
-        if is_number and 0 < high - low < HARDLY * abs(high):
-            notify(
-                f"{title(table, name)} hardly varies, from {low:.10g} to {high:.10g}, "
-                "yet scaling makes that count in full. "
-                "Leave it out if the difference does not matter."
-            )
+def _without_round_off(values: Array) -> Array:
+    """The values to DIGITS significant digits, so that 0.1 + 0.2 ties with 0.3."""
+    sizes = np.floor(np.log10(np.abs(values).clip(1e-200)))
+    scale = 10 ** (DIGITS - 1 - sizes)
+    return np.round(values * scale) / scale
+
+
+def _stand_ins(values: Array) -> Array:
+    """For each minimised value, whether it only stands in for a number that is lacking.
+
+    One that is better than all others does so only if it is unphysical.
+    """
+    found = np.zeros(values.shape, dtype=bool)
+    for j, column in enumerate(values.T):
+        in_order = np.sort(column)
+        spread = in_order[:: len(column) // SAMPLED + 1]
+        some = np.concatenate([spread, in_order[:SAMPLED], in_order[-SAMPLED:]])
+        some = spread if len(spread) == len(column) else some
+        odd = some[outlying(some, np.arange(len(spread)))]
+        is_bad = (odd > np.median(spread)) | (np.abs(odd) >= UNPHYSICAL)
+        found[:, j] = np.isin(column, odd[is_bad])
+    return found

@@ -8,9 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._tables.columns import free_name
+from ..._core.notices import notify
+from ..._tables.columns import free_name, labels, time_kind, title
 from .candidates import Candidates, candidates
 
+HARDLY = (
+    0.01  # A range below this share of its size is likelier noise than a trade-off.
+)
+MUCH = 0.1  # So a pick that gives up this share of another objective for it is named.
 SWEEP_STEPS = 50  # From a weight of 0 to 1. Each step ranks the whole table.
 
 
@@ -25,6 +30,7 @@ def choose(
     reference: Mapping[str, float] | None = None,
     control: str | None = None,
     skip_invalid: bool = False,
+    group: Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """Rank the rows of a table that no other row dominates.
 
@@ -52,7 +58,11 @@ def choose(
         The column to rank by. Giving it selects "control".
     skip_invalid : bool, optional
         Whether to leave out, with a warning, rows whose objective is empty or no
-        number. Otherwise such a row is an error.
+        number, or a stand-in such as 1e30. Otherwise such a row is an error.
+    group : list of str, optional
+        The columns that name a design. Rows that agree in them are replicates, and are
+        ranked by their means. With ``[]``, each row is a design. By default evident
+        replicates are averaged, and doubtful ones are an error.
 
     Returns
     -------
@@ -77,9 +87,45 @@ def choose(
         reference=reference,
         control=control,
         skip_invalid=skip_invalid,
+        group=group,
     )
     order, score = found.scores.rank(found.weights)
+    if trade := steep_trade(found, order[0]):
+        notify(trade)
     return ranking(found, order, score)
+
+
+def steep_trade(found: Candidates, pick: int) -> str:
+    """A sentence if the pick pays much for what hardly varies, and else "".
+
+    Scaling makes each objective's range count in full, however small it is.
+    """
+    f = found.values[:, : len(found.objectives)]
+    with np.errstate(all="ignore"):
+        spreads = np.ptp(f, axis=0) / np.abs(f).max(axis=0)
+        changes = np.nan_to_num((f[pick] - f) / np.abs(f), posinf=0, neginf=0)
+    # The size of a date means nothing.
+    is_amount = [not time_kind(found.table[name]) for name in found.objectives]
+    is_slight = (spreads < HARDLY) & is_amount
+    gains_only_there = ((f[pick] >= f) | is_slight).all(axis=1)
+    prices = np.where(gains_only_there[:, None] & is_amount, changes, 0)
+    rival, paid = np.unravel_index(prices.argmax(), prices.shape)
+    if prices[rival, paid] < MUCH:
+        return ""
+
+    def in_words(j: Any) -> str:
+        share = np.format_float_positional(
+            100 * abs(changes[rival, j]), 2, fractional=False, trim="-"
+        )
+        way = "more" if changes[rival, j] * found.signs[j] > 0 else "less"
+        return f"{share} % {way} {title(found.table, found.objectives[j])}"
+
+    [name] = labels(found.table, found.rows[[rival]], found.objectives)
+    return (
+        f"Against {name}, the pick has {in_words(paid)} for "
+        f"{in_words(changes[rival].argmin())}. That objective hardly varies, yet "
+        "scaling makes it count in full. Leave it out if it does not matter."
+    )
 
 
 def ranking(found: Candidates, order: Array, score: Array) -> pd.DataFrame:
@@ -112,8 +158,10 @@ def sweep_weights(
     >>> stretches.query("objective == 'cost'")["pick"].tolist()
     [2, 1, 0]
     """
-    stretches = sweep(candidates(table, weights, **options))
-    return stretches.assign(pick=list(table.index[stretches["pick"].to_numpy(int)]))
+    found = candidates(table, weights, **options)
+    stretches = sweep(found)
+    picks = found.table.index[stretches["pick"].to_numpy(int)]
+    return stretches.assign(pick=list(picks))
 
 
 def sweep(found: Candidates) -> pd.DataFrame:

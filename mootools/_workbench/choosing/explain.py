@@ -53,6 +53,7 @@ def _difference(found: Candidates, column: Any, change: float) -> str:
     elif found.table.attrs.get("signs", {}).get(column) == PERCENT:
         amount = f"{_rounded(100 * size)} percentage points"
     else:
+        unit = "percentage points" if unit == "%" else unit
         amount = f"{_rounded(size)} {unit}".strip()
     more, less = ("later", "earlier") if kind == "date" else ("more", "less")
     return f"{amount} {more if change > 0 else less} {name}"

@@ -87,7 +87,7 @@ def explore(
 
     Examples
     --------
-    >>> front = mt.nsga2(mt.problems.i_beam(), form="robust", generations=20)
+    >>> front = mt.nsga2(mt.problems.i_beam(), generations=20)
     >>> mt.explore(front).save("beams.html")
     """
     named: Any = weights

@@ -56,6 +56,7 @@ def page_data(found: Candidates, source: Source | None) -> dict[str, Any]:
         "control": None if found.control is None else columns.index(found.control),
         "limits": _limits(found, columns),
         "setAside": len(table) - len(found.usable) - len(found.invalid),
+        "group": found.group and [columns.index(column) for column in found.group],
         "skipped": len(found.invalid),
         "decimal": table.attrs.get("decimal", "."),
         "source": source and source._asdict(),

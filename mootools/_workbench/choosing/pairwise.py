@@ -26,7 +26,8 @@ class Interview:
         The two rows to ask about next, or None once more answers would hardly help.
     ranking : DataFrame
         As from `choose`. A row's "score" is its expected regret, from 0 if it is surely
-        the decision maker's best to 1 if it is surely their worst.
+        the decision maker's best to 1 if it is surely their worst. A design
+        that has never lost goes before one that it has beaten for the pick.
     weights : dict or None
         Weights with which `choose` gives the same pick, or None if none are found.
     """
@@ -52,7 +53,9 @@ class Interview:
             asked = {frozenset(place_of.get(row, -1) for row in two) for two in answers}
             pair = next_pair(posterior, asked)
 
-        self._order = score.argsort(kind="stable")
+        self._order = _undefeated_first(
+            score.argsort(kind="stable"), found.rows, answers
+        )
         self.ranking = ranking(found, self._order, score)
         self.question = None
         if pair is not None:
@@ -85,6 +88,7 @@ def pairwise(
     constraints: Mapping[str, Any] | None = None,
     answers: Iterable[Sequence[Hashable]] = (),
     skip_invalid: bool = False,
+    group: Iterable[str] | None = None,
 ) -> Interview:
     """Find the design that a decision maker prefers, from pairwise comparisons.
 
@@ -97,7 +101,7 @@ def pairwise(
         problem's.
     minimize, maximize : list of str
         The objectives.
-    constraints, skip_invalid : optional
+    constraints, skip_invalid, group : optional
         As for `choose`.
     answers : list of pairs, optional
         Each is (preferred, other), by index label. They may contradict each other, and
@@ -138,8 +142,16 @@ def pairwise(
         maximize=larger,
         constraints=constraints,
         skip_invalid=skip_invalid,
+        group=group,
     )
-    return Interview(found, names, _positions(table, answers))
+    return Interview(found, names, _positions(found.table, answers))
+
+
+def _undefeated_first(order: Array, rows: Array, answers: Array) -> Array:
+    """The order, but led by any design that has beaten its first and has never lost."""
+    winners = answers[answers[:, 1] == rows[order[0]], 0]
+    leads = np.isin(rows[order], np.setdiff1d(winners, answers[:, 1]))
+    return np.concatenate([order[leads], order[~leads]])
 
 
 def _positions(table: pd.DataFrame, answers: Iterable[Sequence[Hashable]]) -> Array:

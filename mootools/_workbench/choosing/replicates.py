@@ -1,6 +1,6 @@
-"""Noticing that some rows of a table are runs of one design.
+"""Rows that are runs of one design, which are ranked by their means.
 
-A ranking takes each row at its word, and so prefers a design's luckiest run.
+A ranking that took each row at its word would prefer a design's luckiest run.
 """
 
 import re
@@ -9,60 +9,98 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._core.checks import Array
 from ..._core.notices import first_few, notify
-from ..._tables.columns import places, time_kind, title
+from ..._tables.columns import as_numbers, free_name, places, time_kind
 
 MOST_ROWS = 100_000  # Nobody measures more, and the search would slow the ranking.
+FEWEST_RUNS = 3
 MOST_RUNS = 6  # Of a design, on average. Larger groups are kinds, such as materials.
 OF_A_RUN = re.compile(
     r"\W*(run|trial|test|exp(eriment)?|sample|rep(eat|licate)?|batch|id|no|nr|number"
     r"|index|notes?|comments?|operator|day)([\W_]*(id|no|nr|number))?\W*",
     re.IGNORECASE,
 )
+SHOWS_REPEATS = re.compile(r"\W*(name|design|label|rep(eat|licate)?)\W*", re.IGNORECASE)
 
 
-def tell_of_replicates(
-    table: pd.DataFrame, outputs: list[Any], rows: Array, values: Array, front: Array
-) -> None:
-    """Say so if a design on the front has several runs, and how far they differ.
+def by_design(
+    table: pd.DataFrame, used: list[Any], group: list[Any] | None, skip: bool
+) -> pd.DataFrame:
+    """The table with one row of means for the rows that agree in the columns `group`.
 
-    `values` has the `outputs` of the `rows`, and `front` is a selection of those.
+    That row has the index of the first. With `skip`, a mean leaves out what is missing.
     """
-    if len(rows) > MOST_ROWS or not table.columns.is_unique:
-        return
-    settings = [c for c in table.columns if c not in outputs and _is_setting(table[c])]
-    numbers = table[settings].select_dtypes("number")
-    if not settings or any(column.is_unique for _, column in numbers.items()):
-        return
-    cells = table[settings].iloc[rows].astype(str)
-    design = cells.groupby(settings, sort=False, dropna=False).ngroup().to_numpy()
-    if len(rows) > MOST_RUNS * (design.max() + 1) or design.max() + 1 == len(rows):
-        return
-
-    by_design = pd.DataFrame(values).groupby(design)
-    gaps = (by_design.max() - by_design.min()).to_numpy()
-    repeated = [i for i in design[front] if gaps[i].any()]
-    if not repeated:
-        return
-    runs = places(table, rows[design == repeated[0]])
-    differences = [
-        f"{title(table, name)} by up to {gap:.3g}"
-        for name, gap in zip(outputs, gaps.max(axis=0))
-    ]
+    keys = _evident_group(table, used) if group is None else group
+    if not keys or not table.duplicated(keys).any():
+        return table
+    design = table.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    means = table[~table.duplicated(keys)].copy()
+    for name, cells in table.items():
+        if name in used and not time_kind(cells):
+            cells = pd.Series(as_numbers(cells))
+        is_measured = name in used or not OF_A_RUN.fullmatch(str(name))
+        if name not in keys and is_measured and cells.dtype.kind in "fiumM":
+            is_whole = cells.notna().groupby(design).all() | skip
+            means[name] = cells.groupby(design).mean().where(is_whole).to_numpy()
+    means[free_name(table, "runs")] = np.bincount(design)
     notify(
-        f"Some designs seem to be repeated: {first_few(runs)} have the same "
-        f"{first_few(settings)}. Such runs differ in {', and in '.join(differences)}. "
-        "Each row is ranked as it stands, so a lucky run may win. To rank designs, "
-        "average their runs first."
+        f"The {len(table):,} rows are runs of {len(means):,} designs, by "
+        f"{first_few(keys)}. Each design is ranked by its means."
+    )
+    return means
+
+
+def _evident_group(table: pd.DataFrame, used: list[Any]) -> list[Any]:
+    """The columns that name a design, if rows repeat them. A doubt is an error."""
+    if len(table) > MOST_ROWS or not table.columns.is_unique:
+        return []
+    names = [table[c] for c in table if SHOWS_REPEATS.fullmatch(str(c))]
+    has_own_names = table.index.dtype.kind == "O" or any(c.is_unique for c in names)
+    if has_own_names or "outputs" in table.attrs:  # The latter is a method's result.
+        return []
+    settings = [c for c in table.columns if c not in used and _is_setting(table[c])]
+    # A column of numbers that seldom repeat may be a setting, or one more measurement.
+    keys = settings
+    if settings and not table.duplicated(settings).any():
+        keys = [c for c in settings if _has_levels(table[c])]
+    if not keys:
+        return []
+    design = table.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    levels = table[used].astype(str).groupby(design).nunique()
+    differing = levels.index[(levels > 1).any(axis=1)]
+    if not len(differing):
+        return []
+
+    # Runs of one design may share an output that is worked out, such as its cost.
+    share_an_output = ((levels == 1).all() & (table[used].nunique() > 1)).any()
+    is_named = any(column.name not in used for column in names)
+    are_few = len(table) <= MOST_RUNS * len(levels)
+    if keys == settings and (is_named or (share_an_output and are_few)):
+        return keys
+    # A word that a row or two share is likelier a kind of design, such as a material.
+    are_kinds = table[keys].select_dtypes("number").empty and (
+        np.bincount(design).min() < FEWEST_RUNS
+    )
+    is_possible = keys == settings and are_few and not are_kinds
+    if not (is_named or share_an_output or is_possible):
+        return []
+    rows = places(table, np.flatnonzero(design == differing[0]))
+    raise ValueError(
+        f"{first_few(rows)} have the same {first_few(keys)}, so they may be runs of "
+        "one design. To rank by their means, name the columns that make a design with "
+        "--group or group=. If each row is a design, give --group alone, or group=[]."
     )
 
 
 def _is_setting(column: pd.Series) -> bool:
-    """Whether the column may describe a design, and not only one of its runs."""
+    """Whether the column may tell designs apart, and not only the runs of one."""
     is_serial = (
         column.dtype.kind == "i" and len(column) > 3 and (np.diff(column) == 1).all()
     )
-    return column.dtype.kind != "b" and not (
-        is_serial or OF_A_RUN.fullmatch(str(column.name)) or time_kind(column) == "date"
-    )
+    is_of_run = OF_A_RUN.fullmatch(str(column.name)) or time_kind(column) == "date"
+    varies = column.astype(str).nunique(dropna=False) > 1
+    return varies and column.dtype.kind != "b" and not (is_serial or is_of_run)
+
+
+def _has_levels(column: pd.Series) -> bool:
+    return column.dtype.kind not in "fiu" or column.nunique() <= len(column) / 2

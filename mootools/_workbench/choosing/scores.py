@@ -23,6 +23,7 @@ ALPHA = 0.25
 DENSE = 20  # It has this many rows along each of its dimensions,
 FEWEST_DENSE = 100  # and at least this many in all.
 
+DECIMALS = 11  # Scores that agree in so many are tied.
 ALL = slice(None)
 
 
@@ -64,7 +65,7 @@ class Scores:
         elif self.method == "balanced":
             return _balanced(d, w / w.sum(), self.trade)
         else:
-            score = self._distance(d, w / w.sum())
+            score = self._distance(d, w / w.sum()).round(DECIMALS)
         return score.argsort(kind="stable"), score
 
     def pick(self, weights: Array, rows: Array | slice = ALL) -> int:
@@ -84,7 +85,7 @@ def _balanced(d: Array, w: Array, alpha: float) -> tuple[Array, Array]:
     """The order, and the scores: s/(1+s) of the largest stress, + 1 if α-dominated."""
     total = d @ w
     largest = stresses(d, np.zeros(len(w)), np.ones(len(w)), w).max(axis=0)
-    score = largest / (1 + largest)
+    score = (largest / (1 + largest)).round(DECIMALS)
     if alpha:
         score[~alpha_nondominated(d, alpha, total)] += 1
 
@@ -94,5 +95,5 @@ def _balanced(d: Array, w: Array, alpha: float) -> tuple[Array, Array]:
     same_as_next = np.diff(score[order]) == 0
     is_tied = np.append(same_as_next, False) | np.append(False, same_as_next)
     tied = order[is_tied]
-    order[is_tied] = tied[np.lexsort((tied, total[tied], score[tied]))]
+    order[is_tied] = tied[np.lexsort((tied, total[tied].round(DECIMALS), score[tied]))]
     return order, score

@@ -49,13 +49,7 @@ def usable_rows(
     invalid = bad_cells.any(axis=1)
     usable = np.flatnonzero(~invalid & ~broken)
     if invalid.any():
-        message = _describe_invalid(table, needed, bad_cells)
-        if not skip_invalid or not len(usable):
-            raise ValueError(
-                f"{message} Correct them, "
-                "or leave them out with skip_invalid or --skip-invalid."
-            )
-        notify(f"{message} They were left out.")
+        refuse_or_skip(table, needed, bad_cells, skip_invalid and len(usable) > 0)
     if not len(usable):
         raise ValueError("The table has no rows.")
     if len(usable) < len(table):
@@ -104,8 +98,10 @@ def _set_aside(breaks: dict[str, Array], rows: int) -> Array:
     return broken
 
 
-def _describe_invalid(table: pd.DataFrame, columns: list[Any], bad_cells: Array) -> str:
-    """A sentence that names the first few bad rows, each with its first bad cell."""
+def refuse_or_skip(
+    table: pd.DataFrame, columns: list[Any], bad_cells: Array, skip: bool, why: str = ""
+) -> None:
+    """Name the first few bad rows with a bad cell of each, in an error or a notice."""
     invalid = np.flatnonzero(bad_cells.any(axis=1))
     named = invalid[:NAMED_ROWS]
     faults = []
@@ -117,4 +113,12 @@ def _describe_invalid(table: pd.DataFrame, columns: list[Any], bad_cells: Array)
     listed = ", ".join(faults)
     if len(invalid) > len(named):
         listed += f" and {len(invalid) - len(named):,} more"
-    return f"{len(invalid):,} of {len(table):,} rows cannot be ranked: {listed}."
+    message = (
+        f"{len(invalid):,} of {len(table):,} rows cannot be ranked: {listed}. {why}"
+    )
+    if not skip:
+        raise ValueError(
+            f"{message}Correct them, or leave them out with skip_invalid or "
+            "--skip-invalid."
+        )
+    notify(f"{message}They were left out.")

@@ -12,12 +12,7 @@ from ..._core.notices import first_few, notify
 from ..._tables.numbers import looks_numeric
 from .layout import HEAD_ROWS, has_numbers, is_units_row
 
-RULE = re.compile(
-    r"^[ \t|+:#%]*[-=]{2}[-= \t|+:]*$"  # A ruled line,
-    r"|^ *\|[-: |]*-[-: |]*$"  # the one under a Markdown header,
-    r"|^```\w*$",  # or a Markdown fence.
-    re.MULTILINE,
-)
+RULE = re.compile(r"^[ \t|+:#%]*[-=]{2}[-= \t|+:]*$", re.MULTILINE)
 RULE_WITHIN = 2**16  # Characters. A file that has any rule has one this near its start.
 # A line behind % or #, unless the # begins a spreadsheet's #DIV/0!, #N/A or ####.
 NOTE = re.compile(r"^ *(?:%|#(?![A-Z/0]+[!?]|N/A|#+(?:[,;\t]|$))).*", re.MULTILINE)
@@ -60,7 +55,7 @@ class _Layout(NamedTuple):
 
 
 def without_rules(text: str) -> str:
-    """The text with its ruled lines and Markdown fences made empty."""
+    """The text with its ruled lines made empty."""
     if not RULE.search(text, 0, RULE_WITHIN):
         return text
     return RULE.sub("", text)

@@ -5,13 +5,43 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..._tables.columns import as_numbers, matching, time_kind, title
-from ..._tables.numbers import readings
+from ..._tables.numbers import is_ambiguous, readings
 from ..._tables.units import split_amount, split_name
 
 PERCENT = "#%"  # The sign of a column whose cells are percentages, read as fractions.
 FAR_BEYOND = 10
+INFINITIES = {"inf": np.inf, "-inf": -np.inf}
+
+
+def read_number(text: str, sizes: ArrayLike = (), mark: str = ".") -> float | None:
+    """A typed number, or None if it is none, for a column with these `sizes`.
+
+    The two readings of 2.000 differ a thousandfold, so the column mostly tells which
+    is meant. Otherwise its decimal `mark` does, or else it is an error.
+    """
+    values = readings(text)
+    if not is_ambiguous(values):
+        return next(iter(values.values()), INFINITIES.get(text.strip().lower()))
+    # A decimal fraction has no need to end in 0, and thousands often do.
+    if mark == "." and mark in text and not text.endswith("0"):
+        return values[mark]
+    sizes = np.abs(np.asarray(sizes, dtype=float))
+    plausible = [
+        value
+        for value in values.values()
+        if (
+            (sizes <= FAR_BEYOND * abs(value)) & (abs(value) <= FAR_BEYOND * sizes)
+        ).any()
+    ]
+    if len(plausible) == 1:
+        return plausible[0]
+    if len(sizes) and mark == "." and mark in text:
+        return values[mark]
+    small, large = sorted(values.values(), key=abs)
+    raise ValueError(f"{text} is ambiguous. Write {large:.15g} or {small:.4f}.")
 
 
 def read_amount(table: pd.DataFrame, name: str, text: str) -> float | None:
@@ -25,9 +55,11 @@ def read_amount(table: pd.DataFrame, name: str, text: str) -> float | None:
     if time_kind(cells) and time_kind(pd.Series([text])) == time_kind(cells):
         return float(as_numbers(pd.Series([text]))[0])
     bare, unit = split_amount(text)
-    try:
-        value = float(bare.replace(",", "."))
-    except ValueError:
+    sizes = as_numbers(cells) if cells.dtype.kind in "fiuO" else np.empty(0)
+    if unit == "%" and table.attrs.get("signs", {}).get(next(iter(columns), "")):
+        sizes = 100 * sizes
+    value = read_number(bare, sizes, table.attrs.get("decimal", "."))
+    if value is None:
         return None
     sign = table.attrs.get("signs", {}).get(columns[0], "") if columns else ""
     own = sign.strip("# ") or (
@@ -39,7 +71,7 @@ def read_amount(table: pd.DataFrame, name: str, text: str) -> float | None:
             "Write it as the column is written: units are never converted."
         )
     if unit == "%" and (sign == PERCENT or not own):
-        return readings(f"{value!r}%")["."]
+        return float(f"{value / 100:.15g}")
     if sign == PERCENT:
         _query_percentage(name, text, np.abs(as_numbers(cells)), abs(value))
     return value

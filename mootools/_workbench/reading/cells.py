@@ -47,7 +47,8 @@ class Cells:
 
     `titles` has fuller names for some columns, by position. `lines` has the line of
     each row of `body`, and `marks` the decimal marks that the file has shown so far.
-    A workbook shows the numbers of some columns as `percentages`.
+    A workbook shows the numbers of some columns as `percentages`, and may have
+    `hidden` lines.
     """
 
     names: list[str]
@@ -57,6 +58,7 @@ class Cells:
     delimiter: str = "\t"
     marks: set[str] = field(default_factory=set)
     percentages: set[int] = field(default_factory=set)
+    hidden: list[int] = field(default_factory=list)
 
 
 def check_size(file: str, size: int) -> None:

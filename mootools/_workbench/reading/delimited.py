@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..._core.checks import Array
 from ..._tables.numbers import are_labels, looks_numeric, proven_marks, readings
+from ..._tables.units import split_name
 from .aligned import as_tab_separated, without_notes, without_rules
 from .cells import BlankFileError, Cells
 from .layout import (
@@ -48,13 +49,11 @@ def from_text(
             delimiter = "\t"
             empty_lines = len(text) - len(text.lstrip("\n"))
             top = _top(text, delimiter, empty_lines + 1)
-    if top.header is None or (
-        header is None and _is_row_of_numbers(top.rows[top.header])
-    ):
+    if top.header is None or (header is None and _is_no_header(top.rows[top.header])):
         raise no_header(file)
 
     names = top.rows[top.header]
-    titles, header_rows = find_titles(top.rows, top.header, file)
+    titles, header_rows = find_titles(top.rows, top.header)
     lines_above = top.ends[top.header + header_rows - 1]
     body = "".join(text.split("\n", lines_above)[lines_above:])
     body = without_notes(body, delimiter, lines_above + 1, file)
@@ -77,9 +76,11 @@ def _top(text: str, delimiter: str, header_line: int | None) -> _Top:
     return _Top(rows, ends, at)
 
 
-def _is_row_of_numbers(row: list[str]) -> bool:
-    """Whether it is one cell only because its numbers are aligned by spaces."""
-    return all(map(looks_numeric, " ".join(row).split()))
+def _is_no_header(row: list[str]) -> bool:
+    """Whether it is numbers that are aligned by spaces, or a comment with commas."""
+    phrases = [split_name(cell.lstrip("#% "))[0] for cell in row]
+    is_comment = row[0].startswith(("#", "%")) and all(" " in p for p in phrases[:2])
+    return is_comment or all(map(looks_numeric, " ".join(row).split()))
 
 
 def _is_delimited(top: _Top) -> bool:

@@ -4,45 +4,110 @@ import io
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from itertools import takewhile
-from typing import IO
+from itertools import product, takewhile
+from typing import IO, Any
 from xml.etree import ElementTree
 from zipfile import ZipFile, is_zipfile
+
+import xlrd
 
 from ..._core.notices import notify
 
 XLSX_HIDDEN_ROW_OR_ERROR = re.compile(
     rb"""<(?:\w+:)?(?:row [^>]*hidden=["'](?:1|true)|c [^>]*t=["']e["'])"""
 )
-ODS_HIDDEN_ROW = re.compile(rb"<table:table-row [^>]*:visibility=.[cf]")
+ODS_HIDDEN_ROW_OR_ERROR = re.compile(rb":visibility=.[cf]|:value-type=.error")
+TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 BUILT_IN_PERCENTAGES = ("9", "10")
-LITERAL_TEXT = re.compile(r'"[^"]*"|\\.')  # In a number format.
+LITERAL_TEXT = re.compile(r'"[^"]*"|[\\_*].')  # In a number format. _ and * pad.
 
 Errors = dict[tuple[int, int], str]  # What each shows, by its row and column from 0.
+
+
+def active_sheet(content: bytes) -> str:
+    """The name of the sheet that was in view when the workbook was saved, or ""."""
+    with suppress(KeyError, IndexError, ValueError, ElementTree.ParseError):
+        if not is_zipfile(io.BytesIO(content)):
+            return [s.name for s in _xls(content).sheets() if s.sheet_visible][0]
+        archive = ZipFile(io.BytesIO(content))
+        if "content.xml" in archive.namelist():
+            settings = ElementTree.fromstring(archive.read("settings.xml")).iter()
+            return [
+                s.text or "" for s in settings if "ActiveTable" in s.attrib.values()
+            ][0]
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        place = book.findall(".//{*}workbookView")[0].get("activeTab", 0)
+        return book.findall(".//{*}sheet")[int(place)].attrib["name"]
+    return ""
 
 
 def errors_and_hidden_rows(
     file: str, content: bytes, sheet: str
 ) -> tuple[Errors, list[int]]:
-    """The error cells of a sheet in a zipped workbook, and its hidden lines."""
-    archive = ZipFile(io.BytesIO(content))
-    parts = archive.namelist()
-    if "content.xml" in parts and ODS_HIDDEN_ROW.search(archive.read("content.xml")):
-        notify(f"{file} has hidden or filtered rows, which were read like the others.")
-    sheets = [part for part in parts if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part)]
-    if not any(XLSX_HIDDEN_ROW_OR_ERROR.search(archive.read(part)) for part in sheets):
-        return {}, []
+    """The error cells of a sheet, and its hidden lines."""
     try:
+        if not is_zipfile(io.BytesIO(content)):
+            return _scan_xls(_xls(content).sheet_by_name(sheet))
+        archive = ZipFile(io.BytesIO(content))
+        if "content.xml" in archive.namelist():
+            return _scan_ods(archive.read("content.xml"), sheet)
+        parts = [part for part in archive.namelist() if "worksheets/" in part]
+        if not any(XLSX_HIDDEN_ROW_OR_ERROR.search(archive.read(p)) for p in parts):
+            return {}, []
         with archive.open(_part_of(archive, sheet)) as xml:
             return _scan(xml)
     except (KeyError, ValueError, ElementTree.ParseError):
         notify(
-            f"{file} has hidden rows or error cells that could not be located. "
-            "Hidden rows were read like the others, and error cells as empty."
+            f"In {file}, hidden rows and error cells could not be located. Any hidden "
+            "rows were read like the others, and error cells as empty."
         )
         return {}, []
+
+
+def _xls(content: bytes) -> Any:
+    try:
+        return xlrd.open_workbook(
+            file_contents=content, formatting_info=True, logfile=io.StringIO()
+        )
+    except (xlrd.XLRDError, xlrd.compdoc.CompDocError) as error:
+        raise ValueError(error) from None
+
+
+def _scan_xls(sheet: Any) -> tuple[Errors, list[int]]:
+    errors = {
+        (i, j): xlrd.error_text_from_code.get(cell.value, "#N/A")
+        for i, row in enumerate(sheet.get_rows())
+        for j, cell in enumerate(row)
+        if cell.ctype == xlrd.XL_CELL_ERROR
+    }
+    return errors, [i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden]
+
+
+def _scan_ods(xml: bytes, sheet: str) -> tuple[Errors, list[int]]:
+    errors: Errors = {}
+    hidden: list[int] = []
+    if not ODS_HIDDEN_ROW_OR_ERROR.search(xml):
+        return errors, hidden
+    tables = ElementTree.fromstring(xml).iter(f"{TABLE}table")
+    [table] = [table for table in tables if table.get(f"{TABLE}name") == sheet]
+    for rows, row in _repeated(table.iter(f"{TABLE}table-row"), "rows"):
+        if row.get(f"{TABLE}visibility", "visible") != "visible":
+            hidden += [i + 1 for i in rows]
+        for columns, cell in _repeated(row, "columns"):
+            if "error" in cell.attrib.values():
+                shown = "".join(cell.itertext()) or "#N/A"
+                errors |= dict.fromkeys(product(rows, columns), shown)
+    return errors, hidden
+
+
+def _repeated(elements: Iterable[Any], what: str) -> Iterator[tuple[range, Any]]:
+    """Each row or cell of an ods file, with the places from 0 that it stands for."""
+    end = 0
+    for element in elements:
+        start, end = end, end + int(element.get(f"{TABLE}number-{what}-repeated", 1))
+        yield range(start, end), element
 
 
 def percentage_columns(content: bytes, sheet: str, lines: Collection[int]) -> set[int]:

@@ -9,7 +9,6 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from ..._core.notices import notify
 from ..._tables.numbers import is_missing, looks_numeric
 from ..._tables.units import (
     UNITS_LABEL,
@@ -26,8 +25,7 @@ WITHOUT_NUMBERS = 10_000  # Characters in which a table of text must show its de
 NUMERIC_SHARE = 1 / 3
 DATA_ABOVE = 3  # A row of words below this many full rows of numbers is no header.
 
-DASHES = re.compile(r"[\[(]?[-–—]+[\])]?")
-NO_RESULT = re.compile(r"fail|err|crash|pend|tbd|unknown|missing|^#", re.IGNORECASE)
+DASHES = re.compile(r"[\[(]?[-–—:]+[\])]?")
 
 Rows = Sequence[Sequence[str]]
 
@@ -200,26 +198,7 @@ def is_units_row(row: Sequence[str], below: Rows) -> bool:
     return has_unit
 
 
-def _is_row_of_types(row: Sequence[str], below: Rows) -> bool:
-    """Whether it has a word above each of several columns that hold only numbers.
-
-    Words that say why a run has no result, or that come again, belong to a design.
-    """
-    data = [other for other in below if has_numbers(other)]
-    numeric = _numeric_columns(data) if data else []
-    if len(numeric) < 2 or max(numeric) >= len(row) or has_numbers(row):
-        return False
-    later = {cell for other in below for cell in other if cell}
-    if any(cell in later or NO_RESULT.search(cell) for cell in row):
-        return False
-    words = {row[j] for j in numeric}
-    has_label = len(numeric) < filled(row)
-    if has_label and len(words) == 1 and not row[numeric[0]].isupper():
-        return False  # Such as "Ash, broke, broke".
-    return all(map(_is_word, words))
-
-
-def find_titles(rows: Rows, at: int, file: str) -> tuple[dict[int, str], int]:
+def find_titles(rows: Rows, at: int) -> tuple[dict[int, str], int]:
     """Fuller names for some columns of the header `at`, and how many rows it takes.
 
     They come from notes above it, such as "P1 - mass [kg]", or a row of units below.
@@ -232,16 +211,8 @@ def find_titles(rows: Rows, at: int, file: str) -> tuple[dict[int, str], int]:
     names = rows[at]
     titles = {j: spelt_out[name] for j, name in enumerate(names) if name in spelt_out}
 
-    if at + 1 == len(rows):
+    if at + 1 == len(rows) or not is_units_row(rows[at + 1], rows[at + 2 :]):
         return titles, 1
-    if not is_units_row(rows[at + 1], rows[at + 2 :]):
-        if not _is_row_of_types(rows[at + 1], rows[at + 2 :]):
-            return titles, 1
-        notify(
-            f"In {file}, the row {', '.join(rows[at + 1])} has no numbers, and was "
-            "taken for a second row of the header."
-        )
-        return titles, 2
     for j, (name, cell) in enumerate(zip(names, rows[at + 1])):
         unit = bare_unit(cell)
         if unit and name:

@@ -2,16 +2,19 @@
 
 import os
 import re
+from functools import partial
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array, count, one_of
-from ..._core.notices import notify
+from ..._core.notices import first_few, notify
 from ..._tables.columns import note_lines
-from ..._tables.units import split_name
+from ..._tables.numbers import readings
+from ..._tables.units import split_name, split_quantity
 from .amounts import PERCENT
 from .cells import (
     BlankFileError,
@@ -28,6 +31,7 @@ from .encoding import decode
 from .workbook import from_workbook, is_workbook
 
 SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean|summe|gesamt):?", re.I)
+SUMMARY_ROUNDING = 0.005
 
 
 class Layout(NamedTuple):
@@ -59,7 +63,7 @@ def read_table(
     path : str or Path
         A delimited or aligned text file, or an xlsx, xls or ods file.
     sheet : str, optional
-        The sheet to read. By default it is the first that holds a table.
+        The sheet to read. By default the active one, or else the first with a table.
     header : int, optional
         The line with the column names, counted from 1.
     decimal : {".", ","}, optional
@@ -160,13 +164,48 @@ def _designs(file: str, cells: Cells) -> tuple[Array, list[int]]:
             f"A cell that contains {cells.delimiter!r} must be in quotes."
         )
     rows = used.any(axis=1)
+    is_hidden = rows & np.isin(cells.lines, cells.hidden)
+    closing = []
     for i in reversed(np.flatnonzero(rows)[1:]):
-        first_cell = cells.body.iat[i, used[i].argmax()]
-        if not SUMMARY.fullmatch(str(first_cell)):
+        if not SUMMARY.fullmatch(str(cells.body.iat[i, used[i].argmax()])):
             break
-        rows[i] = False
-        notify(f"Line {cells.lines[i]} of {file} is a summary row, and was left out.")
+        closing.append(i)
+    above = rows.copy()
+    above[closing] = False
+    for i in closing:
+        # A spreadsheet's total may count its hidden rows, or not.
+        if any(_sums_up(cells.body, i, own) for own in (above, above & ~is_hidden)):
+            rows[i] = False
+            notify(f"Line {cells.lines[i]} of {file} is a summary, and was left out.")
+    if is_hidden.any():
+        rows &= ~is_hidden
+        lines = first_few(cells.lines[is_hidden].tolist())
+        notify(
+            f"{file} has hidden or filtered rows, which were left out: line {lines}."
+        )
     return rows, [j for j, name in enumerate(cells.names) if name or used[:, j].any()]
+
+
+def _sums_up(body: pd.DataFrame, row: int, above: Array) -> bool:
+    """Whether a row has no number, or the sum or the mean of some column above it."""
+    has_number = False
+    for (_, cells), mark in product(body.items(), ".,"):
+        if cells.dtype.kind not in "fiu":
+            cells = cells.map(partial(_amount, mark))
+        values = cells.to_numpy(float, na_value=np.nan)
+        own = values[above & np.isfinite(values)]
+        if np.isfinite(values[row]):
+            has_number = True
+            summaries = [own.sum(), own.mean()] if len(own) else []
+            if np.isclose(summaries, values[row], rtol=SUMMARY_ROUNDING).any():
+                return True
+    return not has_number
+
+
+def _amount(mark: str, cell: Any) -> float:
+    if isinstance(cell, float | int):
+        return cell
+    return readings(split_quantity(str(cell))[0]).get(mark, np.nan)
 
 
 def _column_names(header: list[str], columns: list[int]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,16 +11,18 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import suggestion
-from ..._core.notices import first_few, notify
+from ..._core.notices import notify
 from ..._tables.columns import as_text
 from ..._tables.numbers import looks_numeric
 from .cells import BlankFileError, Cells, check_size
-from .hidden import errors_and_hidden_rows, percentage_columns
+from .hidden import active_sheet, errors_and_hidden_rows, percentage_columns
 from .layout import HEAD_ROWS, find_header, find_titles, no_header
 
 ZIP = b"PK\x03\x04"  # How an xlsx or ods file begins.
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # How an xls file does.
-EXCEL_EPOCH = datetime.date(1899, 12, 31)
+# Day 0 of the two date systems, by the year that follows it.
+EPOCHS = {1900: pd.Timestamp(1899, 12, 31), 1904: pd.Timestamp(1904, 1, 1)}
+ODS_TIME = re.compile(r"PT\d+H\d+M[\d.]+S")
 
 
 class _Sheet(NamedTuple):
@@ -49,14 +52,12 @@ def filled_sheets(file: Path) -> list[str]:
 def from_workbook(
     file: str, content: bytes, sheet: str | None, header: int | None
 ) -> Cells:
-    """The cells of the given sheet, or else of the first that holds a table."""
-    chosen = _choose_sheet(file, _sheets(file, content, sheet), header)
-    titles, header_rows = find_titles(chosen.top, chosen.header, file)
+    """The cells of the given sheet, or else of the active one, if it holds a table."""
+    sheets = _sheets(file, content, sheet)
+    chosen = _choose_sheet(file, sheets, header, active_sheet(content))
+    titles, header_rows = find_titles(chosen.top, chosen.header)
     body = pd.DataFrame(chosen.cells, dtype=object)
-    errors: dict[tuple[int, int], str] = {}
-    hidden: list[int] = []
-    if content.startswith(ZIP):
-        errors, hidden = errors_and_hidden_rows(file, content, chosen.name)
+    errors, hidden = errors_and_hidden_rows(file, content, chosen.name)
     for (i, j), shown in errors.items():
         body.loc[i, j] = shown
     # An error cell may lie beyond all others, and so leave gaps in the labels.
@@ -64,48 +65,44 @@ def from_workbook(
         index=range(chosen.header + header_rows, body.index.max() + 1),
         columns=range(body.columns.max() + 1),
     )
-    hidden = [line for line in hidden if line - 1 in body.index]
-    if hidden:
-        notify(
-            f"{file} has hidden or filtered rows, which were read like the others: "
-            f"line {first_few(hidden)}."
-        )
     lines = np.array(body.index) + 1
     body = body.reset_index(drop=True)
     for j in body:
         body[j] = _with_durations(body[j])
     percentages = percentage_columns(content, chosen.name, lines[:HEAD_ROWS])
     names = chosen.top[chosen.header]
-    return Cells(names, titles, body, lines, percentages=percentages)
+    return Cells(names, titles, body, lines, percentages=percentages, hidden=hidden)
 
 
 def _with_durations(column: pd.Series) -> pd.Series:
-    """The column, but as durations if its dates all lie in 1900.
+    """The column, but as durations if its dates all lie in a workbook's first year.
 
-    Under the format h:mm, 2 h comes as a time of day, and 26 h as a date in that year.
+    Under the format h:mm, 2 h comes as a time of day, and 26 h as a date in that year,
+    or in an ods file as text.
     """
-    if pd.api.types.infer_dtype(column) in ("string", "floating", "integer"):
+    if pd.api.types.infer_dtype(column) in ("floating", "integer"):
         return column
     years = {cell.year for cell in column if isinstance(cell, datetime.date)}
-    if years != {EXCEL_EPOCH.year + 1}:
+    has_text = any(
+        isinstance(cell, str) and ODS_TIME.fullmatch(cell) for cell in column
+    )
+    if not has_text and years not in ({1900}, {1904}):
         return column
 
     def duration(cell: Any) -> Any:
-        if isinstance(cell, datetime.time):
-            cell = datetime.datetime.combine(EXCEL_EPOCH, cell)
-        if not isinstance(cell, datetime.date):
+        if isinstance(cell, datetime.time) or ODS_TIME.fullmatch(str(cell)):
+            return pd.Timedelta(str(cell)).to_pytimedelta()
+        if not isinstance(cell, datetime.date) or cell.year not in EPOCHS:
             return cell
         # Excel takes 1900 for a leap year.
         leap_day = pd.Timedelta(days=int(cell.year == 1900 and cell.month > 2))
-        return (
-            pd.Timestamp(cell) - pd.Timestamp(EXCEL_EPOCH) + leap_day
-        ).to_pytimedelta()
+        return (pd.Timestamp(cell) - EPOCHS[cell.year] + leap_day).to_pytimedelta()
 
     return pd.Series(list(map(duration, column)), dtype=object)
 
 
 def _choose_sheet(
-    file: str, sheets: dict[str, list[list[Any]]], header: int | None
+    file: str, sheets: dict[str, list[list[Any]]], header: int | None, active: str
 ) -> _Sheet:
     if not any(sheets.values()):
         raise BlankFileError(f"{file} is empty.")
@@ -118,12 +115,13 @@ def _choose_sheet(
     if not with_header:
         raise no_header(file)
     tables = [sheet for sheet in with_header if sheet.has_numbers()]
+    chosen = min(tables or with_header, key=lambda sheet: sheet.name != active)
     if len(tables) > 1:
         notify(
             f"{file} has tables on the sheets {', '.join(t.name for t in tables)}. "
-            "The first was read; name the sheet to read another."
+            f"{chosen.name} was read; name the sheet to read another."
         )
-    return tables[0] if tables else with_header[0]
+    return chosen
 
 
 def _sheets(file: str, content: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:

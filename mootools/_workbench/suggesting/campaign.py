@@ -35,7 +35,7 @@ from .laboratory.suspects import (
     find_suspects,
 )
 from .method_setup import MethodSetup, as_catalogue
-from .report import best_so_far
+from .report import best_of_few, best_so_far
 from .rounding import Grid
 from .step import Planner, check_size, quietly
 from .surrogate import Surrogate
@@ -98,7 +98,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
     ) as ev:
         domain = _domain(ev, campaign, whole)
         runs = known_runs(ev, campaign.known, whole.space, campaign.known_as)
-        _add_labels(ev, campaign.known, runs.passed + runs.beyond)
+        _add_labels(ev, campaign.known, runs.passed + runs.beyond + runs.astray)
         done = [record for record in runs.passed if not record.is_pending()]
         pending = [record for record in runs.passed if record.is_pending()]
         failures = notices.tell_of_rows(ev, done, pending)
@@ -135,6 +135,8 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
             surrogate = planner.surrogate
             notices.tell_of_replicates(ev, surrogate, x, done)
             best = _best(planner, summary, unchecked)
+        elif len(designs.feasible()):
+            best = best_of_few(planner, designs)
         if best is not None:
             calls = len(done) + len(runs.beyond)
             best = replace(
@@ -142,6 +144,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
             )
         elif done or runs.beyond:
             ev.notice("no best", "There is no best design yet.")
+        suspects |= {record: [] for record in runs.astray}
         titles = _titles(campaign.known, [*problem.names, *ev.used])
         is_one_pick = setup.use.gives is Gives.REGION
         return Round(x, best, suspects, surrogate, ev, whole.space, titles, is_one_pick)

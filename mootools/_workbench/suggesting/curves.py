@@ -32,6 +32,18 @@ class Effect(NamedTuple):
     swing: Array
     runs: Array
 
+    def times(self, factors: dict[str, int]) -> "Effect":
+        """The effect with some quantities, by their titles, in per cent."""
+        x, y = factors.get(self.variable, 1), factors.get(self.output, 1)
+        return self._replace(
+            variable=self.variable + " [%]" * (x != 1),
+            output=self.output + " [%]" * (y != 1),
+            values=x * self.values,
+            band=y * self.band,
+            swing=y * self.swing,
+            runs=self.runs * [x, y],
+        )
+
 
 class Validation(NamedTuple):
     """An output as `measured`, and as `predicted` from the other runs.
@@ -44,3 +56,9 @@ class Validation(NamedTuple):
     predicted: Array
     low: Array
     high: Array
+
+    def times(self, factors: dict[str, int]) -> "Validation":
+        if self.output not in factors:
+            return self
+        scaled = (factors[self.output] * values for values in self[1:])
+        return Validation(f"{self.output} [%]", *scaled)

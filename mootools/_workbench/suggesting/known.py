@@ -10,24 +10,30 @@ from ..._calls.checking import repeat_scatter
 from ..._calls.evaluator import Evaluator
 from ..._calls.gate import Verdict
 from ..._calls.records import Record, from_table, output_columns
-from ..._core.checks import Array
+from ..._core.checks import Array, count
 from ..._core.constraints import without_round_off_at
 from ..._core.result import Result
 from ..._core.space import Space
 from ..._tables.designs import no_column
-from .penalties import UNPHYSICAL
+from ..stand_ins import UNPHYSICAL
 from .surrogate import Observations
 
 Known: TypeAlias = pd.DataFrame | Result | None
 
+FAR = 3  # A setting so many ranges from all the others is likely a slip of the pen,
+MOST_ASTRAY = 2  # unless more runs lie out there, as from an earlier campaign.
 MARKED = "call "  # This begins the mark of a run of `with_surrogate` in a journal.
 
 
 class Runs(NamedTuple):
-    """The records that passed the gate, and those that lie `beyond` today's bounds."""
+    """The records that passed the gate, and those that lie `beyond` today's bounds.
+
+    Those that lie `astray` are so far beyond that they are likelier mistyped.
+    """
 
     passed: list[Record]
     beyond: list[Record]
+    astray: list[Record]
 
 
 def as_table(known: Known) -> pd.DataFrame:
@@ -50,7 +56,8 @@ def known_runs(
     The user is told of those that are left out. Messages call the table `source`.
     """
     if not len(table):
-        return Runs([], [])
+        return Runs([], [], [])
+    count("rows of runs", len(table))
     ev.learn_arrays(table.columns)
     records = from_table(source, table, space, ev.measured, origin)
     outputs = output_columns(table, space, ev.measured)
@@ -66,13 +73,33 @@ def known_runs(
                 column[:] = without_round_off_at((relation, bound), column)
 
     verdict = ev.admit(records)
+    astray = _astray(space, verdict.beyond)
+    for record in astray:
+        verdict.beyond.remove(record)
+        verdict.rejected[record] += ", so far that it should be checked"
     beyond = Verdict(rejected={r: verdict.rejected.pop(r) for r in verdict.beyond})
     ev.notice("known", verdict.notice(source, "had to be left out"))
     ev.notice("beyond", beyond.notice(source, "can be fitted, but cannot be the best"))
     # The rows' order must not matter.
-    return Runs(
-        *(sorted(own, key=_contents) for own in (verdict.passed, verdict.beyond))
-    )
+    kinds = (verdict.passed, verdict.beyond, astray)
+    return Runs(*(sorted(own, key=_contents) for own in kinds))
+
+
+def _astray(space: Space, beyond: list[Record]) -> list[Record]:
+    """The few records with a setting far from its range, and from the other runs."""
+    x = np.array([record.x for record in beyond]).reshape(-1, len(space.names))
+    is_astray = np.zeros(len(x), dtype=bool)
+    for j in np.flatnonzero(space.free & ~space.unordered):
+        scaled = np.log if space.log[j] else np.asarray
+        values = scaled(x[:, j])
+        low, high = scaled([space.low[j], space.high[j]])
+        for value in values[np.abs(values - low).argsort()]:
+            if max(low - value, value - high) <= FAR * (high - low):
+                low, high = min(low, value), max(high, value)
+        is_far = (values < low) | (values > high)
+        if is_far.sum() <= MOST_ASTRAY:
+            is_astray |= is_far
+    return [record for record, is_far in zip(beyond, is_astray) if is_far]
 
 
 def observations(ev: Evaluator, records: list[Record]) -> Observations:

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..._calls.evaluator import Evaluator
-from ..._core.checks import Array
+from ..._core.checks import SIGN, Array, one_weight_row
+from ..._core.declarations import Gives
 from ..._core.designs import Designs
 from ..._core.fronts import extent, ranges
 from ..._core.result import Certificate, InfeasibleError, Result
+from ..._core.stress import stresses
 from .fit_summary import FitSummary
 from .improvement import hypervolume
+from .penalties import without_penalties
 from .step import Planner, quietly
 from .stopping import Verdict, fit_errors, verdict
 from .surrogate import RISK
@@ -66,6 +69,24 @@ def best_so_far(
     if summary.setup.use.control:
         certificate = _certificate(summary, state, info["trust"])
     return ev.result(chosen, certificate=certificate, info=info, complete=state.settled)
+
+
+def best_of_few(planner: Planner, designs: Designs) -> Result:
+    """The runs that no other dominates, best first, while there are too few to fit."""
+    ev = planner.ev
+    setup = planner.setup
+    front = ev.pareto_front(without_penalties(ev, designs, setup.use.control))
+    for name, argument in setup.use.control.items():
+        control = SIGN[argument] * ev.named(front.outputs, [name])[:, 0]
+        front = front[int(control.argmin())]
+    if setup.use.gives is Gives.REGION:
+        w = one_weight_row(setup.options.get("weights"), ev.problem.objectives)
+        front = front[stresses(front.f, *extent(front.f), w).max(axis=0).argsort()]
+    state = Verdict(False, "there are too few runs to fit")
+    ev.notice("trust", _in_words(state))
+    info = {"settled": False, "evidence": state.evidence}
+    info |= {"trust": pd.DataFrame(), "evaluated": _evaluated(ev, designs)}
+    return ev.result(front, info=info, complete=False)
 
 
 def _in_words(state: Verdict) -> str:

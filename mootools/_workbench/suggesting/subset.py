@@ -9,7 +9,7 @@ from ..._core.fronts import spread_evenly
 from ..._core.ranking import by_crowding
 from .laboratory.suspects import MOST_LEFT_OUT
 from .noise import without_noise
-from .surrogate import Observations, Surrogate
+from .surrogate import BLOCK, Observations, Surrogate
 
 MOST_DESIGNS = 500  # A fit takes time as the cube of the designs.
 SPREAD = 250  # So many of them are spread over the box, so that all of it is known.
@@ -32,11 +32,17 @@ def most_telling(
         return np.sort(by_crowding(designs, MOST_DESIGNS))
     rough = Surrogate(ev.problem, like.outputs, like.formulas, like.is_rig)
     rough.fit(runs.at(spread), seed)
-    mixtures = rough.mixtures(runs.x)
-    oddest = [
-        np.argsort(-np.nan_to_num(mixtures[name].scores(y)))[:MOST_LEFT_OUT]
-        for name, y in zip(rough.outputs, runs.y.T)
-    ]
+    blocks = np.array_split(np.arange(len(runs.x)), len(runs.x) // BLOCK + 1)
+    scores = np.hstack([_scores(rough, runs.at(rows)) for rows in blocks])
+    oddest = np.argsort(-np.nan_to_num(scores), axis=1)[:, :MOST_LEFT_OUT]
     rated, _ = without_noise(ev, rough, designs, rough.outputs)
     in_order = np.hstack([spread, *oddest, by_crowding(rated, MOST_DESIGNS)])
     return np.sort(list(dict.fromkeys(in_order))[:MOST_DESIGNS])
+
+
+def _scores(surrogate: Surrogate, runs: Observations) -> Array:
+    """For each output and run, by how many deviations the surrogate misses it."""
+    mixtures = surrogate.mixtures(runs.x)
+    return np.array(
+        [mixtures[n].scores(y) for n, y in zip(surrogate.outputs, runs.y.T)]
+    )

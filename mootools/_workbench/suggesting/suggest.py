@@ -26,8 +26,6 @@ from .surrogate import Observations, Surrogate
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_SUGGESTIONS = 500  # As many as a surrogate is fitted to.
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Suggestions:
@@ -37,8 +35,8 @@ class Suggestions:
     ----------
     table : DataFrame
         The variables by name. Then, for each output that is used, "expected NAME" and
-        its standard deviation, "uncertainty of NAME". They are empty until there is
-        enough to fit.
+        "uncertainty of NAME", of which twice should hold 95 % of runs. They are empty
+        until there is enough to fit.
     best : Result or None
         As `with_surrogate` would give it, or None while no run meets the limits.
     notices : tuple of str
@@ -209,7 +207,6 @@ def suggest(
     if seed is None:
         seed = secrets.randbits(32)
     count = checks.count("count", count)
-    checks.between("count", count, 1, MOST_SUGGESTIONS)
     found = next_round(campaign, count, seed)
 
     ev = found.ev

@@ -1,7 +1,8 @@
 """Gaussian processes for all the outputs that are used, offered as a `Problem`."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from copy import copy
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +62,11 @@ def normal_scores(size: int) -> Array:
     from scipy.special import ndtri
 
     return ndtri((np.arange(size) + 0.5) / size)
+
+
+def _in_blocks(of: Callable[[Array], dict[str, Array]], x: Array) -> dict[str, Array]:
+    blocks = [of(x[i : i + BLOCK]) for i in range(0, len(x), BLOCK)]
+    return {name: np.hstack([block[name] for block in blocks]) for name in blocks[0]}
 
 
 def _same(first: Array, second: Array) -> bool:
@@ -163,6 +169,8 @@ class Surrogate:
 
     def predict(self, x: Array) -> dict[str, Array]:
         """What each output is expected to be."""
+        if len(x) > BLOCK:
+            return _in_blocks(self.predict, x)
         values = self._means.predict(self.features(x))
         if self._known:
             rows = zip(x, np.transpose(values))
@@ -185,13 +193,7 @@ class Surrogate:
         For a normal distribution that is its standard deviation.
         """
         if len(x) > BLOCK:
-            blocks = [
-                self.uncertainty(x[i : i + BLOCK], averaged)
-                for i in range(0, len(x), BLOCK)
-            ]
-            return {
-                name: np.hstack([block[name] for block in blocks]) for name in blocks[0]
-            }
+            return _in_blocks(partial(self.uncertainty, averaged=averaged), x)
         scores = np.tile(normal_scores(FINE), SAMPLES)
         expected = self.predict(x)
         found = {}

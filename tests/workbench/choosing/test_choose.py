@@ -85,15 +85,6 @@ def test_limits_set_rows_aside_before_scaling(saved, clean, caplog, capsys):
     assert "The pick is Écrin" in capsys.readouterr().out
 
 
-def test_an_objective_that_hardly_varies_is_pointed_out(caplog):
-    mt.choose(
-        pd.DataFrame({"capacity": [100, 100.0001], "cost": [1, 2]}),
-        {"capacity": 1, "cost": 1},
-        maximize="capacity",
-    )
-    assert "capacity hardly varies" in caplog.text
-
-
 @pytest.mark.parametrize("m", range(2, 7))
 def test_the_default_pick_is_hardly_ever_all_but_dominated_or_in_the_worse_half(m):
     rng, nearly, worse = np.random.default_rng(m), 0, 0

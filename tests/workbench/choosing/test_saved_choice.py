@@ -165,3 +165,43 @@ def test_without_a_store_the_history_is_changed_sparingly(reader):
     reader.open(type(page)(page.html.replace('"use strict";', stubs)))
     reader["reason"].send_keys("x" * 150)
     assert 0 < reader.run("return changes") < 100
+
+
+def test_the_page_names_the_design_that_a_half_typed_limit_leads_to(reader):
+    table = drones()
+    reader.on_a_phone()
+    reader.open(page_of(table))
+    reader.field("cost, up to").send_keys(str(table["cost"].min()))
+    reader.touch(reader["weight0"], *UPWARDS)
+    named = reader["to-save"].text
+    assert named == saved_design(reader) == table["name"][table["cost"].idxmin()]
+
+
+def test_a_touch_that_only_stops_a_gliding_page_moves_no_weight(reader):
+    reader.on_a_phone()
+    reader.open(page_of(drones()))
+    before = reader.run("return state.weights")
+    reader.run("""
+        const slider = byId("weight0");
+        const changedTouches = [new Touch({identifier: 1, target: slider})];
+        slider.dispatchEvent(new TouchEvent("touchstart", {changedTouches}));
+        slider.value = 0.01;
+        slider.dispatchEvent(new Event("input"));
+        slider.dispatchEvent(new TouchEvent("touchend", {changedTouches}));""")
+    assert reader.run("return state.weights") == before
+
+
+def test_a_dominated_design_opens_by_keyboard_and_long_names_differ(reader):
+    start = "A survey drone with the long-range kit and the spare battery, type "
+    names = [start + letter for letter in "ABC"]
+    table = pd.DataFrame({"name": names, "a": [1, 2, 3], "b": [2, 1, 3]})
+    reader.open(mt.explore(table, {"a": 1, "b": 1}))
+    assert reader.listed() == ["… A", "… B"]
+    reader["any-design"].send_keys(Keys.END)
+    assert "dominates it" in reader["trade"].text
+
+
+def test_the_command_of_a_page_of_replicates_gives_its_ranking(reader):
+    table = pd.DataFrame({"heat": [6, 6, 8, 8], "a": [1, 3, 0, 9], "b": [5, 6, 1, 2]})
+    reader.open(mt.explore(table, {"a": 1, "b": 1}, group=["heat"]))
+    assert sorted(reader.ranking_by_command(table)["a"]) == [2, 4.5]

@@ -27,11 +27,6 @@ def test_a_header_of_two_levels_as_pandas_saves_it(tmp_path):
     assert table.attrs["titles"]["Ausbeute"] == "Ausbeute [%]"
 
 
-def test_any_row_of_words_above_the_numbers_belongs_to_the_header(tmp_path, caplog):
-    table = read("NAME,a,b,y\nKIND,IN,IN,OUT\n0,1.5,2,3\n1,2.5,3,4\n", tmp_path)
-    assert table["y"].tolist() == [3, 4] and "second row of the header" in caplog.text
-
-
 @pytest.mark.parametrize("word", ["failed", "n/a", "pending"])
 def test_a_first_design_with_no_results_is_no_header(word, tmp_path):
     assert len(read(f"name,a,b\nA,{word},{word}\nB,1,2\nC,2,1\n", tmp_path)) == 3

@@ -77,12 +77,12 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_numbers_as_text(tmp_path, cle
     "content, label",
     [
         ("Бору".encode("cp1251"), "Бору"),
-        ("Tögé-Viç".encode() + b"\xeb", "Tögé-Viç\ufffd"),
+        ("Größe für Träger".encode("cp1252"), "Größe für Träger"),
     ],
 )
 def test_other_encodings_keep_their_labels(content, label, saved, caplog):
     assert mt.read_table(saved(b"name,a\n" + content + b",1\n"))["name"][0] == label
-    assert "not valid UTF-8" in caplog.text
+    assert "give its encoding" in caplog.text
 
 
 def test_labels_that_look_like_something_else_stay_as_written(saved):
@@ -210,11 +210,11 @@ def test_what_cannot_be_ranked_gets_its_cause(content, message, saved):
         mt.choose(mt.read_table(saved(content)), WEIGHTS)
 
 
-def test_long_decimals_are_exact_and_east_asian_encodings_are_named(saved, caplog):
+def test_long_decimals_are_exact_and_an_east_asian_encoding_is_read(saved, caplog):
     table = mt.read_table(
         saved("name,a\n方案甲,0.00000000000000000012\n方案乙,1\n".encode("gbk"))
     )
-    assert table["a"][0] == 1.2e-19 and "gbk" in caplog.text
+    assert table["a"][0] == 1.2e-19 and table["name"][0] == "方案甲"
 
 
 def test_a_workbook_keeps_its_times_and_tells_of_hidden_rows_and_errors(
@@ -285,8 +285,8 @@ def test_a_hidden_row_does_not_break_a_readable_workbook(old, new, tmp_path, cap
     book.save(path := tmp_path / "book.xlsx")
     rewritten(path, old, new)
     costs = mt.read_table(path)["cost"].tolist()
-    assert costs[:2] == [1, 2] and costs[2] in ("#N/A", "#SPILL!") and costs[3:] == [4]
-    assert "read like the others: line 3." in caplog.text
+    assert costs in ([1, "#N/A", 4], [1, "#SPILL!", 4])
+    assert "left out: line 3." in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -74,9 +74,10 @@ function changeText(column, change) {
   const [unit, seconds] = timeUnit(size);
   const value = column.time ? size / seconds : size;
   const about = Math.abs(Number(value.toPrecision(4)) / value - 1) > 1e-9 ? "about " : "";
-  const amount = column.time
-    ? `${plain(value, 4)} ${unit}`
-    : `${numberText(column, value, 4)} ${column.unit}`.trim();
+  let amount = `${numberText(column, value, 4)} ${column.unit}`.trim();
+  if (column.time) amount = `${plain(value, 4)} ${unit}`;
+  if (isPercentage(column)) amount = `${plain(100 * value, 4)} percentage points`;
+  else if (column.unit === "%") amount = `${plain(value, 4)} percentage points`;
   const [more, less] = column.time === "date" ? ["later", "earlier"] : ["more", "less"];
   return `${about}${amount} ${change > 0 ? more : less}`;
 }

@@ -51,13 +51,21 @@ function flag(name, value) {
   return `--${name}${text.startsWith("-") ? "=" : " "}${quoted(text)}`;
 }
 
+// Where the comma is the decimal mark 1.234 may be thousands, and 1.2340 may not.
+function unambiguous(number) {
+  const isInDoubt = data.decimal === "," && /^-?[1-9]\d{0,2}\.\d{3}$/.test(number);
+  return isInDoubt ? `${number}0` : String(number);
+}
+
+const groupColumns = data.group?.map((c) => data.columns[c]);
+
 // A relation and its bound, as the column is written, wherever that keeps the bound exact.
 function typedBound(column, relation, bound) {
   const round = Number(bound.toPrecision(15));
   const isStrict = relation === "<=" ? round > bound : round < bound;
   const sign = isStrict ? relation[0] : relation;
-  if (isPercentage(column)) return `${sign}${Number((100 * round).toPrecision(15))}%`;
-  if (!column.time || !Number.isInteger(round)) return relation + bound;
+  if (isPercentage(column)) return `${sign}${unambiguous(Number((100 * round).toPrecision(15)))}%`;
+  if (!column.time || !Number.isInteger(round)) return relation + unambiguous(bound);
   if (column.time !== "date") return sign + clockText(round);
   // A bare date would stand for its whole day.
   const hasTimes = column.numbers.some((seconds) => seconds % SECONDS_A_DAY);
@@ -70,7 +78,10 @@ function shellCommand() {
   const weights = shortWeights();
   objectives.forEach(({ key }, k) => {
     words.push(flag(isMaximised(k) ? "maximize" : "minimize", `${key}=${weights[k]}`));
-    if (data.reference) words.push(flag("reference", `${key}=${data.reference[k]}`));
+    if (data.reference)
+      words.push(
+        flag("reference", `${key}=${typedBound(objectives[k], "=", data.reference[k]).slice(1)}`),
+      );
   });
   for (const [column, { low, high, text }] of allLimits()) {
     const { key } = column;
@@ -86,6 +97,7 @@ function shellCommand() {
   }
   if (data.method === "weighted_metric") words.push(flag("p", data.p ?? "inf"));
   if (skipsInvalid()) words.push("--skip-invalid");
+  if (groupColumns) words.push("--group", ...groupColumns.map(({ key }) => quoted(key)));
   for (const [name, value] of Object.entries(layout)) {
     if (value !== null) words.push(flag(name, value));
   }
@@ -136,6 +148,7 @@ function pythonChoose() {
   if (data.reference) parts.push(`reference=${byObjective(data.reference)}`);
   if (data.control !== null) parts.push(`control=${data.columns[data.control].literal}`);
   if (skipsInvalid()) parts.push("skip_invalid=True");
+  if (groupColumns) parts.push(`group=${pythonList(groupColumns)}`);
   return `mt.choose(${parts.join(", ")})`;
 }
 
@@ -149,6 +162,7 @@ function pythonPairwise() {
     `answers=[${pairs.join(", ")}]`,
   ];
   if (skipsInvalid()) parts.push("skip_invalid=True");
+  if (groupColumns) parts.push(`group=${pythonList(groupColumns)}`);
   return `mt.pairwise(${parts.join(", ")}).ranking`;
 }
 

@@ -45,6 +45,10 @@ byId("jump").onclick = () => {
   byId("jump-result").textContent = outcome;
 };
 byId("jump").hidden = data.method === "control";
+// The ranking has no dominated design, and the plots take no keyboard.
+add(byId("any-design"), "option", "", { value: "" });
+for (const row of allRows) add(byId("any-design"), "option", data.names[row], { value: row });
+byId("any-design").onchange = ({ target }) => select(target.value ? Number(target.value) : null);
 byId("close").onclick = closeDetails;
 byId("details").onkeydown = (event) => {
   if (event.key === "Escape") closeDetails();
@@ -55,6 +59,7 @@ listeners.push(() => {
   const { pick } = derived;
   byId("details").hidden = row === null || pick === null;
   byId("jump-result").textContent = "";
+  byId("any-design").value = row ?? "";
   if (byId("details").hidden) return;
   byId("details-title").textContent = data.names[row];
   const obstacle = obstacleText(row) && ` It cannot be the pick, since ${obstacleText(row)}.`;

@@ -1,6 +1,7 @@
 // The limits in words, and as fields for those who use a keyboard or want exact values.
 
 const SIDES = { low: "from", high: "up to" };
+let beingTyped = null; // This field must not be redrawn.
 const limitFields = new Map(); // From a column to its field for each side.
 
 // One side of a limit as the reader gave it. What is applied may be a little wider.
@@ -83,14 +84,28 @@ for (const column of [...objectives, ...others.filter((other) => other.hasNumber
   const fields = Object.entries(SIDES).map(([side, placeholder]) => {
     const label = { "aria-label": `${column.title}, ${placeholder}`, placeholder };
     const field = add(line, "input", "", { type: "text", autocomplete: "off", ...label });
-    field.onchange = () => typeLimit(column, side, field.value);
+    // A limit applies as it is typed, so that the page always names the design that it would save.
+    let before;
+    const undo = () => (before ? state.limits.set(column, before) : state.limits.delete(column));
+    field.oninput = () => {
+      if (beingTyped !== field) before = state.limits.get(column);
+      beingTyped = field;
+      undo();
+      if (field.value.trim() && Number.isNaN(readAmount(column, field.value))) limitsChanged();
+      else typeLimit(column, side, field.value);
+    };
+    field.onblur = field.onchange = () => {
+      if (beingTyped !== field) return;
+      beingTyped = null;
+      typeLimit(column, side, field.value);
+    };
     return [side, field];
   });
   limitFields.set(column, fields);
 }
 
-// Leaving a field applies its limit, which may move a button between its press and its release.
-// So a press leaves the focus where it is, and the limit is applied just before the click acts.
+// Leaving a field may show an error, which moves a button between its press and its release.
+// So a press leaves the focus where it is, and the limit is judged just before the click acts.
 const isTyping = (event) =>
   byId("limits").contains(document.activeElement) && event.target.closest("button");
 addEventListener("mousedown", (event) => {
@@ -116,7 +131,9 @@ byId("clear-limits").onclick = () => {
 listeners.push(() => {
   for (const [column, fields] of limitFields) {
     const limit = state.limits.get(column);
-    for (const [side, field] of fields) field.value = limit ? sideText(column, limit, side) : "";
+    for (const [side, field] of fields) {
+      if (field !== beingTyped) field.value = limit ? sideText(column, limit, side) : "";
+    }
   }
   const none = data.limits.length ? "none besides those that the page was made with" : "none";
   byId("limits-summary").textContent = ownLimitTexts().join("; ") || none;

@@ -1,6 +1,7 @@
 // The pick at the top of the page, and the table of the ranking.
 
 const MORE_ROWS = 200;
+const LONG_NAME = 30; // Characters.
 // A column that only repeats the designs' names is not shown twice.
 const tableColumns = [...objectives, ...others].filter((column) =>
   allRows.some((row) => column.shown[row] !== data.names[row]),
@@ -22,6 +23,23 @@ function choiceText() {
   return data.note + (state.limits.size ? ` Your limits leave ${choice} to choose from.` : "");
 }
 
+// As in choose.py, a sentence if the pick pays much for what hardly varies.
+function steepText() {
+  const { pick, front, scores } = derived;
+  if (pick === null || state.byAnswers) return "";
+  const own = minimised[pick];
+  const isSlight = (k) => !objectives[k].time && scores.span[k] < 0.01 * Math.abs(scores.low[k]);
+  const isDear = (value, k) => !objectives[k].time && own[k] - value >= 0.1 * Math.abs(value);
+  const rival = front.find(
+    (row) =>
+      minimised[row].every((value, k) => value <= own[k] || isSlight(k)) &&
+      minimised[row].some((value, k) => value && isDear(value, k)),
+  );
+  if (rival === undefined) return "";
+  const trade = tradeText(rival, pick);
+  return `The pick pays much for what hardly varies. See ${data.names[rival]}: ${trade}`;
+}
+
 function showPick() {
   const { pick } = derived;
   const inLine = (columns) => {
@@ -32,7 +50,9 @@ function showPick() {
   const whyNone = isUnweighted() ? "Move a weight above 0." : "No design meets the limits.";
   byId("summary").textContent = pick === null ? whyNone : inLine(objectives);
   byId("settings").textContent = pick === null ? "" : inLine(settingColumns);
-  byId("note").textContent = [rankedByText(), ...leftOutTexts(), choiceText()].join(" ");
+  byId("note").textContent = [rankedByText(), ...leftOutTexts(), choiceText(), steepText()]
+    .join(" ")
+    .trim();
 }
 
 // The table is one stop for the Tab key. Within it the arrow keys move, and Enter opens a row.
@@ -43,6 +63,17 @@ function onRowKey(event, row) {
   else if (event.key === "Enter" || event.key === " ") showDetails(row);
   else return;
   event.preventDefault();
+}
+
+// A long name is shown from the first word in which it differs from another.
+function shortName(name) {
+  if (name.length <= LONG_NAME) return name;
+  const words = name.split(" ");
+  const others = derived.best.map(({ row }) => data.names[row]).filter((other) => other !== name);
+  const differs = (_, i) =>
+    !others.some((o) => o.startsWith(`${words.slice(0, i + 1).join(" ")} `));
+  const first = words.findIndex(differs);
+  return first > 0 ? `… ${words.slice(first).join(" ")}` : name;
 }
 
 // A long text is cut short in the table. The design's details have all of it.
@@ -56,7 +87,7 @@ function showTable() {
   derived.best.forEach(({ row, score }, place) => {
     const line = add(body, "tr", "", { tabindex: place ? -1 : 0, "data-row": row });
     add(line, "td", place + 1);
-    addWords(line, data.names[row]);
+    addWords(line, shortName(data.names[row]));
     add(line, "td", score.toPrecision(4));
     for (const column of tableColumns) {
       if (column.hasNumbers) add(line, "td", cellText(column, row));

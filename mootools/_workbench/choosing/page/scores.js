@@ -4,6 +4,9 @@ const ALPHA = 0.25;
 const DENSE = 20;
 const FEWEST_DENSE = 100;
 
+// Scores that agree in eleven decimals are tied.
+const rounded = (score) => Math.round(1e11 * score) / 1e11;
+
 function sum(values) {
   let total = 0;
   for (const value of values) total += value;
@@ -59,7 +62,7 @@ class Scores {
   rank(weights, count) {
     const { score, total, isAlphaDominated } = this.rate(weights);
     const order = indices(score.length);
-    order.sort((a, b) => score[a] - score[b] || total[a] - total[b] || a - b);
+    order.sort((a, b) => score[a] - score[b] || rounded(total[a]) - rounded(total[b]) || a - b);
     const fair = [];
     const alphaDominated = [];
     for (const place of order) {
@@ -79,7 +82,7 @@ class Scores {
     if (!sum(own)) return rating;
 
     const w = own.map((weight) => weight / sum(own));
-    rating.score = this.d.map(this.scorer(w));
+    rating.score = this.d.map(this.scorer(w)).map(rounded);
     if (this.rule.method !== "balanced") return rating;
     rating.total = this.d.map((d) => sum(d.map((value, k) => value * w[k])));
     if (this.alpha) {

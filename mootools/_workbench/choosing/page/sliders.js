@@ -32,14 +32,16 @@ function onSlide(slider, apply) {
     Math.abs(touch.screenY - start.screenY),
   ];
   let isScroll = false;
-  const onTouch = (type, handler) => slider.addEventListener(type, handler, { passive: true });
+  // To a passive listener, no touch is cancelable.
+  const onTouch = (type, handler) =>
+    slider.addEventListener(type, handler, { passive: type !== "touchstart" });
 
   slider.oninput = () => {
     if (!start) apply();
   };
   onTouch("touchstart", (event) => {
     [start] = event.changedTouches;
-    isScroll = false;
+    isScroll = !event.cancelable; // Such a touch has only stopped a page that was gliding.
   });
   onTouch("touchmove", (event) => {
     if (!start || isScroll) return;

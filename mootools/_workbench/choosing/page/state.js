@@ -4,7 +4,11 @@ const data = JSON.parse(byId("data").textContent);
 const allRows = indices(data.names.length);
 const objectives = data.objectives.map((c) => data.columns[c]);
 const others = data.columns.filter((column) => !objectives.includes(column));
-const minimised = allRows.map((row) => objectives.map((c, k) => c.numbers[row] * data.signs[k]));
+// As in candidates.py, numbers that differ only by round-off are tied.
+const tidied = (value) => Number(value.toPrecision(13));
+const minimised = allRows.map((row) =>
+  objectives.map((column, k) => tidied(column.numbers[row] * data.signs[k])),
+);
 const FIRST_ROWS = 50;
 const RUNNERS_UP = 9; // By weights, so many designs after the pick are marked.
 
@@ -69,7 +73,7 @@ function findFront() {
   rule.reference = data.reference?.map((value, k) => value * data.signs[k]);
   if (data.control !== null) {
     const { numbers } = data.columns[data.control];
-    rule.control = derived.front.map((row) => numbers[row] * data.signs.at(-1));
+    rule.control = derived.front.map((row) => tidied(numbers[row] * data.signs.at(-1)));
   }
   derived.scores = new Scores(
     derived.front.map((row) => minimised[row]),
@@ -111,6 +115,13 @@ function ranking(count) {
   if (state.byAnswers) {
     ranked = front.map((_, place) => ({ place, score: posterior?.expected[place] ?? 0 }));
     ranked.sort((a, b) => a.score - b.score || a.place - b.place);
+    // As in pairwise.py, a design that has beaten the first and has never lost goes before it.
+    const losers = answers().map(([, other]) => other);
+    const first = front[ranked[0].place];
+    const leads = ({ place }) =>
+      !losers.includes(front[place]) &&
+      answers().some(([preferred, other]) => preferred === front[place] && other === first);
+    ranked = [...ranked.filter(leads), ...ranked.filter((one) => !leads(one))];
   } else {
     ranked = scores.rank(state.weights, count);
   }

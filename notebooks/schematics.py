@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from .plots import DARK, GREY, RED, SKY, panels
+from mootools.report.plots import DARK, GREY, RED, SKY, panels
 
 Point = tuple[float, float]
 
