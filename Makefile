@@ -7,7 +7,7 @@ NEWEST ?= python3.14
 SEEDS ?= 100 200 300
 PATTERNS ?= 11 12 13 14 15 16
 
-.PHONY: all run test test-oldest test-newest check quick unit validate tolerances steady scripts book browser tex article lab bench
+.PHONY: all run test test-oldest test-newest check quick unit validate tolerances steady scripts book book-test browser tex article lab bench
 
 all: $(VENV)/.base
 	$(BIN)/mootools reproduce .
@@ -16,7 +16,7 @@ all: $(VENV)/.base
 run: $(VENV)/.base
 	$(BIN)/mootools reproduce . --only $(NB) $(P)
 
-test: check unit validate book
+test: check unit validate book-test
 
 check: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -65,6 +65,10 @@ test-newest:
 
 book: $(VENV)/.book
 	$(BIN)/python docs/book/build.py
+
+# Reads the built site in the browser.
+book-test: book $(VENV)/.test
+	$(BIN)/pytest -q -rs docs/book/test_site.py
 
 # The explorer's tests drive Chromium, and are skipped without it. This installs it on Debian, as root.
 browser:

@@ -266,7 +266,7 @@ class Evaluator:
         paid = self._dispatcher.new_calls
         self._dispatcher.dispatch(x, receive)
         if self._judge.streak >= LONG_STREAK and self._dispatcher.new_calls > paid:
-            self._stop_if_down()
+            stop_if_down(self._judge, self._dispatcher.extra_call)
         if len(successes) == 1 and len(successes[0][0]) == len(x):
             return self._assemble(points, successes[0][1])  # One call did it all.
 
@@ -278,12 +278,6 @@ class Evaluator:
         designs = self._assemble(points, outputs)
         _mark_failed(designs, failed)
         return designs
-
-    def _stop_if_down(self) -> None:
-        judge = self._judge
-        judge.streak = 0
-        if judge.last_success is not None:
-            stop_if_down(judge.last_success, judge.used, self._dispatcher.extra_call)
 
     def _assemble(self, points: Array, outputs: Array) -> Designs:
         """Designs with the objectives and violations that follow from their outputs."""
@@ -357,17 +351,10 @@ class Evaluator:
             "changing the answer when it ended.",
         )
 
-    def notices(self) -> tuple[str, ...]:
-        """All that the user is to be told so far."""
+    def notices(self, topics: Sequence[str] | None = None) -> tuple[str, ...]:
+        """All that the user is to be told so far, or what is on these topics."""
         self._tell_of_calls()
-        return self._notices.texts()
-
-    def notices_on(self, topics: Sequence[str]) -> list[str]:
-        return self._notices.on(topics)
-
-    def note_failure(self, record: Record) -> None:
-        """Report this failed record's fault as the run's first error."""
-        self._judge.first_error = record.outcome.fault(0, self.measured)
+        return self._notices.texts(topics)
 
     def failure_note(self) -> str:
         return self._judge.note(self.calls)

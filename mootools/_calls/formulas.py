@@ -61,15 +61,3 @@ class Formulas:
             name: np.array([row.get(name, np.nan) for row in rows])
             for name in self.names
         }
-
-    def constrained(self, points: Array) -> Array:
-        """At these points of the box, a column for the output of each constraint."""
-        outputs = self(self.space.to_x(points))
-        columns = [outputs[name] for name in self.constraints.outputs]
-        return np.array(columns).reshape(len(columns), len(points)).T
-
-    def allow(self, points: Array) -> Array:
-        """For each of these points of the box, whether it meets the constraints."""
-        return np.asarray(
-            (self.constraints.excess(self.constrained(points)) == 0).all(axis=1)
-        )

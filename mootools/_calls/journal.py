@@ -2,8 +2,10 @@
 
 import json
 import os
+import sys
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 from weakref import WeakSet
@@ -28,6 +30,7 @@ OPENING = b'{"format": "mootools-journal"'
 # Each line reaches the operating system at once. Forcing it onto the disk is slow, so
 # that is done only this often.
 SYNC_SECONDS = 1.0
+BLOCK = 10_000  # Lines. As Python objects they take ten times the room of a table.
 
 _locked_files: WeakSet[IO[bytes]] = WeakSet()
 
@@ -65,17 +68,18 @@ def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
     30
     """
     file = Path(path).expanduser()
-    _, lines = _parse(file, file.read_bytes())
-    lines = [line for line in lines if not line.get("spoilt")]
-    variables = pd.DataFrame([line["x"] for line in lines])
-    outputs = pd.DataFrame([line["outputs"] for line in lines], index=variables.index)
-    outputs = outputs.astype(float)
+    with file.open("rb") as opened:
+        lines = (line for line in _lines(file, opened) if not line.get("spoilt"))
+        next(lines, None)  # The header.
+        blocks = [_block(some) for some in iter(lambda: list(islice(lines, BLOCK)), [])]
+    variables, outputs, notes = (
+        pd.concat(parts, ignore_index=True) for parts in zip(*blocks or [_block([])])
+    )
     table = with_outputs(
         dict(variables.items()), dict(outputs.items()), taken=["error"]
     )
-    errors = [line["error"] for line in lines]
-    table["error (call)" if "error" in table else "error"] = errors
-    versions = [version_in(line.get("model", "")) for line in lines]
+    table["error (call)" if "error" in table else "error"] = notes["error"].tolist()
+    versions = [version_in(model) for model in notes["model"]]
     if len(set(versions)) > 1:
         table.attrs["versions"] = "model (call)" if "model" in table else "model"
         table[table.attrs["versions"]] = [version or "" for version in versions]
@@ -84,27 +88,36 @@ def read_journal(path: str | os.PathLike[str]) -> pd.DataFrame:
     return table
 
 
-def _parse(path: Path, content: bytes) -> tuple[Line | None, list[Line]]:
-    """The header, if there is one, and the whole records."""
-    if not (content.startswith(OPENING) or OPENING.startswith(content)):
+def _block(lines: list[Line]) -> list[pd.DataFrame]:
+    """The variables, the outputs, and the errors and models of some lines."""
+    variables = pd.DataFrame([line["x"] for line in lines])
+    outputs = pd.DataFrame([line["outputs"] for line in lines], index=variables.index)
+    notes = [(line["error"], line.get("model", "")) for line in lines]
+    notes = pd.DataFrame(notes, columns=["error", "model"], dtype=object)
+    return [variables, outputs.astype(float), notes]
+
+
+def _lines(path: Path, file: IO[bytes]) -> Iterator[Line]:
+    """The header, and then each whole record. It leaves the file where those end."""
+    start = file.read(len(OPENING))
+    if not OPENING.startswith(start):
         raise ValueError(
             f"{path} is not a mootools journal, and was left untouched. "
             "Choose another path."
         )
-    *whole_lines, _torn = content.split(b"\n")
-    if not whole_lines:
-        return None, []
-    header = _parse_line(path, 1, whole_lines[0], {"version"})
-    if header["version"] not in range(1, VERSION + 1):
-        raise ValueError(
-            f"The journal {path} has format version {header['version']}: "
-            "upgrade mootools."
-        )
-    lines = [
-        _parse_line(path, number, text, {"x", "outputs", "error"})
-        for number, text in enumerate(whole_lines[1:], start=2)
-    ]
-    return header, lines
+    file.seek(0)
+    for number, text in enumerate(file, start=1):
+        if not text.endswith(b"\n"):  # It is torn.
+            file.seek(-len(text), os.SEEK_CUR)
+            return
+        keys = {"version"} if number == 1 else {"x", "outputs", "error"}
+        line = _parse_line(path, number, text, keys)
+        if number == 1 and line["version"] not in range(1, VERSION + 1):
+            raise ValueError(
+                f"The journal {path} has format version {line['version']}: "
+                "upgrade mootools."
+            )
+        yield line
 
 
 def _parse_line(path: Path, number: int, text: bytes, keys: set[str]) -> Line:
@@ -158,15 +171,17 @@ class Journal:
     def read(self) -> list[Record]:
         """Take the lock, and return the records."""
         self._take_lock()
-        self._file.seek(0)
-        content = self._file.read()
-        self._whole_length = content.rfind(b"\n") + 1
-        self._header, lines = _parse(self.path, content)
-        if self._header:
-            names = [name for name, _, _ in self._header["problem"]["variables"]]
-            if set(names) != set(self.problem.names):
-                raise self.refusal(f"its variables are {', '.join(names)}")
-        return [self._record(line, number) for number, line in enumerate(lines, 2)]
+        with open(self._file.fileno(), "rb", closefd=False) as file:
+            file.seek(0)
+            lines = _lines(self.path, file)
+            self._header = next(lines, None)
+            if self._header:
+                names = [name for name, _, _ in self._header["problem"]["variables"]]
+                if set(names) != set(self.problem.names):
+                    raise self.refusal(f"its variables are {', '.join(names)}")
+            records = [self._record(line, n) for n, line in enumerate(lines, start=2)]
+            self._whole_length = file.tell()
+        return records
 
     def _take_lock(self) -> None:
         _locked_files.add(self._lock)
@@ -188,7 +203,7 @@ class Journal:
         x = np.array(space.read([line["x"].get(name) for name in space.names]))
         outcome = Outcome(error=line["error"] or "", spoilt=line.get("spoilt", False))
         if line["outputs"]:
-            outcome.names = tuple(line["outputs"])
+            outcome.names = tuple(map(sys.intern, line["outputs"]))
             outcome.values = np.array([list(line["outputs"].values())], dtype=float)
         # Version 2 marks no runs, but only a problem that is not the header's.
         run = line.get("run") or line.get("problem") or ""

@@ -8,8 +8,8 @@ that fails too.
 from collections.abc import Collection
 from itertools import groupby
 
-from .._core.checks import Array
 from .checking import MOST_TRIES, Caller
+from .failures import Judge
 from .records import Record
 
 LONG_STREAK = 20  # So even a model that fails nearly everywhere pays under 5 % more.
@@ -47,15 +47,16 @@ def without_past_failures(records: list[Record], used: Collection[str]) -> list[
     return [record for record in records if record not in past]
 
 
-def stop_if_down(once_worked: Array, used: Collection[str], call: Caller) -> None:
+def stop_if_down(judge: Judge, call: Caller) -> None:
     """Run a design that worked earlier, and stop the run if it no longer does."""
+    judge.streak = 0
     for _ in range(MOST_TRIES):
-        outcome = call(once_worked[None])
-        if outcome is None or not outcome.fault(0, used):
+        outcome = None if judge.last_success is None else call(judge.last_success[None])
+        fault = outcome and outcome.fault(0, judge.used)
+        if not fault:
             return
-    assert outcome is not None
     raise RuntimeError(
         "The model has stopped working: it now fails on a design on which it worked "
-        f"earlier ({outcome.fault(0, used)}). With journal=, the same call resumes "
+        f"earlier ({fault}). With journal=, the same call resumes "
         "once that is mended."
     )

@@ -48,11 +48,9 @@ class Notices:
             notify(text)
             self._told.add(text)
 
-    def texts(self) -> tuple[str, ...]:
-        return tuple(self._texts.values())
-
-    def on(self, topics: Sequence[str]) -> list[str]:
-        return [self._texts[topic] for topic in topics if topic in self._texts]
+    def texts(self, topics: Sequence[str] | None = None) -> tuple[str, ...]:
+        wanted = self._texts if topics is None else topics
+        return tuple(self._texts[topic] for topic in wanted if topic in self._texts)
 
     def log(self) -> None:
         """Log those that have not been logged yet."""

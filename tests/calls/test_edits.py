@@ -150,9 +150,9 @@ def test_an_edit_that_only_the_answers_show_stops_the_run(tmp_path):
 
 
 def test_a_surrogate_goes_on_without_records_that_turn_out_stale():
-    old = mt.nsga2(notched(1), pop_size=20, generations=2, form="published")
-    new = mt.with_surrogate(mt.nsga2, notched(2), known=old, max_calls=30)
-    assert new.table["a"].equals(mt.evaluate(notched(2), new.x)["a"])
+    old = mt.nsga2(notched(2), pop_size=20, generations=2, form="published")
+    new = mt.with_surrogate(mt.nsga2, notched(1), known=old, max_calls=30)
+    assert new.table["a"].equals(mt.evaluate(notched(1), new.x)["a"])
     assert "left out" in repr(new) and new.calls <= 30
 
 

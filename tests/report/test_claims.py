@@ -121,7 +121,7 @@ def test_an_edited_notebook_says_that_it_is_a_rerun_and_gives_no_verdict(
     monkeypatch.delenv("MOOTOOLS_OUTPUT", raising=False)
     text = (root / "notebooks/wsfm/01_stress_function.ipynb").read_text("utf-8")
     notebook = nbformat.reads(text.replace("1.008", "1.009"), as_version=4)
-    shown = str(papermill.execute_notebook(notebook, None, cwd=tmp_path))
+    shown = str(papermill.execute_notebook(notebook, None, cwd=tmp_path).cells)
     assert "rerun with edited code" in shown and ": agrees" not in shown
     claims = all_claims(tmp_path / "reruns/wsfm-01_stress_function-edited")
     assert set(claims["outcome"]) == {"does not apply"}

@@ -247,7 +247,7 @@ def _text(words: str, style: str = "") -> str:
 
 
 def _notices(found: Round, topics: Sequence[str]) -> list[str]:
-    return [_text(text) for text in found.ev.notices_on(topics)]
+    return [_text(text) for text in found.ev.notices(topics)]
 
 
 def _designs(found: Round) -> int:

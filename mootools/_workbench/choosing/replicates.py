@@ -72,15 +72,15 @@ def _evident_group(table: pd.DataFrame, used: list[Any]) -> list[Any]:
         return []
 
     # Runs of one design may share an output that is worked out, such as its cost.
-    share_an_output = ((levels == 1).all() & (table[used].nunique() > 1)).any()
+    are_repeated = np.bincount(design).min() >= FEWEST_RUNS
+    tells = (table[used].nunique() > 1) | are_repeated
+    share_an_output = ((levels == 1).all() & tells).any()
     is_named = any(column.name not in used for column in names)
     are_few = len(table) <= MOST_RUNS * len(levels)
     if keys == settings and (is_named or (share_an_output and are_few)):
         return keys
     # A word that a row or two share is likelier a kind of design, such as a material.
-    are_kinds = table[keys].select_dtypes("number").empty and (
-        np.bincount(design).min() < FEWEST_RUNS
-    )
+    are_kinds = table[keys].select_dtypes("number").empty and not are_repeated
     is_possible = keys == settings and are_few and not are_kinds
     if not (is_named or share_an_output or is_possible):
         return []

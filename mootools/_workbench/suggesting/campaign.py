@@ -101,7 +101,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         _add_labels(ev, campaign.known, runs.passed + runs.beyond + runs.astray)
         done = [record for record in runs.passed if not record.is_pending()]
         pending = [record for record in runs.passed if record.is_pending()]
-        failures = notices.tell_of_rows(ev, done, pending)
+        faults = notices.tell_of_rows(ev, done, pending)
 
         # Only a fit to all runs can find the suspects. The step then needs a new fit,
         # which has their other outputs alone, and they are run again.
@@ -139,9 +139,9 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
             best = best_of_few(planner, designs)
         if best is not None:
             calls = len(done) + len(runs.beyond)
-            best = replace(
-                best, problem=campaign.problem, calls=calls, failures=failures
-            )
+            best = replace(best, problem=campaign.problem, calls=calls)
+            if faults:
+                best = replace(best, failures=len(faults), first_error=faults[0])
         elif done or runs.beyond:
             ev.notice("no best", "There is no best design yet.")
         suspects |= {record: [] for record in runs.astray}

@@ -31,6 +31,19 @@ def has_new_choice(space: Space, x: Array, tried: Array) -> Array:
     return is_new
 
 
+def _constrained(formulas: Formulas, points: Array) -> Array:
+    """At these points of the box, a column for each limited output of the formulas."""
+    outputs = formulas(formulas.space.to_x(points))
+    columns = [outputs[name] for name in formulas.constraints.outputs]
+    return np.array(columns).reshape(len(columns), len(points)).T
+
+
+def allowed_by(formulas: Formulas, points: Array) -> Array:
+    """For each of these points of the box, whether it meets the formulas' limits."""
+    excess = formulas.constraints.excess(_constrained(formulas, points))
+    return np.asarray((excess == 0).all(axis=1))
+
+
 class Domain:
     """The designs that meet the constraints on the `formulas`, and are untried.
 
@@ -114,7 +127,7 @@ class Domain:
     def allows(self, points: Array) -> Array:
         if self.formulas is None:
             return np.ones(len(points), dtype=bool)
-        return self.formulas.allow(points)
+        return allowed_by(self.formulas, points)
 
     def holds(self, point: Array) -> bool:
         """Whether this one row could be suggested, if it had not been run."""
@@ -148,7 +161,7 @@ class Domain:
         u = np.random.default_rng(0).random((PROBES, len(self.space.names)))
         points = self.rounding(self.space.spread(u))
         constraints = self.formulas.constraints
-        is_met = constraints.excess(self.formulas.constrained(points)) == 0
+        is_met = constraints.excess(_constrained(self.formulas, points)) == 0
         texts = np.array(constraints.texts)
         never_met = texts[~is_met.any(axis=0)]
         return ValueError(
@@ -174,7 +187,7 @@ class Domain:
             point = move_inside(
                 self.space,
                 point,
-                lambda points: formulas.constraints.g(formulas.constrained(points)),
+                lambda points: formulas.constraints.g(_constrained(formulas, points)),
                 formulas.constraints.equal,
                 self.slack(point) + SAME * self.space.width,
                 FAR_PASSES,

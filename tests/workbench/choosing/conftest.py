@@ -1,49 +1,16 @@
-"""A real browser, and a reader who uses a page in it."""
-
-import os
-import shutil
+"""A reader who uses a page in a real browser."""
 
 import pytest
-from selenium import webdriver
+from chromium import browser  # noqa: F401  (a fixture)
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
-
-FLAGS = [
-    "headless",
-    "disable-gpu",
-    "disable-quic",
-    "no-first-run",
-    "disable-background-networking",
-    "disable-component-update",
-    "disable-sync",
-    "window-size=1100,1300",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (program and driver):
-        reason = "These tests need Chromium and its driver: run `make browser`."
-        if os.environ.get("MOOTOOLS_NEEDS_BROWSER"):
-            pytest.fail(reason)
-        pytest.skip(reason)
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for flag in FLAGS:
-        options.add_argument(f"--{flag}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-        yield opened
 
 
 class Reader:
     """Does to a page what its reader does."""
 
-    def __init__(self, browser, folder):
-        self.browser = browser
+    def __init__(self, opened, folder):
+        self.browser = opened
         self.folder = folder
 
     def open(self, page):
@@ -141,7 +108,7 @@ class Reader:
 
 
 @pytest.fixture
-def reader(browser, tmp_path):
+def reader(browser, tmp_path):  # noqa: F811
     yield Reader(browser, tmp_path)
     browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})

@@ -127,18 +127,3 @@ def test_improving_a_row_never_lowers_its_rank(seed):
         assert mt.choose(pd.DataFrame(better), weights).index.tolist().index(
             row
         ) <= before.index(row)
-
-
-@pytest.mark.parametrize("label", ["run", "name"])
-def test_repeated_designs_are_pointed_out_but_not_those_with_names(label, caplog):
-    table = pd.DataFrame(
-        {
-            label: list("ABCDE"),
-            "gap": [2, 2, 2, 1, 5],
-            "p": [4, 3, 4.6, 1, 9],
-            "q": [4, 3.1, 4.9, 9, 1],
-        }
-    )
-    mt.choose(table, {"p": 1, "q": 1})
-    words = "row 0, row 1, row 2 have the same gap. Such runs differ in p by up to 1.6"
-    assert (words in caplog.text) == (label == "run")

@@ -189,8 +189,8 @@ def test_a_double_click_gives_one_answer(reader):
 
 def test_an_answer_goes_to_the_pair_that_was_seen(reader):
     reader.open(page_of(drones()))
-    asked = reader.asked()
     reader.field("cost, up to").send_keys("20000")
+    asked = reader.asked()
     reader["prefer-b"].click()
     assert answers_given(reader) == [asked[::-1]]
     assert reader["limits-summary"].text == "cost up to 20,000"

@@ -1,11 +1,9 @@
 // Asking which of two designs the reader would rather have.
 
-let pressedOn = null; // The question that was shown when the pointer went down.
 let hasJustReplied = false;
 
-function reply(event, isReversed, skipped) {
-  // Leaving a half-typed limit applies it, and may change the question before the click lands.
-  const pair = [...((event.detail && pressedOn) || derived.question)];
+function reply(isReversed, skipped) {
+  const pair = [...derived.question];
   state.replies.push({ pair: isReversed ? pair.reverse() : pair, skipped });
   if (!skipped) state.byAnswers = true;
   hasJustReplied = true;
@@ -14,7 +12,6 @@ function reply(event, isReversed, skipped) {
 }
 
 // The second half of a double click, or a key that is held, would answer an unseen question.
-byId("ask").onpointerdown = () => (pressedOn = derived.question);
 byId("ask").onkeydown = (event) => {
   if (event.repeat && event.key === "Enter") event.preventDefault();
 };
@@ -57,9 +54,9 @@ function progressText() {
   return `After ${counted(given, "answer")}, ${running} of ${all} are still in the running.`;
 }
 
-byId("prefer-a").onclick = (event) => reply(event, false, false);
-byId("prefer-b").onclick = (event) => reply(event, true, false);
-byId("skip").onclick = (event) => reply(event, false, true);
+byId("prefer-a").onclick = () => reply(false, false);
+byId("prefer-b").onclick = () => reply(true, false);
+byId("skip").onclick = () => reply(false, true);
 byId("undo").onclick = () => {
   state.replies.pop();
   state.byAnswers &&= answers().length > 0;

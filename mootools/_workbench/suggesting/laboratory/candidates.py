@@ -9,6 +9,7 @@ from ...._core.notices import counted
 from ...._core.space import Space
 from ...._tables.columns import places
 from ...._tables.designs import columns_for, designs_in, no_column
+from ..domain import allowed_by
 from ..rounding import Grid, Rounding
 
 OFF_GRID = 1e-9  # Of a variable's range.
@@ -39,7 +40,9 @@ def candidate_points(
     is_moved = np.abs(rounding(points) - points) > OFF_GRID * ev.space.width
     faults[fitting[(is_moved & rounding.on_grid).any(axis=1)]] = "it is off the grid"
     if ev.formulas is not None:
-        faults[fitting[~ev.formulas.allow(points)]] = "it breaks a limit on a formula"
+        faults[fitting[~allowed_by(ev.formulas, points)]] = (
+            "it breaks a limit on a formula"
+        )
 
     refused = np.flatnonzero(faults != "")
     if not len(table):

@@ -22,11 +22,10 @@ def lines_of(records: list[Record]) -> str:
     return first_few([r.place for r in sorted(records, key=lambda r: r.row)])
 
 
-def tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> int:
-    """Say which rows count as failed or as under way, and return how many failed."""
+def tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> list[str]:
+    """Say which rows count as failed or as under way, and return the faults."""
     failed = [record for record in done if not record.is_sound(ev.measured)]
     if failed:
-        ev.note_failure(failed[0])
         ev.notice(
             "failed",
             "Counted as failed, for an error or an output that is no number: "
@@ -42,7 +41,7 @@ def tell_of_rows(ev: Evaluator, done: list[Record], pending: list[Record]) -> in
             f"Under way, with some outputs, which are fitted: {lines_of(partly)}. "
             "Where a run has failed, write 'failed' for an output.",
         )
-    return len(failed)
+    return [record.outcome.fault(0, ev.measured) for record in failed]
 
 
 def tell_of_limits(ev: Evaluator, done: list[Record]) -> None:
