@@ -63,7 +63,7 @@ def contents() -> str:
             parts[part] = [f"About this part <notebooks/{opening[2]}>"]
         parts.setdefault(part, []).append(f"notebooks/{page}")
     parts["Start here"].append("explore")
-    parts["Manual"] = [f"docs/{page}" for page in MANUAL]
+    parts["Manual"] = [f"docs/{page}" for page in MANUAL] + ["CHANGELOG"]
     parts["The workbench"] = [f"docs/{page}" for page in WORKBENCH]
     return "".join(toctree(*part) for part in parts.items())
 
@@ -111,7 +111,7 @@ if __name__ == "__main__":
             SOURCE / folder,
             ignore=shutil.ignore_patterns("book", ".*", "reruns"),
         )
-    for file in ("LICENSE", "CITATION.cff"):
+    for file in ("LICENSE", "CITATION.cff", "CHANGELOG.md"):
         shutil.copy(ROOT / file, SOURCE)
     (SOURCE / "index.md").write_text(
         (ROOT / "README.md").read_text("utf-8") + contents(), "utf-8"

@@ -83,7 +83,7 @@ class Result:
     info : dict
         What else the method found out; its docstring lists the keys.
     complete : bool
-        False if the run stopped at `max_calls` before it was done.
+        False if the run stopped at `max_calls`, or a doubt outlasted its search.
     notices : tuple of str
         What the run told you, such as the noise that it measured.
 

@@ -91,8 +91,8 @@ def nnc(
         NNC is the original. ENNC corrects it by the matrix T, and WNNC also enlarges
         the plane, so that it covers the whole front.
     solver : {"sqp", "ga"}, optional
-        Local searches for a smooth model, or a genetic algorithm for whole numbers,
-        choices and many local optima.
+        Local searches, which in the robust form widen on doubt, or a genetic algorithm
+        for each subproblem.
     pop_size, generations : int, optional
         The GA's effort on each subproblem. By default there are 100 generations, and
         400 in the published form.

@@ -77,11 +77,14 @@ def _evident_group(table: pd.DataFrame, used: list[Any]) -> list[Any]:
     share_an_output = ((levels == 1).all() & tells).any()
     is_named = any(column.name not in used for column in names)
     are_few = len(table) <= MOST_RUNS * len(levels)
-    if keys == settings and (is_named or (share_an_output and are_few)):
+    are_usual = len(table) >= 2 * len(levels)  # Or else rows may agree by chance.
+    if keys == settings and (is_named or (share_an_output and are_few and are_usual)):
         return keys
     # A word that a row or two share is likelier a kind of design, such as a material.
     are_kinds = table[keys].select_dtypes("number").empty and not are_repeated
+    has_runs = any(OF_A_RUN.fullmatch(str(name)) for name in table)
     is_possible = keys == settings and are_few and not are_kinds
+    is_possible = is_possible and (are_usual or has_runs)
     if not (is_named or share_an_output or is_possible):
         return []
     rows = places(table, np.flatnonzero(design == differing[0]))

@@ -69,6 +69,13 @@ def test_rows_that_may_be_replicates_are_refused_until_a_group_settles_it(column
     assert mt.choose(table, **BOTH, group=[])["yield"].tolist() == [93]
 
 
+def test_rows_that_agree_in_one_measurement_by_chance_are_designs():
+    table = pd.DataFrame(
+        {"a": [1, 2, 3, 4], "b": [9, 6, 4, 3], "noise": [62, 70, 62, 75]}
+    )
+    assert len(mt.choose(table, {"a": 1, "b": 1})) == 4
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_round_off_changes_no_ranking(seed):
     rng = np.random.default_rng(seed)
