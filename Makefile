@@ -88,10 +88,9 @@ article: $(VENV)/.base
 lab: $(VENV)/.lab
 	PATH="$(abspath $(BIN)):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --allow-root
 
-# Only the comparisons with Optuna and BayBE need PyTorch. TABLES is the folder of the
-# measured tables, without which that with BayBE is skipped.
-runs = $(if $(ONLY),$(findstring $(1),$(ONLY)),yes)
-bench: $(VENV)/.bench $(if $(call runs,optuna),$(VENV)/.optuna) $(if $(and $(TABLES),$(call runs,measured)),$(VENV)/.baybe)
+# TABLES is the folder of the measured tables. It installs BayBE and PyTorch, and
+# without it that comparison is skipped.
+bench: $(VENV)/.bench $(if $(TABLES),$(VENV)/.baybe)
 	TABLES="$(TABLES)" $(BIN)/python benchmarks/run.py $(ONLY)
 
 $(VENV)/.base: pyproject.toml constraints.txt
@@ -100,6 +99,6 @@ $(VENV)/.base: pyproject.toml constraints.txt
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lab $(VENV)/.bench $(VENV)/.optuna $(VENV)/.baybe $(VENV)/.book: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lab $(VENV)/.bench $(VENV)/.baybe $(VENV)/.book: $(VENV)/.%: $(VENV)/.base
 	$(INSTALL) ".[$*]"
 	@touch $@

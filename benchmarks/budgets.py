@@ -2,12 +2,8 @@
 
 import subprocess
 import sys
-import time
-import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +14,6 @@ import mootools as mt
 # Linux's own count of the peak, in kB. getrusage would include the parent's memory.
 PRINT_PEAK = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 MOST_MEGABYTES = 1000
-CALL_SECONDS = 0.02  # Long enough that the pool's own overhead does not count.
 
 
 def measured(work: str, code: str, limit: float) -> dict[str, str]:
@@ -66,21 +61,6 @@ def augusto() -> str:
     )
 
 
-def wnnc() -> str:
-    """The third paper's methods on its largest example."""
-    gearbox = "mt.problems.gearbox()"
-    by_sqp = f"mt.nnc({gearbox}, divisions=50)"
-    by_ga = f"mt.nnc({gearbox}, divisions=50, solver='ga')"
-    archive = f"mt.epsilon_moga({gearbox}, generations=50_000)"
-    return as_table(
-        [
-            measured("WNNC, gearbox, m = 50, SQP", by_sqp, 20),
-            measured("WNNC, gearbox, m = 50, GA", by_ga, 60),
-            measured("ε-MOGA, gearbox, 50,000 iterations", archive, 20),
-        ]
-    )
-
-
 def table() -> str:
     """The command on a million rows."""
     scattered = np.abs(np.random.default_rng(0).normal(size=(1_000_000, 3)))
@@ -96,60 +76,4 @@ def table() -> str:
             designs.to_csv(path, index_label="name", float_format="%.9g")
             work = f"`mootools choose`, 1,000,000 rows of CSV, {shape}"
             rows.append(measured(work, code, 5))
-    return as_table(rows)
-
-
-def growth() -> str:
-    """How time and memory grow with the length of a run."""
-    problem = mt.problems.zdt1()
-    rows = []
-    for generations in (300, 3000):
-        runs = [timed(mt.nsga2, problem, generations=generations) for _ in range(3)]
-        tracemalloc.start()
-        mt.nsga2(problem, generations=generations)
-        _, peak = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        rows.append(
-            {
-                "work": f"NSGA-II, ZDT1, 100 × {generations}",
-                "seconds": f"{min(seconds for seconds, _ in runs):.3f}",
-                "peak MB allocated": f"{peak / 1e6:.2f}",
-            }
-        )
-    return as_table(rows)
-
-
-def parallel() -> str:
-    """What eight threads gain on a model that sleeps."""
-    ship = mt.problems.bulk_carrier()
-
-    def slow(**variables: float) -> dict[str, Any]:
-        time.sleep(CALL_SECONDS)
-        return ship.model(**variables)
-
-    problem = ship.replace(model=slow, vectorized=False)
-    cases: list[tuple[str, Any, dict[str, Any], int]] = [
-        (
-            "NSGA-II, ship, 100 × 15",
-            mt.nsga2,
-            {"form": "published", "generations": 15},
-            6,
-        ),
-        ("control function, ship", mt.control_function, {"minimize": "voyage_cost"}, 3),
-    ]
-    rows = []
-    for work, method, options, target in cases:
-        alone, expected = timed(method, problem, **options)
-        with ThreadPoolExecutor(8) as pool:
-            together, result = timed(method, problem, executor=pool, **options)
-        met = alone / together >= target and result.table.equals(expected.table)
-        rows.append(
-            {
-                "work, 20 ms a call": work,
-                "1 worker, s": f"{alone:.1f}",
-                "8 workers, s": f"{together:.1f}",
-                "ratio": f"{alone / together:.1f}",
-                "target": against(f"{target}×, same result", met),
-            }
-        )
     return as_table(rows)

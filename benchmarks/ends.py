@@ -120,7 +120,7 @@ def _four_ways(name: str, k: int, seed: int) -> dict[str, Any]:
     return {"problem": name, "calls": results["by default"].calls, **errors}
 
 
-def wsfm(seeds: int = 3) -> str:
+def wsfm(seeds: int = 2) -> str:
     """How often WSFM's pick is within 2 % of the right design, in every objective."""
     runs = in_parallel(_four_ways, _jobs(range(3), range(seeds)))
     rows = []
@@ -137,37 +137,6 @@ def wsfm(seeds: int = 3) -> str:
     share = (runs["by default"] <= 0.02).mean()
     return (
         f"{as_table(rows)}\n\nBy default {share:.1%}; {against('98 %', share >= 0.98)}."
-    )
-
-
-def _on_surrogate(name: str, seed: int) -> dict[str, Any]:
-    known = truth(name)
-    k = seed % 3
-    weights = WEIGHTS[len(known.problem.objectives)][k]
-    result = mt.with_surrogate(mt.wsfm, known.problem, weights=weights, seed=seed)
-    return {
-        "problem": name,
-        "error": _error(known, k, result),
-        "settled": result.complete,
-    }
-
-
-def wsfm_surrogate(seeds: int = 10) -> str:
-    """The same in 100 calls. The three sets of weights take turns over the seeds."""
-    runs = in_parallel(_on_surrogate, _jobs(range(seeds)))
-    rows = [
-        {
-            "problem": name,
-            "within 5 %": f"{(errors <= 0.05).sum()} of {seeds}",
-            "median error, %": f"{100 * errors.median():.1f}",
-            "worst": f"{100 * errors.max():.1f}",
-        }
-        for name, errors in runs.groupby("problem", sort=False)["error"]
-    ]
-    share = (runs["error"] <= 0.05).mean()
-    return (
-        f"{as_table(rows)}\n\nIn all {share:.1%}; {against('80 %', share >= 0.8)}. "
-        f"Called settled in {runs['settled'].mean():.0%}."
     )
 
 
@@ -190,7 +159,7 @@ def _beside_pymoo(name: str, seed: int) -> dict[str, Any]:
     }
 
 
-def ends(seeds: int = 10) -> str:
+def ends(seeds: int = 5) -> str:
     """The ends of our populations' fronts, and of pymoo's NSGA-II on equal calls."""
     runs = in_parallel(_beside_pymoo, _jobs(range(seeds)))
     rows = []

@@ -76,7 +76,7 @@ def _generated(name: str, seed: int) -> tuple[mt.Problem, float, float]:
     return FAMILIES[name](100 + seed)
 
 
-def heuristics(seeds: int = 2) -> str:
+def heuristics(seeds: int = 3) -> str:
     """The wrong answers and the calls of the robust form, without each heuristic."""
     for name in STANDARD:
         case(name)  # Now, so that the workers need not each find the true front.

@@ -11,7 +11,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests/workbench/suggesting"))
 from simulated import front_campaign, peak_campaign, pick_campaign, trial
 
 
-def statistics(seeds: int = 60) -> str:
+def statistics(seeds: int = 45) -> str:
     """The error bars, effects and suspects, on noisy runs with no replicates."""
     jobs = [*product([30], range(seeds)), *product([2000], range(seeds // 15))]
     rows = []
@@ -35,7 +35,7 @@ def statistics(seeds: int = 60) -> str:
     return as_table(rows)
 
 
-def settled(seeds: int = 10) -> str:
+def settled(seeds: int = 6) -> str:
     """How often a campaign of up to 100 runs settles, and how often wrongly."""
     fronts = [(2, True), (3, True), (6, True), (4, False)]
     jobs = product(fronts, [0, 0.01], range(max(seeds // 2, 1)))

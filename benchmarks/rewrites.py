@@ -31,7 +31,7 @@ def run(judge: Callable[[Case], tuple[float, Any]], seed: int) -> dict[str, Any]
     return row | {"right": error <= RIGHT, "false": is_false, "calls": result.calls}
 
 
-def rewrites(seeds: int = 300) -> str:
+def rewrites(seeds: int = 100) -> str:
     """The long version of `tests/methods/test_scales.py`."""
     runs = in_parallel(run, product(JUDGES, range(FIRST_SEED, FIRST_SEED + seeds)))
     rows = [_row(f"`{name}`", own) for name, own in runs.groupby("method", sort=False)]

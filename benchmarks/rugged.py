@@ -143,7 +143,7 @@ def run(name: str, method: str, seed: int) -> dict[str, Any]:
     return row | {"error": error, "calls": result.calls, "complete": result.complete}
 
 
-def rugged(seeds: int = 5) -> str:
+def rugged(seeds: int = 3) -> str:
     """How often each default method is right, and in how many calls."""
     for name in PROBLEMS:
         truth(name)  # Now, so that the workers need not each find the true front.

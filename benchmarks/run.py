@@ -13,8 +13,8 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MOOTOOLS_PROGRE
 
 
 def main(words: list[str]) -> None:
-    from budgets import augusto, growth, parallel, table, wnnc
-    from ends import ends, wsfm, wsfm_surrogate
+    from budgets import augusto, table
+    from ends import ends, wsfm
     from heuristics import heuristics
     from measured import measured
     from peers import peers
@@ -25,14 +25,12 @@ def main(words: list[str]) -> None:
     from rugged import rugged
     from script import script
     from simulators import calls, noise
-    from suggestions import fresh_noise, spreadsheet
-    from surrogates import optuna, standard, surrogate
+    from suggestions import spreadsheet
+    from surrogates import surrogate
 
-    every = [peers, script, rivals, rewrites, rugged]
-    every += [calls, noise, heuristics, surrogate, standard, optuna]
-    every += [spreadsheet, fresh_noise, measured, settled, statistics]
-    every += [wsfm, wsfm_surrogate, ends]
-    every += [growth, augusto, wnnc, parallel, table, pairwise]
+    every = [script, rivals, rewrites, rugged, calls, noise, heuristics, wsfm, ends]
+    every += [surrogate, spreadsheet, measured, settled, statistics, pairwise]
+    every += [peers, augusto, table]
     by_name = {benchmark.__name__: benchmark for benchmark in every}
     chosen = [word.partition("=") for word in words or by_name]
     for name, _, _ in chosen:

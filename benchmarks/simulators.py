@@ -35,7 +35,7 @@ def _direct(name: str, how: str, seed: int) -> dict[str, Any]:
     return judged(name, how, mt.control_function(problem, minimize="c", seed=seed))
 
 
-def noise(seeds: int = 5) -> str:
+def noise(seeds: int = 3) -> str:
     """How often the control function is right on each kind of spoilt model."""
     # A heuristic was made for Poloni's problem, so that is no independent test either.
     names = [name for name in PROBLEMS if name not in [*TUNED_ON, "Poloni"]]

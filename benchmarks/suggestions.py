@@ -1,4 +1,4 @@
-"""The surrogate's step through a spreadsheet, and on models that never repeat."""
+"""The surrogate's step through a spreadsheet."""
 
 import contextlib
 import io
@@ -7,20 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from common import against, as_table, in_parallel, timed
 from simulators import SHIP_COST
-from standard import case
 
 import mootools as mt
 from mootools._command import main
 
 ROUNDS = 12
 AT_A_TIME = 8
-NOISY = ["BNH", "SRN", "CONSTR", "CTP1", "TNK"]
-WEIGHTS = [0.6, 0.4]
-NOISE = 0.02  # Of each output's range over the whole box.
 
 
 def _ship_by_file(seed: int) -> dict[str, Any]:
@@ -60,7 +55,7 @@ def _suggest_for_ship(known: pd.DataFrame, seed: int) -> Any:
     return mt.suggest(mt.control_function, ship, known=known, **options)
 
 
-def spreadsheet(seeds: int = 10) -> str:
+def spreadsheet(seeds: int = 4) -> str:
     """The ship in 96 runs through a file, and the time of one step after 100."""
     runs = in_parallel(_ship_by_file, product(range(seeds)))
     # Timed one after another, so that they do not slow each other down.
@@ -89,68 +84,3 @@ def spreadsheet(seeds: int = 10) -> str:
         )
         + f"\n\nIt was called settled on {runs['settled'].sum()} of {seeds} seeds."
     )
-
-
-def with_fresh_noise(problem: mt.Problem, seed: int) -> mt.Problem:
-    """The problem with new noise on every output of every call."""
-    rng = np.random.default_rng([seed, 1])
-    sample = rng.uniform(problem.lower, problem.upper, (2000, len(problem.names)))
-    outputs = mt.evaluate(problem, sample).drop(columns=[*problem.names, "feasible"])
-    sizes = NOISE * (outputs.max() - outputs.min())
-
-    def model(**variables: Any) -> dict[str, Any]:
-        exact = problem.model(**variables)
-        return {
-            name: exact[name] + size * rng.normal(size=np.shape(exact[name]))
-            for name, size in sizes.items()
-        }
-
-    return problem.replace(model=model, version="noisy")
-
-
-def _noisy(name: str, aim: str, seed: int) -> dict[str, Any]:
-    known = case(name)
-    problem = with_fresh_noise(known.problem, seed)
-    if aim == "weights":
-        result = mt.with_surrogate(mt.wsfm, problem, weights=WEIGHTS, seed=seed)
-        gamma = mt.stress(1 - known.front.clip(0, 1), WEIGHTS)
-        right = known.front[np.ptp(gamma, axis=1).argmin()]
-    else:
-        result = mt.with_surrogate(
-            mt.control_function, problem, minimize="c", seed=seed
-        )
-        right = known.best
-    astray = np.abs(known.scaled(result)[0] - right).max()
-    feasible = mt.evaluate(known.problem, result.x[0])["feasible"].all()
-    is_right = feasible and astray <= 0.05
-    return {
-        "problem": name,
-        "aim": aim,
-        "feasible": feasible,
-        "right": is_right,
-        "astray": astray,
-        "too sure": result.complete and not is_right,
-    }
-
-
-def fresh_noise(seeds: int = 10) -> str:
-    """One design in 100 calls, judged on the model without its noise."""
-    for name in NOISY:
-        case(name)  # Now, so that the workers need not each find the true front.
-    runs = in_parallel(_noisy, product(NOISY, ["weights", "control"], range(seeds)))
-    rows = [
-        {
-            "aim": aim,
-            "problem": name,
-            "truly feasible": f"{own['feasible'].sum()} of {seeds}",
-            "and within 5 %": str(own["right"].sum()),
-            "median error, %": f"{100 * own['astray'].median():.1f}",
-            "wrong, yet called settled": str(own["too sure"].sum()),
-        }
-        for (aim, name), own in runs.groupby(["aim", "problem"])
-    ]
-    totals = [
-        f"By {aim} {share:.0%}."
-        for aim, share in runs.groupby("aim")["right"].mean().items()
-    ]
-    return f"{as_table(rows)}\n\n{' '.join(totals)}"

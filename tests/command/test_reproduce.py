@@ -19,6 +19,7 @@ from mootools._command.reproduce.results import reproduce
 from mootools.report.collection import parse_parameter
 
 QUICK = "wsfm/01_stress_function"
+WHAT_VALIDATES = ["conftest.py", "pyproject.toml", "notebooks/tolerances.json"]
 
 
 def files(folder):
@@ -199,8 +200,10 @@ def test_validation_fails_when_a_constant_or_a_figure_changes(
 ):
     for part in ("mootools", "data/published", "tests"):
         shutil.copytree(root / part, tmp_path / part)
-    for part in (root / "conftest.py", select([notebook])[notebook]):
-        shutil.copy(part, tmp_path)
+    own = tmp_path / f"notebooks/{notebook}.ipynb"
+    own.parent.mkdir(parents=True)
+    for part in (*WHAT_VALIDATES, own.relative_to(tmp_path)):
+        shutil.copy(root / part, tmp_path / part)
     source = tmp_path / "mootools" / module
     source.write_text(source.read_text("utf-8").replace(right, wrong), "utf-8")
     done = run(
@@ -210,7 +213,7 @@ def test_validation_fails_when_a_constant_or_a_figure_changes(
         "--nbval",
         "--nbval-current-env",
         "--last-bit=1",
-        select([notebook])[notebook].name,
+        own,
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(tmp_path)},
     )
@@ -314,7 +317,7 @@ def test_a_users_method_and_problem_join_the_comparison(root, tmp_path):
         "problem_file": str(root / "notebooks/your_own/pipe.py"),
         "control": "cost",
         "budgets": "[400]",
-        "stand_in_calls": "12",
+        "stand_in_calls": "20",
         "seeds": "2",
         "surrogate_seeds": "1",
         "workers": "1",

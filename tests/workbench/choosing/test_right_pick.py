@@ -48,9 +48,10 @@ def test_a_saved_table_reads_back_the_same(saved, tmp_path):
     assert again["gap"].tolist() == [1.234, "offen", 2.125]
 
 
-def test_replicates_are_ranked_by_their_means():
-    ranking = mt.choose(pd.DataFrame({"design": list("AAABBB"), **REPEATS}), **BOTH)
-    assert ranking[["design", "yield", "runs"]].to_numpy().tolist() == [["A", 90, 3]]
+@pytest.mark.parametrize("name, a, b", [("design", "A", "B"), ("heat", 60, 80)])
+def test_replicates_are_ranked_by_their_means(name, a, b):
+    ranking = mt.choose(pd.DataFrame({name: [a] * 3 + [b] * 3, **REPEATS}), **BOTH)
+    assert ranking[[name, "yield", "runs"]].to_numpy().tolist() == [[a, 90, 3]]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,6 @@ def test_replicates_are_ranked_by_their_means():
     [
         {"design": list("AAABBB"), "purity": [0.91, 0.93, 0.92, 0.88, 0.95, 0.9]},
         {"catalyst": list("AAABBB"), "purity": [0.91, 0.93, 0.92, 0.88, 0.95, 0.9]},
-        {"heat": [60, 60, 60, 80, 80, 80]},
     ],
 )
 def test_rows_that_may_be_replicates_are_refused_until_a_group_settles_it(columns):

@@ -109,7 +109,8 @@ def test_a_limit_is_typed_as_its_column_is_written(command, limit, words, run, c
     printed = run(command, LOSSES, *flags, "--minimize", "y", "--limit", limit)
     assert words in printed + caplog.text
     if words == "loss <= ":
-        assert "0.35" not in printed and "0.09" in printed
+        broken, best = ("0.35", "0.09") if command == "choose" else ("35%", "9%")
+        assert broken not in printed and best in printed
 
 
 @pytest.mark.parametrize(
