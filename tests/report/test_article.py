@@ -6,10 +6,13 @@ import shutil
 import pandas as pd
 import pytest
 from article import faults_of_article, overfull_boxes
+from matplotlib.figure import Figure
 
+from mootools._command import main
 from mootools.report.collection import ROOT
 from mootools.report.latex import Shown, write_latex
 from mootools.report.options import Options
+from mootools.report.styles import _set_in_tex
 
 HAS_TEX = all(map(shutil.which, ["pdflatex", "dvipng"]))
 pytestmark = pytest.mark.skipif(
@@ -44,3 +47,19 @@ def test_a_table_that_is_too_wide_is_noticed(tmp_path):
 def test_a_notebook_in_a_journals_style_with_tex(tmp_path):
     assert faults_of_article(tmp_path, "90mm", ["01_stress_function"]) == []
     assert b"CMR" in (tmp_path / "figures/ferreira2007_fig01.pdf").read_bytes()
+
+
+def test_a_pgf_figure_may_have_greek_letters(tmp_path):
+    (tmp_path / "pgf.mplstyle").write_text(
+        "savefig.format: pgf\npgf.texsystem: pdflatex\n"
+    )
+    flags = ["--width", "90mm", "--style", str(tmp_path / "pgf.mplstyle")]
+    assert main(["reproduce", str(tmp_path), "--only", "01_stress", *flags]) == 0
+    assert r"\gamma" in (tmp_path / "figures/ferreira2007_fig01.pgf").read_text("utf-8")
+
+
+def test_a_label_that_tex_cannot_set_is_named():
+    figure = Figure()
+    figure.suptitle("Орёл")
+    with pytest.raises(ValueError, match="TeX cannot set the label 'Орёл'"):
+        _set_in_tex(figure)

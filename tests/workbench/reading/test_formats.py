@@ -1,5 +1,7 @@
 """Headers of two rows, labels that look like numbers, and a workbook's formats."""
 
+import zipfile
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -77,3 +79,74 @@ def test_a_word_in_brackets_is_no_unit_and_a_blank_name_is_its_line(tmp_path, ca
     said = capsys.readouterr().out
     assert "The pick is line 2" in said
     assert "20 more Strength (Mean), but about 0.7654 kg more Mass" in said
+
+
+def ods(path, sheets, active):
+    """A workbook with these sheets, each given as the XML of its rows."""
+    kinds = ["office", "table", "text", "config", "manifest"]
+    prefixes = " ".join(
+        f'xmlns:{kind}="urn:oasis:names:tc:opendocument:xmlns:{kind}:1.0"'
+        for kind in kinds
+    )
+    tables = "".join(
+        f'<table:table table:name="{name}">{rows}</table:table>'
+        for name, rows in sheets.items()
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {prefixes}/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {prefixes} xmlns:calcext="calcext"><office:body>'
+            f"<office:spreadsheet>{tables}</office:spreadsheet>"
+            "</office:body></office:document-content>",
+        )
+        archive.writestr(
+            "settings.xml",
+            f'<config:config-item {prefixes} config:name="ActiveTable">{active}'
+            "</config:config-item>",
+        )
+    return path
+
+
+def ods_row(*values, visibility="visible"):
+    cells = ""
+    for value in values:
+        if not isinstance(value, str):
+            kind = f'office:value-type="float" office:value="{value}"'
+        elif value.startswith("PT"):
+            kind = f'office:value-type="time" office:time-value="{value}"'
+        elif value.startswith("#"):
+            kind = 'office:value-type="string" office:string-value="" '
+            kind += 'calcext:value-type="error"'
+        else:
+            kind = 'office:value-type="string"'
+        cells += f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+    return f'<table:table-row table:visibility="{visibility}">{cells}</table:table-row>'
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_the_active_sheet_is_read_with_its_errors_and_without_its_hidden_rows(
+    kind, root, tmp_path, caplog
+):
+    header = ods_row("name", "a", "b")
+    rest = ods_row("B", 2, 1, visibility="filter")
+    rest += ods_row("C", 3, 0) + ods_row("D", 4, "#DIV/0!")
+    sheets = {
+        "old": header + ods_row("A", 1, 2) + rest,
+        "new": header + ods_row("A", 2, 2) + rest,
+    }
+    files = {
+        "xls": root / "tests/data/two_sheets.xls",  # It has the same cells.
+        "ods": ods(tmp_path / "book.ods", sheets, "new"),
+    }
+    rows = mt.read_table(files[kind]).to_numpy().tolist()
+    assert rows == [["A", 2, 2], ["C", 3, 0], ["D", 4, "#DIV/0!"]]
+    assert "left out: line 3." in caplog.text
+
+
+def test_hours_beyond_a_day_are_durations_in_an_ods_file_too(tmp_path):
+    rows = ods_row("name", "cost", "time") + ods_row("A", 1, "PT26H30M00S")
+    rows += ods_row("B", 2, "PT02H00M00S")
+    table = mt.read_table(ods(tmp_path / "book.ods", {"runs": rows}, "runs"))
+    assert table["time"].tolist() == list(pd.to_timedelta(["26.5h", "2h"]))
