@@ -14,8 +14,8 @@ OPAQUE = 255
 COLOURS = 256  # A palette makes the PNG a third of the size, and shows no difference.
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Save the figure under this name in each format, and close it."""
+def save(figure: Figure, path: Path, also: str = "pdf") -> None:
+    """Save the figure under this name as PNG, PDF and `also`, and close it."""
     for points in figure.findobj(PathCollection):
         is_flat = type(points) is PathCollection
         if is_flat and len(np.asarray(points.get_offsets())) > MOST_VECTOR_POINTS:
@@ -27,8 +27,8 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(drawn, format="png", pil_kwargs={"compress_level": 0})
         figure.set_layout_engine("none")  # The PDF keeps the layout of the PNG.
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
-        if plt.rcParams["savefig.format"] not in ("png", "pdf"):
-            figure.savefig(path.with_suffix(f".{plt.rcParams['savefig.format']}"))
+        if also not in ("png", "pdf"):
+            figure.savefig(path.with_suffix(f".{also}"))
     plt.close(figure)
 
     image: Image.Image = Image.open(drawn)

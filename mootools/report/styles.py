@@ -28,10 +28,10 @@ class Style(logging.Handler):
     def __init__(self, styles: Sequence[str]) -> None:
         super().__init__(logging.WARNING)
         plt.style.use(["default", STYLE, *styles, LAYOUT])
-        # TeX sets the texts of a pgf file too.
-        is_pgf = plt.rcParams["savefig.format"] == "pgf"
-        self.uses_tex = plt.rcParams["text.usetex"] or is_pgf
-        plt.rcParams["text.usetex"] = False
+        self.format = plt.rcParams["savefig.format"]
+        # TeX sets the texts of a pgf file too, and would measure them for a layout.
+        self.uses_tex = plt.rcParams["text.usetex"] or self.format == "pgf"
+        plt.rcParams.update({"text.usetex": False, "savefig.format": "png"})
         self._complaints: list[str] = []
         logger = logging.getLogger("matplotlib")
         logger.handlers = [self]
