@@ -85,12 +85,13 @@ def allowances(old, news):
         if str(i) in computed or drifts[i]:
             by_column[column].append(i)
     for own in by_column.values():
+        if not drifts[own].any():
+            continue
         margin = WILD_MARGIN if shares[own].max() > WILD else MARGIN
         for i in own:
             alike = min(drifts[own].max(), shares[own].max() * (sizes[i] or np.inf))
             allowed = max(MARGIN * alike, margin * drifts[i])
-            if drifts[own].any():
-                entry[str(i)] = float(f"{allowed:.2g}")
+            entry[str(i)] = float(f"{allowed:.2g}")
     return entry
 
 
