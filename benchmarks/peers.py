@@ -125,7 +125,7 @@ def compare(
     return rows
 
 
-def peers(seeds: int = 5) -> str:
+def peers(seeds: int = 3) -> str:
     """The time of NSGA-II and R-NSGA-II in each library."""
     rows = []
     runners: dict[str, Any] = {
