@@ -235,7 +235,7 @@ class Report:
                 "plotted": figure_data.summary(figure),
             }
             with self.style.finishing(figure):
-                figures.save(figure, path, self.style.format)
+                figures.save(figure, path, self.style.file_format)
                 crowded = crowded_texts(figure) if width or self.options.style else []
         content = {
             "image/png": b64encode(path.read_bytes()).decode(),

@@ -28,9 +28,9 @@ class Style(logging.Handler):
     def __init__(self, styles: Sequence[str]) -> None:
         super().__init__(logging.WARNING)
         plt.style.use(["default", STYLE, *styles, LAYOUT])
-        self.format = plt.rcParams["savefig.format"]
+        self.file_format = plt.rcParams["savefig.format"]
         # TeX sets the texts of a pgf file too, and would measure them for a layout.
-        self.uses_tex = plt.rcParams["text.usetex"] or self.format == "pgf"
+        self.uses_tex = plt.rcParams["text.usetex"] or self.file_format == "pgf"
         plt.rcParams.update({"text.usetex": False, "savefig.format": "png"})
         self._complaints: list[str] = []
         logger = logging.getLogger("matplotlib")
