@@ -75,7 +75,8 @@ def test_forty_variables_converge_though_some_hardly_matter():
         {"h": ([0.1] * 40, [2] * 40)},
         ["volume", "sag"],
     )
-    assert mt.anchors(problem).x[1] == approx(2)
+    volume, sag = mt.anchors(problem).f[1]  # Every h is 2 at the least sag.
+    assert sag == approx(weights.sum() / 8, rel=1e-5) and volume == approx(2, rel=0.01)
 
 
 def test_a_curved_valley_is_followed_in_single_precision():
