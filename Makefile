@@ -5,7 +5,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --ed
 
 NEWEST ?= python3.14
 SEEDS ?= 100 200 300
-PATTERNS ?= 11 12 13 14 15 16
+PATTERNS ?= 11 12 13 14
 
 .PHONY: all run test test-oldest test-newest check quick unit validate tolerances steady scripts book book-test browser tex article lab bench
 
