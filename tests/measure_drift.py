@@ -1,8 +1,10 @@
 """`make tolerances`: measure how far the notebooks' numbers drift, and allow for it.
 
 It runs the collection with the last bit of the models' outputs moved by each pattern,
-and with NumPy's vector instructions off for the odd ones. With --check it writes
-nothing, and fails if those runs break the tolerances. The runs stay in build/drift.
+and with NumPy's vector instructions off for the odd ones. Once in a while a last bit
+sends a search down another path, which a few patterns will not show. Other seeds always
+do, so it runs those too. With --check it writes nothing, and fails if the patterns'
+runs break the tolerances. The runs stay in build/drift.
 """
 
 import argparse
@@ -19,7 +21,7 @@ from drift import text_of, value
 
 from mootools._command.reproduce.planning import select
 from mootools._command.reproduce.results import reproduce
-from mootools.report.collection import ROOT
+from mootools.report.collection import ROOT, parameters_of
 from mootools.report.text import NUMBER
 
 MARGIN = 4  # Times the largest drift that was seen.
@@ -27,18 +29,26 @@ MARGIN = 4  # Times the largest drift that was seen.
 # as a solver's last error, and has a heavy tail.
 WILD = 0.5
 WILD_MARGIN = 15
+SEEDS = [401, 502, 603]
+SEED_MARGIN = 2  # Another seed moves every run, and a last bit only a few.
 NO_VECTORS = "X86_V3 X86_V4"
+RUNS = ROOT / "build/drift"
 
 
 def run(pattern, notebooks):
-    """Run the notebooks with this pattern, and return the folder that has them."""
-    folder = ROOT / "build/drift" / str(pattern)
+    folder = RUNS / str(pattern)
     folder.mkdir(parents=True, exist_ok=True)
     environment = last_bit.environment(pattern, folder)
     if pattern % 2:
         environment["NPY_DISABLE_CPU_FEATURES"] = NO_VECTORS
     with patch.dict(os.environ, environment):
-        return reproduce(folder, notebooks, {}, at_once=None)
+        reproduce(folder, notebooks, {}, at_once=None)
+
+
+def run_seed(seed, notebooks):
+    seeded = {n: path for n, path in notebooks.items() if "seed" in parameters_of(path)}
+    if seeded:
+        reproduce(RUNS / f"seed{seed}", seeded, {"seed": str(seed)}, at_once=None)
 
 
 def outputs(path):
@@ -58,13 +68,13 @@ def columns_of(text):
     ]
 
 
-def allowances(old, news):
-    """The entry for one output, from that output in each of the runs."""
+def allowances(old, news, usual=MARGIN, wild=WILD_MARGIN):
+    """The entry for one output, from that output in each run, and two margins."""
     if "plotted" in old.get("metadata", {}):
         before = old["metadata"]["plotted"]
         shifts = [drift.figure_shift(n["metadata"]["plotted"], before) for n in news]
         shift = max((s for s in shifts if np.isfinite(s)), default=0)
-        return {"figure": float(f"{MARGIN * shift:.2g}")} if shift > 1e-3 else {}
+        return {"figure": float(f"{usual * shift:.2g}")} if shift > 1e-3 else {}
 
     text = text_of(old)
     rows = [[value(n) for n in NUMBER.findall(text_of(one))] for one in (old, *news)]
@@ -87,21 +97,27 @@ def allowances(old, news):
     for own in by_column.values():
         if not drifts[own].any():
             continue
-        margin = WILD_MARGIN if shares[own].max() > WILD else MARGIN
+        margin = wild if shares[own].max() > WILD else usual
         for i in own:
             alike = min(drifts[own].max(), shares[own].max() * (sizes[i] or np.inf))
-            allowed = max(MARGIN * alike, margin * drifts[i])
+            allowed = max(usual * alike, margin * drifts[i])
             entry[str(i)] = float(f"{allowed:.2g}")
     return entry
 
 
-def measure(name, path, folders):
-    runs = [outputs(folder / f"notebooks/{name}.ipynb") for folder in folders]
-    entries = {
-        key: allowances(old, [run[key] for run in runs if key in run])
-        for key, old in outputs(path).items()
-    }
-    return {key: entry for key, entry in entries.items() if entry}
+def measure(name, path, patterns):
+    """The notebook's entries, as the patterns or the seeds call for."""
+    trials = [(patterns, MARGIN, WILD_MARGIN)]
+    if "seed" in parameters_of(path):
+        trials.append(([f"seed{seed}" for seed in SEEDS], SEED_MARGIN, SEED_MARGIN))
+    entries = defaultdict(dict)
+    for labels, *margins in trials:
+        runs = [outputs(RUNS / f"{label}/notebooks/{name}.ipynb") for label in labels]
+        for key, old in outputs(path).items():
+            news = [run[key] for run in runs if key in run]
+            for part, allowed in allowances(old, news, *margins).items():
+                entries[key][part] = max(allowed, entries[key].get(part, 0))
+    return entries
 
 
 def faults(name, path, folder):
@@ -125,16 +141,16 @@ if __name__ == "__main__":
     parser.add_argument("--reuse", action="store_true", help="use the kept runs")
     options = parser.parse_args()
     notebooks = select(options.only)
-    folders = [
-        ROOT / "build/drift" / str(pattern)
-        if options.reuse
-        else run(pattern, notebooks)
-        for pattern in options.patterns
-    ]
+    if not options.reuse:
+        for pattern in options.patterns:
+            run(pattern, notebooks)
+        for seed in [] if options.check else SEEDS:
+            run_seed(seed, notebooks)
     if not options.check:
         every = drift.measured()
         every |= {
-            name: measure(name, path, folders) for name, path in notebooks.items()
+            name: measure(name, path, options.patterns)
+            for name, path in notebooks.items()
         }
         lines = [
             f'"{name}": {json.dumps(every[name])}'
@@ -145,8 +161,8 @@ if __name__ == "__main__":
     found = [
         fault
         for name, path in notebooks.items()
-        for folder in folders
-        for fault in faults(name, path, folder)
+        for pattern in options.patterns
+        for fault in faults(name, path, RUNS / str(pattern))
     ]
     print("\n".join(found) or "Every run is within the tolerances.")
     sys.exit(1 if found else 0)
