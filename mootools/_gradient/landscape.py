@@ -17,9 +17,8 @@ CEILING_SLACK = 10 * ACCURACY
 EXACT = 1e-11  # Less noise than this share of a term is the computer's own rounding.
 FAINT = 1e-9  # Less noise level than this changes no answer, and is not worth a notice.
 STEPS = 1e-3  # Rounding with a larger sigma than this share of a term makes steps.
-COARSEST_STEPS = (
-    0.01  # A larger one comes from a rare jump, and says nothing of others.
-)
+# A larger one than this comes from a rare jump, and says nothing of others.
+COARSEST_STEPS = 0.01
 # A term that jumps by this many times its size in a short step has gone over a cliff,
 # as when a model marks a failed design by a large number.
 CLIFF = 3
@@ -175,6 +174,11 @@ class Landscape(Box):
     @property
     def term_sizes(self) -> Array:
         return np.concatenate([self.scale, [self.control_scale], self.sizes])
+
+    @property
+    def extent(self) -> tuple[Array, Array]:
+        """The ideal and the nadir point."""
+        return self.offset, self.offset + self.ranges * self.has_range
 
     @property
     def varies(self) -> Array:

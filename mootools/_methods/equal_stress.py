@@ -87,19 +87,13 @@ class EqualStress(Scalarized):
         super().__init__(ev, "nadir", None, given=given)
         self.weights = weights
         self.rows = 1
-        self.pose = lambda row: least_stress(self.land, weights, *self.extent)
+        self.pose = lambda row: least_stress(self.land, weights, *self.land.extent)
         self.ends: Designs | None = None
         self.is_balanced = True
 
-    @property
-    def extent(self) -> tuple[Array, Array]:
-        """The ideal and the nadir point."""
-        land = self.land
-        return land.offset, land.offset + land.ranges * land.has_range
-
     def imbalance(self, designs: Designs) -> Array:
         """T of equation 9."""
-        decision = Decision(designs, *self.extent, self.weights, 0, remember=False)
+        decision = Decision(designs, *self.land.extent, self.weights, 0, remember=False)
         return decision.imbalance(designs.f)
 
     def checked(self, ends: Ends) -> Designs:

@@ -98,7 +98,7 @@ def extent_of(breeder: Breeder, front: Designs) -> tuple[Array, Array]:
         return ideal, nadir
     land = breeder.memetic.land
     if not land.doubt:
-        return land.offset, land.offset + land.ranges * land.has_range
+        return land.extent
     # An end counts, however steeply the front falls away from it.
     ends = breeder.memetic.ends.designs
     is_undominated = ranks(ends + front)[: len(ends)] == 0

@@ -25,12 +25,8 @@ from .repair import Repair
 
 SHARE = 0.4  # The most of a run's calls that the first search for the ends may take.
 FEWEST_GRADIENTS = 5  # For each end. With fewer calls than that it is left out.
-RENEWALS = (
-    0.1,
-    0.3,
-    0.6,
-    0.9,
-)  # After these shares of a run, the ends are looked at again.
+# After these shares of a run, the ends are looked at again.
+RENEWALS = (0.1, 0.3, 0.6, 0.9)
 PASSED = 1e-3  # A population that gains this much on an end, in F, has passed it.
 # Selection favours lucky calls, so a population keeps this many sigma from a limit.
 MARGIN = 4

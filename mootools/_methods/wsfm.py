@@ -216,7 +216,7 @@ def _by_sqp(
     land = task.land
     region = task.region(follow(land, task), dispersion)
     front = land.front()
-    return region, Decision(front, *task.extent, weights, dispersion, remember=True)
+    return region, Decision(front, *land.extent, weights, dispersion, remember=True)
 
 
 def _by_ga(

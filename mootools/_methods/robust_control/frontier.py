@@ -158,9 +158,8 @@ class Frontier:
         land = self.land
         depends = land.jacobian(design)[: land.m + 1] != 0
         is_idle = depends[-1] & ~depends[:-1].any(axis=0)
-        if (
-            is_idle.any()
-        ):  # At an objective's minimum its slope may be lost in rounding.
+        # At an objective's minimum its slope may be lost in rounding.
+        if is_idle.any():
             aside = land.at(land.unit(design) + POLL * land.skew(design) * is_idle)
             is_idle &= np.abs(land.scaled(aside) - land.scaled(design)).max() < ACCURACY
         return ~is_idle

@@ -12,9 +12,8 @@ from ..._core.notices import notify
 from ..._tables.columns import free_name, labels, time_kind, title
 from .candidates import Candidates, candidates
 
-HARDLY = (
-    0.01  # A range below this share of its size is likelier noise than a trade-off.
-)
+# A range below this share of its size is likelier noise than a trade-off.
+HARDLY = 0.01
 MUCH = 0.1  # So a pick that gives up this share of another objective for it is named.
 SWEEP_STEPS = 50  # From a weight of 0 to 1. Each step ranks the whole table.
 

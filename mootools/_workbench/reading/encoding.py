@@ -1,12 +1,12 @@
 """From the bytes of a file to its text."""
 
-import chardet
-
 from ..._core.notices import notify
 
 
 def decode(content: bytes, name: str, encoding: str | None) -> str:
     """The file's text, with plain line ends. `encoding` is the user's, if any."""
+    import chardet
+
     if encoding is None:
         era = chardet.EncodingEra.MODERN_WEB
         found = chardet.detect(content, max_bytes=len(content) or 1, encoding_era=era)

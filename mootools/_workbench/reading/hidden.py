@@ -11,8 +11,6 @@ from typing import IO, Any
 from xml.etree import ElementTree
 from zipfile import ZipFile, is_zipfile
 
-import xlrd
-
 from ..._core.notices import notify
 
 XLSX_HIDDEN_ROW_OR_ERROR = re.compile(
@@ -67,6 +65,8 @@ def errors_and_hidden_rows(
 
 
 def _xls(content: bytes) -> Any:
+    import xlrd
+
     try:
         return xlrd.open_workbook(
             file_contents=content, formatting_info=True, logfile=io.StringIO()
@@ -76,6 +76,8 @@ def _xls(content: bytes) -> Any:
 
 
 def _scan_xls(sheet: Any) -> tuple[Errors, list[int]]:
+    import xlrd
+
     errors = {
         (i, j): xlrd.error_text_from_code.get(cell.value, "#N/A")
         for i, row in enumerate(sheet.get_rows())
