@@ -100,13 +100,15 @@ def records_of(ev: Evaluator, what: str, given: Given) -> list[Record]:
 
 
 def starting_designs(
-    ev: Evaluator, what: str, given: Given, must_match: bool = False
-) -> Designs:
-    """The given designs that lie within the bounds, with today's outputs.
+    ev: Evaluator, what: str, given: Given | None, must_match: bool = False
+) -> Designs | None:
+    """Any given designs that lie within the bounds, with today's outputs.
 
     Those whose record passes the gate cost nothing, and the others are evaluated. But
     if they `must_match`, it is an error that the model gives other outputs for them.
     """
+    if given is None:
+        return None
     records = records_of(ev, what, given)
     x = np.array([record.x for record in records]).reshape(-1, len(ev.space.names))
     inside = np.asarray(ev.space.holds(x).all(axis=1))
@@ -127,17 +129,20 @@ def starting_designs(
     return ev.accept(sound) + fresh if sound else fresh
 
 
-def adopt(ev: Evaluator, what: str, earlier: Result) -> Designs:
-    """The designs of an earlier result, which must be one of the same model."""
-    if not isinstance(earlier, Result):
+def adopt(ev: Evaluator, front: Result | None) -> Designs | None:
+    """The designs of any earlier front, which must be one of the same model."""
+    if front is not None and not isinstance(front, Result):
         raise TypeError(
-            f"{what} must be the Result of a method, but is a {type(earlier).__name__}."
+            f"front must be the Result of a method, but is a {type(front).__name__}."
         )
-    return starting_designs(ev, what, earlier, must_match=True)
+    return starting_designs(ev, "front", front, must_match=True)
 
 
-def first_design(ev: Evaluator, what: str, given: Given) -> Designs:
-    """The first of the given designs, for a method that starts from one."""
-    point = as_points(ev.space, given)[:1]
-    ev.admit(records_of(ev, what, given)[:1])
-    return ev(point)
+def first_population(ev: Evaluator, size: int, start: Given | None) -> Designs:
+    """The designs of `start`, and random ones to make at least `size`."""
+    given = starting_designs(ev, "start", start)
+    if given is None or given.failed.all():
+        return ev.sample(size)
+    if len(given) < size:
+        return given + ev.sample(size - len(given))
+    return given

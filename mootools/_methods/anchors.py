@@ -6,7 +6,7 @@ import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
-from .._core.checks import Array, one_of
+from .._core.checks import one_of
 from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
@@ -18,8 +18,7 @@ from .._gradient.landscape import Landscape
 from .._gradient.nadir import find_nadir
 from .._gradient.sampling import first_look
 from .._gradient.subproblem import Subproblem
-from .._population.anchors import evolve_anchors
-from .plan import follow
+from .plan import ASKED_FOR, follow
 
 SPANS = 0.95  # Anchors that reach this share of the front's range span it.
 
@@ -41,8 +40,8 @@ def anchors(
     problem : Problem
         The model, with its variables, objectives and constraints.
     solver : {"sqp", "ga"}, optional
-        Local searches for a smooth model, or a genetic algorithm for whole numbers,
-        choices and many local optima.
+        With "sqp", a population joins the local searches if they raise doubt. With
+        "ga" it always does, which suits a model with many local optima.
     max_calls, seed, executor, journal : optional
         A cap on the model calls, the random seed, a pool that runs calls in parallel,
         and a file that records them. "Using your own model" describes each.
@@ -51,7 +50,7 @@ def anchors(
     -------
     Result
         Row i is best in objective i, and is Pareto-optimal even where that best is not
-        unique. A notice says if the front reaches well beyond these designs. By SQP,
+        unique. A notice says if the front reaches well beyond these designs.
         ``info["noise"]`` has the noise measured in each output.
 
     Examples
@@ -60,16 +59,19 @@ def anchors(
     [127.4, 850.0]
     """
     one_of("solver", solver, ["sqp", "ga"])
-    by_sqp = solver == "sqp"
-    with Evaluator(problem, seed, executor, journal, max_calls, cache=by_sqp) as ev:
-        if not by_sqp:
-            found, scale = evolve_anchors(ev)
-            _tell_of_short_span(ev, found, np.where(found.m > 3, scale, 0))
-            return ev.result(found)
+    with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         land = first_look(ev)
+        if solver == "ga":
+            land.distrust(ASKED_FOR)
         found = follow(land, _Anchors(land))
-        if not (land.doubt or ev.spent):
-            _tell_of_short_span(ev, found, np.where(land.has_range, land.scale, 0))
+        is_short = land.has_range & (np.ptp(found.f, axis=0) < SPANS * land.scale)
+        if is_short.any() and not (land.doubt or ev.spent):
+            names = ", ".join(np.array(problem.objectives)[is_short])
+            ev.notice(
+                "span",
+                "The anchors do not span the front, which reaches beyond them in "
+                f"{names}. So do not take their worst values for the nadir point.",
+            )
         return ev.result(found, info={"noise": land.noise_by_name()})
 
 
@@ -95,14 +97,3 @@ class _Anchors:
 
     def aims(self) -> list[Subproblem]:
         return []
-
-
-def _tell_of_short_span(ev: Evaluator, found: Designs, ranges: Array) -> None:
-    is_short = np.ptp(found.f, axis=0) < SPANS * ranges
-    if is_short.any():
-        names = ", ".join(np.array(ev.problem.objectives)[is_short])
-        ev.notice(
-            "span",
-            f"The anchors do not span the front, which reaches beyond them in {names}. "
-            "So do not take their worst values for the nadir point.",
-        )

@@ -9,11 +9,11 @@ from concurrent.futures import Executor
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, adopt, as_points, first_design
+from .._calls.given import Given, adopt, as_points, records_of
 from .._calls.journal import JournalPath
 from .._core.checks import SIGN, Array, count, one_of
 from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
-from .._core.designs import Designs, join
+from .._core.designs import Designs
 from .._core.fronts import nondominated, ranges
 from .._core.problem import Problem
 from .._core.result import InfeasibleError, Result
@@ -140,18 +140,14 @@ def _beginnings(
 
     Either is None if it would be empty.
     """
-    if start is not None:
-        as_points(ev.space, start)  # A mistake in it must cost no calls.
-    earlier = None
-    if front is not None:
-        earlier = adopt(ev, "front", front)
-
-    given = [] if start is None else [first_design(ev, "start", start)]
-    known = None
-    if earlier is not None:
-        given.append(earlier)
-        known = nondominated(earlier.feasible()) or None
-    return (join(given) if given else None), known
+    # A mistake in the start must cost no calls.
+    point = None if start is None else as_points(ev.space, start)[:1]
+    given = adopt(ev, front)
+    known = given and nondominated(given.feasible())
+    if start is not None and point is not None:
+        ev.admit(records_of(ev, "start", start)[:1])
+        given = ev(point) + given if given else ev(point)
+    return given, known or None
 
 
 def _published(

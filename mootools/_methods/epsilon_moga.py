@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given
+from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, between, count, one_of, per_objective
 from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
@@ -22,7 +22,6 @@ from .._core.ranking import by_crowding, no_worse
 from .._core.result import Result
 from .._papers.martinez2009.archive import Archive
 from .._papers.martinez2009.epsilon_moga import Draw, EpsilonMoga
-from .._population.start import first_population
 from .._population.variation import gaussian_mutation
 from .memetic import Memetic
 

@@ -6,7 +6,6 @@ on thin constraints, and judged with what the local searches have learnt.
 """
 
 from contextlib import suppress
-from typing import cast
 
 import numpy as np
 
@@ -20,7 +19,6 @@ from .._gradient.anchors import Ends, confirm, locate
 from .._gradient.landscape import Landscape
 from .._gradient.nadir import find_nadir
 from .._gradient.sampling import first_look
-from .._population.start import first_population
 from .repair import Repair
 
 SHARE = 0.4  # The most of a run's calls that the first search for the ends may take.
@@ -52,13 +50,15 @@ class Memetic:
         """A run of so many calls, and at least `size` designs to begin it with."""
         last_call = ev.calls + calls
         for_ends = int(SHARE * min(calls, ev.cap - ev.calls))
-        given = start if isinstance(start, Designs) else None
-        if given is None and start is not None:
-            given = starting_designs(ev, "start", cast(Given, start))
+        given = (
+            start
+            if isinstance(start, Designs)
+            else starting_designs(ev, "start", start)
+        )
         gradient = ev.space.free.sum() + 1
         enough = FEWEST_GRADIENTS * gradient * (len(ev.problem.objectives) + 1)
         if for_ends < enough or not ev.space.free.any():
-            population = first_population(ev, size, None) if given is None else given
+            population = given or ev.sample(size)
             if len(population) < size or population.failed.all():
                 population += ev.sample(max(size - len(population), 1))
             memetic = cls(Landscape(ev, population), None, last_call - ev.calls)

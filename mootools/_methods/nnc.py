@@ -4,9 +4,8 @@ The published form is in `_papers/martinez2009/`, and ours in `robust_nnc/`. Bot
 from the same anchors, since the paper does not say how to find them.
 """
 
-from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
+from dataclasses import dataclass
 from math import comb
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given
+from .._calls.given import Given, starting_designs
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of, per_objective
 from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
@@ -22,18 +21,16 @@ from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated, ranges, simplex_lattice
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result
-from .._gradient.anchors import Ends, confirm, locate
+from .._gradient.anchors import Ends
 from .._gradient.dominance import undominated
 from .._gradient.landscape import Landscape
+from .._gradient.rays import RaySearch
 from .._gradient.sampling import first_look, require_gradients
 from .._gradient.subproblem import Subproblem
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
-from .._population.anchors import evolve_anchors
-from .._population.start import first_population
-from .plan import follow
+from .plan import ASKED_FOR, follow, located
 from .robust_nnc.plane import ScaledPlane
-from .robust_nnc.solvers import ByGa, BySqp
 from .robust_nnc.sweep import sweep
 
 # By the number of objectives. These keep the subproblems to a few hundred.
@@ -42,17 +39,13 @@ DIVISIONS_FOR_MORE = 7
 SPARSE = 0.1  # A grid that gives fewer designs than this share of its points is coarse.
 MOST_BY_DEFAULT = 1000  # Subproblems. With many objectives, the grid gets coarser.
 
-# The GA's generations. The paper gives none, and its GA needs more than ours.
+# The GA's generations. The paper gives none. In our form its answers are only starts.
 GENERATIONS = {"robust": 100, "published": 400}
-# All else rests on the anchors, so the GA gives them a larger and longer run.
-ANCHOR_POP_FACTOR = 5
-ANCHOR_GENERATIONS_FACTOR = {"robust": 10, "published": 2.5}
 TIED = 0.01  # Given anchors within this share of an objective's range tie in it.
 
 
 def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    solver = "ga" if problem.space.discrete else "sqp"
-    defaults = {"solver": solver, "pop_size": 8, "generations": 10}
+    defaults = {"pop_size": 8, "generations": 10}
     return SurrogateUse(Gives.SET, defaults, from_start)
 
 
@@ -82,17 +75,17 @@ def nnc(
     form : {"robust", "published"}, optional
         The published form solves the paper's equations 15 to 18 on its grid, and stops
         if the anchors allow no plane. The robust form is ours. It copes with any
-        anchors, follows a front beyond the plane, and has a more accurate GA.
+        anchors, follows a front beyond the plane, and widens its search on doubt.
     divisions : int, optional
         The paper's m: the points along each edge of the utopia plane. By default 50,
-        20, 10 and 7 for two, three, four and more objectives. By SQP, the robust WNNC
-        then keeps the spacing of the anchors' own plane, and so covers no less.
+        20, 10 and 7 for two, three, four and more objectives. The robust WNNC then
+        keeps the spacing of the anchors' own plane, and so covers no less.
     variant : {"wnnc", "ennc", "nnc"}, optional
         NNC is the original. ENNC corrects it by the matrix T, and WNNC also enlarges
         the plane, so that it covers the whole front.
     solver : {"sqp", "ga"}, optional
-        Local searches, which in the robust form widen on doubt, or a genetic algorithm
-        for each subproblem.
+        Local searches, or the paper's genetic algorithm, for each subproblem. In the
+        robust form, local searches then go on from the GA's answers.
     pop_size, generations : int, optional
         The GA's effort on each subproblem. By default there are 100 generations, and
         400 in the published form.
@@ -111,7 +104,7 @@ def nnc(
         The front, in order of the first objective. ``info`` holds the objectives of
         the "anchors", the matrix "T" that normalised the minimised objectives, the
         points of the "plane" whose normals were searched, in your units, and the
-        "noise" that SQP measured. The published form adds the "solutions": for each of
+        "noise" of each output. The published form adds the "solutions": for each of
         those points the objectives found, before the filter, or NaN if there are none.
 
     References
@@ -133,28 +126,21 @@ def nnc(
         generations = GENERATIONS[form]
     generations = count("generations", generations, least=2)
     given = None if anchors is None else _given_anchors(anchors, problem)
-
     by_sqp = solver == "sqp"
+    effort = None if by_sqp else (pop_size, generations)
+
     with Evaluator(problem, seed, executor, journal, max_calls, cache=by_sqp) as ev:
-        run = _robust if form == "robust" else _published
-        effort = Effort(pop_size, generations)
-        if by_sqp:
-            if form == "published":
-                require_gradients(ev, "nnc(form='published', solver='sqp')")
-            known = None if start is None else first_population(ev, 0, start)
-            land = first_look(ev, given=known)
-            task = _Front(land, given, partial(run, ev, land, grid=grid, effort=effort))
-            if given is not None:  # The ends then serve only as scales and starts.
-                front = task.checked(locate(land))
-            elif form == "robust":
-                front = follow(land, task)
-            else:
-                front = task.checked(confirm(land, locate(land)))
-            info = task.info | {"noise": land.noise_by_name()}
+        if by_sqp and form == "published":
+            require_gradients(ev, "nnc(form='published', solver='sqp')")
+        land = first_look(ev, given=starting_designs(ev, "start", start))
+        task = _Front(land, form, grid, effort, given)
+        if given is not None:  # The ends then serve only as scales and starts.
+            front = task.checked(located(land))
         else:
-            basis = _ends_by_ga(ev, start, given, form, effort)
-            front, info = run(ev, None, basis, grid, effort)
-            info["noise"] = {}
+            if not by_sqp:
+                land.distrust(ASKED_FOR)
+            front = follow(land, task)
+        info = task.info | {"noise": land.noise_by_name()}
         return ev.result(in_order(front), info=info)
 
 
@@ -164,22 +150,6 @@ class Grid(NamedTuple):
     variant: str
     steps: int
     is_default: bool
-
-
-class Effort(NamedTuple):
-    """What the GA spends on each subproblem."""
-
-    pop_size: int
-    generations: int
-
-
-class Basis(NamedTuple):
-    """The anchors' minimised objectives, and what came of finding them."""
-
-    anchors: Array
-    designs: Designs  # The anchors' own. There are none if the anchors were given.
-    starts: Designs  # For the first subproblem.
-    scale: Array  # The size of the front in each objective.
 
 
 def _given_anchors(anchors: Any, problem: Problem) -> Array:
@@ -205,19 +175,19 @@ def _given_anchors(anchors: Any, problem: Problem) -> Array:
     return rows
 
 
+@dataclass
 class _Front:
-    """NNC as a task of the plan. `trace` gives the front and its `info`."""
+    """NNC as a task of the plan.
 
-    def __init__(
-        self,
-        land: Landscape,
-        given: Array | None,
-        trace: Callable[[Basis], tuple[Designs, dict[str, Any]]],
-    ) -> None:
-        self.land = land
-        self.given = given
-        self.trace = trace
-        self.info: dict[str, Any] = {}
+    `effort` has the GA's population and generations, if that is the solver. `given`
+    has the minimised objectives of any anchors that the user gave.
+    """
+
+    land: Landscape
+    form: str
+    grid: Grid
+    effort: tuple[int, int] | None
+    given: Array | None
 
     def answer(self, ends: Ends) -> None:
         """A front is many answers, which all rest on the ends. It waits for those."""
@@ -227,115 +197,86 @@ class _Front:
         starts = ends.designs
         if land.is_widened:
             starts += land.front()
-        basis = Basis(ends.anchors.f, ends.anchors, starts, land.scale)
+        anchors, own = ends.anchors.f, ends.anchors
         if self.given is not None:
-            land.offset = self.given.min(axis=0)
-            land.scale = ranges(land.offset, self.given.max(axis=0), land.scale)
-            basis = Basis(self.given, starts.none(), starts, land.scale)
-        front, self.info = self.trace(basis)
-        return front
+            anchors, own = self.given, own.none()
+            land.offset = anchors.min(axis=0)
+            land.scale = ranges(land.offset, anchors.max(axis=0), land.scale)
+        self.info: dict[str, Any] = {"anchors": anchors * land.ev.problem.signs}
+        trace = self._robust if self.form == "robust" else self._published
+        return trace(anchors, own, starts) or land.ev.pareto_front(starts)
 
     def bettered(self, answer: Designs) -> Designs:
+        if self.form == "published":
+            return answer
         return nondominated(undominated(self.land, answer))
 
     def aims(self) -> list[Subproblem]:
         return []
 
+    def _robust(self, anchors: Array, own: Designs, starts: Designs) -> Designs:
+        """The front by our form. `own` has the anchors' designs, if they are known."""
+        land, ev = self.land, self.land.ev
+        variant, steps, is_default = self.grid
+        starts_small = variant == "wnnc" and is_default
+        if starts_small:
+            # The enlarged plane is m - 1 times as wide, and most of it misses the
+            # front. So start with the anchors' own part of it, and let the grid grow.
+            plane = ScaledPlane(anchors, land.scale, variant, (land.m - 1) * steps)
+            cells = steps - simplex_lattice(land.m, steps)
+        else:
+            plane = ScaledPlane(anchors, land.scale, variant, steps)
+            cells = plane.paper.cells()
 
-def _ends_by_ga(
-    ev: Evaluator, start: Given | None, given: Array | None, form: str, effort: Effort
-) -> Basis:
-    if given is None:
-        size = ANCHOR_POP_FACTOR * effort.pop_size
-        length = int(ANCHOR_GENERATIONS_FACTOR[form] * effort.generations)
-        found, scale = evolve_anchors(ev, size, length, start)
-        return Basis(found.f, found, found, scale)
-    starts = first_population(ev, effort.pop_size, start).sound()
-    typical = ranges(starts.f.min(axis=0), starts.f.max(axis=0))
-    scale = ranges(given.min(axis=0), given.max(axis=0), typical)
-    return Basis(given, starts.none(), starts, scale)
+        if self.effort:
+            points = plane.paper.points(cells)
+            land.remember(solve_by_ga(ev, plane.paper, points, *self.effort)[0])
+            starts += land.front()
+        search = RaySearch(land, starts, plane.normal, plane.spacing)
+        front, cells = sweep(plane, search, own, cells, variant == "wnnc")
+        if not starts_small and not ev.spent and len(front) < SPARSE * len(cells):
+            ev.notice(
+                "divisions",
+                f"The {len(cells):,} subproblems gave only {len(front)} designs, since "
+                "most normals miss this front. Raise divisions.",
+            )
+        self.info["T"] = plane.paper.transform
+        self.info["plane"] = plane.unscaled(plane.points(cells)) * ev.problem.signs
+        return front
 
+    def _published(self, anchors: Array, own: Designs, starts: Designs) -> Designs:
+        """The same by the paper's form."""
+        land, ev = self.land, self.land.ev
+        variant, steps, _ = self.grid
+        try:
+            plane = UtopiaPlane.through(anchors, land.scale, variant, steps)
+        except DegenerateAnchors as cause:
+            advice = "Give other anchors, or use form='robust', which can do without."
+            if ev.spent:
+                advice = "Raise max_calls, which ran out before the anchors were found."
+            raise ValueError(
+                f"The published form cannot go on: {cause}. {advice}"
+            ) from None
 
-def _robust(
-    ev: Evaluator,
-    land: Landscape | None,
-    basis: Basis,
-    grid: Grid,
-    effort: Effort,
-) -> tuple[Designs, dict[str, Any]]:
-    """The front by our form, and what `info` says of its plane."""
-    m = len(basis.anchors)
-    # The GA's answers are too rough to tell reliably where the grid should grow.
-    starts_small = grid.variant == "wnnc" and grid.is_default and land is not None
-    if starts_small:
-        # The enlarged plane is m - 1 times as wide, and most of it misses the front. So
-        # start with the anchors' own part of it, and let the grid grow from there.
-        plane = ScaledPlane(basis.anchors, basis.scale, "wnnc", (m - 1) * grid.steps)
-        cells = grid.steps - simplex_lattice(m, grid.steps)
-    else:
-        plane = ScaledPlane(basis.anchors, basis.scale, grid.variant, grid.steps)
-        cells = plane.paper.cells()
-    search: BySqp | ByGa
-    if land is None:
-        search = ByGa(ev, plane, basis.starts, *effort)
-    else:
-        search = BySqp(land, plane, basis.starts)
-    front, cells = sweep(ev, search, basis.designs, cells, grid.variant == "wnnc")
-    if not starts_small and not ev.spent and len(front) < SPARSE * len(cells):
-        ev.notice(
-            "divisions",
-            f"The {len(cells):,} subproblems gave only {len(front)} designs, since "
-            "most normals miss this front. Raise divisions.",
-        )
-    points = plane.unscaled(plane.points(cells)) * ev.problem.signs
-    anchors = basis.anchors * ev.problem.signs
-    info = {"anchors": anchors, "T": plane.paper.transform, "plane": points}
-    return front or ev.pareto_front(basis.starts), info
-
-
-def _published(
-    ev: Evaluator,
-    land: Landscape | None,
-    basis: Basis,
-    grid: Grid,
-    effort: Effort,
-) -> tuple[Designs, dict[str, Any]]:
-    """The front by the paper's form, and what `info` says of its subproblems."""
-    signs = ev.problem.signs
-    try:
-        plane = UtopiaPlane.through(
-            basis.anchors, basis.scale, grid.variant, grid.steps
-        )
-    except DegenerateAnchors as cause:
-        advice = "Give other anchors, or use form='robust', which can do without."
-        if ev.spent:
-            advice = "The calls ran out before the anchors were found: raise max_calls."
-        raise ValueError(
-            f"The published form cannot go on: {cause}. {advice}"
-        ) from None
-    points = plane.points(plane.cells())
-    if land is None:
-        found, solved = solve_by_ga(ev, plane, points, *effort)
-        # Only an anchor solves the subproblem at an end, which no GA hits exactly.
-        candidates = basis.designs + found[solved]
-    else:
-        found, solved = solve_by_sqp(land, plane, points, basis.starts)
-        candidates = found[solved]
-
-    front = nondominated(candidates)  # The Pareto filter.
-    if ev.spent and not len(front):
-        front = ev.pareto_front(basis.starts)
-    if not len(front):
-        raise InfeasibleError(
-            "No subproblem was solved: nothing was found that meets both the model's "
-            "constraints and equation 17. Search longer, or use form='robust'."
-        )
-    return front, {
-        "anchors": basis.anchors * signs,
-        "T": plane.transform,
-        "plane": plane.unnormalised(points) * signs,
-        "solutions": np.where(solved[:, None], found.f * signs, np.nan),
-    }
+        points = plane.points(plane.cells())
+        if self.effort:
+            found, solved = solve_by_ga(ev, plane, points, *self.effort)
+            # Only an anchor solves the subproblem at an end, which no GA hits exactly.
+            candidates = own + found[solved]
+        else:
+            found, solved = solve_by_sqp(land, plane, points, starts)
+            candidates = found[solved]
+        if not len(candidates) and not ev.spent:
+            raise InfeasibleError(
+                "No subproblem was solved: nothing was found that meets both the "
+                "model's constraints and equation 17. Search longer, or use "
+                "form='robust'."
+            )
+        signs = ev.problem.signs
+        self.info["T"] = plane.transform
+        self.info["plane"] = plane.unnormalised(points) * signs
+        self.info["solutions"] = np.where(solved[:, None], found.f * signs, np.nan)
+        return nondominated(candidates)  # The Pareto filter.
 
 
 def _grid(variant: str, divisions: int | None, m: int) -> Grid:

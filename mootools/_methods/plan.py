@@ -21,6 +21,7 @@ LONGEST_ROUND = 4500  # up to this many.
 SHORTEST_ROUND = 100  # Fewer are no more than a first population and its children.
 TELLING_ROUND = 1000  # A round with fewer may well find nothing, and ends no doubt.
 SAME = 0.005  # A round that changes the answer by less than this in F ends the doubt.
+ASKED_FOR = "you asked for a population, so local searches may not be enough"
 
 
 class Task(Protocol):
@@ -44,7 +45,7 @@ def follow(land: Landscape, task: Task) -> Designs:
     ev = land.ev
     before = ev.calls
     # 1. Locate the front's ends, and take every scale from there.
-    ends = _located(land)
+    ends = located(land)
     allowed = MOST_CALLS - (ev.calls - before if land.is_widened else 0)
 
     # 2. Answer.
@@ -72,7 +73,7 @@ def follow(land: Landscape, task: Task) -> Designs:
     return task.bettered(answer)
 
 
-def _located(land: Landscape) -> Ends:
+def located(land: Landscape) -> Ends:
     """The ends. If local searches find nothing feasible, a population tries first."""
     with suppress(InfeasibleError):
         return locate(land)

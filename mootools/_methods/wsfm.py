@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given, adopt
+from .._calls.given import Given, adopt, starting_designs
 from .._calls.journal import JournalPath
 from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
 from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
@@ -20,7 +20,6 @@ from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
 from .._population.nsga2 import Breeder
-from .._population.start import first_population
 from .equal_stress import EqualStress
 from .front_search import RobustBreeder, begin, extent_of, search_front
 from .plan import follow
@@ -167,10 +166,9 @@ def wsfm(
     with Evaluator(
         problem, seed, executor, journal, max_calls, cache=by_sqp, total=total
     ) as ev:
-        given = None if front is None else adopt(ev, "front", front)
+        given = adopt(ev, front)
         if by_sqp and ev.space.free.any():
-            if start is not None:
-                given = first_population(ev, 0, start)
+            given = given or starting_designs(ev, "start", start)
             region, decision = _by_sqp(ev, w, dispersion, given)
         else:
             region, decision = _by_ga(ev, form, w, dispersion, effort, start, given)

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._calls.evaluator import Evaluator
-from .._calls.given import Given
+from .._calls.given import Given, first_population
 from .._core.checks import Array, between
 from .._core.designs import Designs
 from .._core.ranking import by_crowding
-from .start import first_population
 from .variation import polynomial_mutation, sbx
 
 # Takes designs and a number, and gives the indices of that many survivors, best first.

@@ -7,6 +7,7 @@ from collections import namedtuple
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import make_dataclass
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
@@ -166,3 +167,14 @@ def test_a_solver_whose_launcher_has_exited_is_ended_too(tmp_path):
         orphan = psutil.Process(int(note.read_text()))
         psutil.wait_procs([orphan], timeout=2)
         assert orphan.status() == psutil.STATUS_ZOMBIE
+
+
+@pytest.mark.parametrize(
+    "method", [partial(mt.nnc, divisions=3), partial(mt.wsfm, weights=[1, 1])]
+)
+def test_a_start_on_which_the_model_fails_is_no_obstacle(method):
+    def model(x):
+        return None if x == 0.5 else {"a": x, "b": 1 - x}
+
+    problem = mt.Problem(model, {"x": (0, 1)}, ["a", "b"])
+    assert method(problem, start=[0.5]).failures >= 1

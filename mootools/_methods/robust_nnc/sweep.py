@@ -7,13 +7,11 @@ thins the designs that crowd the front's edge.
 import moocore
 import numpy as np
 
-from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
 from ..._core.designs import Designs
 from ..._core.fronts import spread_evenly
-from ..._gradient.rays import miss
+from ..._gradient.rays import RaySearch, miss
 from .plane import ScaledPlane
-from .solvers import ByGa, BySqp
 
 MOST_GROWTH = 3  # The grid follows a front until it has this many times its cells.
 
@@ -23,24 +21,23 @@ EDGE_GAP = 0.5
 
 
 def sweep(
-    ev: Evaluator, search: BySqp | ByGa, anchors: Designs, cells: Array, follow: bool
+    plane: ScaledPlane, search: RaySearch, anchors: Designs, cells: Array, follow: bool
 ) -> tuple[Designs, Array]:
     """The front, with those `anchors` whose designs are known, and the cells searched.
 
     If we `follow` the front, the grid grows from these `cells`, around each one whose
     normal met the front.
     """
-    plane = search.plane
     met = anchors  # The designs that lie on their normals,
     passed = met.none()  # and those of normals that passed the front by.
     visited: set[tuple[int, ...]] = set()
     most_cells = MOST_GROWTH * len(cells)
-    while len(cells) and len(visited) < most_cells and not ev.spent:
+    while len(cells) and len(visited) < most_cells and not search.land.ev.spent:
         from_middle = np.square(cells - cells[0].mean()).sum(axis=1)
         cells = cells[from_middle.argsort(kind="stable")][: most_cells - len(visited)]
         visited.update(map(tuple, cells.tolist()))
         points = plane.points(cells)
-        found = search.solve(points, met + passed)
+        found = search.all(points)
         is_feasible = found.violation == 0  # Given anchors promise no feasible start.
         meets = miss(plane.scaled(found.f), points, plane.normal) < search.near
         met += found[meets & is_feasible]
