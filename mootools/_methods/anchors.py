@@ -7,7 +7,6 @@ import numpy as np
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
 from .._core.checks import one_of
-from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.result import Result
@@ -23,7 +22,6 @@ from .plan import ASKED_FOR, follow
 SPANS = 0.95  # Anchors that reach this share of the front's range span it.
 
 
-@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def anchors(
     problem: Problem,
     *,

@@ -7,7 +7,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
 from .._core.checks import between
-from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.problem import Problem
 from .._core.result import Certificate, InfeasibleError
 from .._gradient.anchors import locate
@@ -17,7 +16,6 @@ from .._gradient.sampling import first_look
 from .._gradient.scales import focus
 
 
-@on_surrogate(SurrogateUse(Gives.NOTHING))
 def certify(
     problem: Problem,
     x: Given,

@@ -12,7 +12,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt, as_points, records_of
 from .._calls.journal import JournalPath
 from .._core.checks import SIGN, Array, count, one_of
-from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import nondominated, ranges
 from .._core.problem import Problem
@@ -29,21 +28,6 @@ from .robust_control.task import ControlTask, best_seen
 QUARTILES = [0, 25, 50, 75, 100]
 
 
-def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    name, argument = control_named(options.get("minimize"), options.get("maximize"))
-    control = {name: argument}
-    if options.get("form") == "published":
-        return SurrogateUse(Gives.DESIGNS, control=control)
-    return SurrogateUse(
-        Gives.DESIGNS,
-        warm=lambda front: {"front": front},
-        # Beyond this, a search mostly polishes the errors of an early, rough fit.
-        hurried={"max_calls": 8000},
-        control=control,
-    )
-
-
-@on_surrogate(_surrogate_use)
 def control_function(
     problem: Problem,
     *,

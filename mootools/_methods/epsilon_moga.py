@@ -15,7 +15,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, first_population
 from .._calls.journal import JournalPath
 from .._core.checks import Array, between, count, one_of, per_objective
-from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem, require_problem
 from .._core.ranking import by_crowding, no_worse
@@ -28,9 +27,6 @@ from .memetic import Memetic
 MUTATED_SHARE = 0.5  # Of a mutated design's variables. The rest keep what it has won.
 
 
-@on_surrogate(
-    SurrogateUse(Gives.SET, {"generations": 100, "offspring": 20}, from_start)
-)
 def epsilon_moga(
     problem: Problem,
     *,

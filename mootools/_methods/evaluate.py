@@ -7,11 +7,9 @@ import pandas as pd
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given, as_points
 from .._calls.journal import JournalPath
-from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.problem import Problem
 
 
-@on_surrogate(SurrogateUse(Gives.NOTHING))
 def evaluate(
     problem: Problem,
     x: Given,

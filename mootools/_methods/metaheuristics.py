@@ -6,14 +6,12 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import count, one_of
-from .._core.declarations import Gives, SurrogateUse, on_surrogate
 from .._core.problem import Problem
 from .._core.result import Result
 from .._papers.augusto2012.metaheuristics import METHODS, search
 from .._population.nsga2 import Breeder
 
 
-@on_surrogate(SurrogateUse(Gives.FRONT, {"generations": 20}))
 def metaheuristic(
     problem: Problem,
     method: str,

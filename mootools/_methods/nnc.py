@@ -16,7 +16,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, starting_designs
 from .._calls.journal import JournalPath
 from .._core.checks import Array, count, one_of, per_objective
-from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated, ranges, simplex_lattice
 from .._core.problem import Problem, require_problem
@@ -44,12 +43,6 @@ GENERATIONS = {"robust": 100, "published": 400}
 TIED = 0.01  # Given anchors within this share of an objective's range tie in it.
 
 
-def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    defaults = {"pop_size": 8, "generations": 10}
-    return SurrogateUse(Gives.SET, defaults, from_start)
-
-
-@on_surrogate(_surrogate_use)
 def nnc(
     problem: Problem,
     *,

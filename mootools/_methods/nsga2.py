@@ -10,7 +10,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import between, count, one_of
-from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.ranking import by_pruning
@@ -19,16 +18,6 @@ from .._papers.augusto2012.stop_rule import StopRule
 from .front_search import begin, search_front
 
 
-def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    robust = options.get("form") != "published"
-    return SurrogateUse(
-        Gives.FRONT,
-        defaults={"generations": 20},
-        scales_by_ends=robust,
-    )
-
-
-@on_surrogate(_surrogate_use)
 def nsga2(
     problem: Problem,
     *,

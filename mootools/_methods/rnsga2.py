@@ -17,7 +17,6 @@ from .._core.checks import (
     one_weight_row,
     per_objective,
 )
-from .._core.declarations import Gives, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import ranges
 from .._core.problem import Problem, require_problem
@@ -28,7 +27,6 @@ from .front_search import begin, extent_of, search_front
 FIRST_PHASE = 1 / 3  # Of the generations, spent on the whole front for its ranges.
 
 
-@on_surrogate(SurrogateUse(Gives.REGION, {"generations": 60}, from_start))
 def rnsga2(
     problem: Problem,
     reference_points: PerObjective,

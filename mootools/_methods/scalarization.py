@@ -21,7 +21,6 @@ from .._core.checks import (
     per_objective,
     weight_rows,
 )
-from .._core.declarations import Gives, Options, SurrogateUse, on_surrogate
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._gradient.landscape import CEILING_SLACK
@@ -30,7 +29,6 @@ from .._papers.augusto2012 import scalarizations
 from .scalarized import Scalarized
 
 
-@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def weighted_sum(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -85,7 +83,6 @@ def weighted_sum(
         return run.solve(pose, len(rows))
 
 
-@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def weighted_metric(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -134,7 +131,6 @@ def weighted_metric(
         return run.solve(pose, len(rows))
 
 
-@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def min_max(
     problem: Problem,
     weights: PerObjective | None = None,
@@ -181,7 +177,6 @@ def min_max(
     )
 
 
-@on_surrogate(SurrogateUse(Gives.DESIGNS))
 def goal_programming(
     problem: Problem,
     goals: PerObjective,
@@ -241,14 +236,6 @@ def goal_programming(
         return run.solve(pose, len(rows))
 
 
-def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    rows, left_out = _limit_rows(problem, options.get("limits"))
-    return SurrogateUse(
-        Gives.DESIGNS, ceilings=np.where(left_out, np.inf, rows * problem.signs)
-    )
-
-
-@on_surrogate(_surrogate_use)
 def epsilon_constraint(
     problem: Problem,
     limits: Mapping[str, Any],
@@ -283,8 +270,7 @@ def epsilon_constraint(
     >>> designs.f.round(3).tolist()
     [[0.04, 0.8], [0.25, 0.5]]
     """
-    rows, left_out = _limit_rows(problem, limits)
-    highest = np.where(left_out, np.inf, rows * problem.signs)
+    highest = highest_allowed(problem, limits)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, "nadir", starts)
 
@@ -295,11 +281,11 @@ def epsilon_constraint(
                 scalarizations.epsilon_constraint(ceilings), highest=highest[i]
             )
 
-        return run.solve(pose, len(rows), highest)
+        return run.solve(pose, len(highest), highest)
 
 
-def _limit_rows(problem: Problem, limits: Any) -> tuple[Array, Array]:
-    """A row for each set of limits, and a mask of the objective that has none."""
+def highest_allowed(problem: Problem, limits: Any) -> Array:
+    """For each set of limits, the most that each minimised objective may be."""
     names = require_problem(problem).objectives
     if isinstance(limits, Mapping):
         must_name("limits", limits, names, "the objectives are")
@@ -307,6 +293,5 @@ def _limit_rows(problem: Problem, limits: Any) -> tuple[Array, Array]:
         raise ValueError(
             f"limits must be a dict with a limit for all but one of {', '.join(names)}."
         )
-    left_out = np.array([name not in limits for name in names])
     rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
-    return rows, left_out
+    return np.where([name in limits for name in names], rows * problem.signs, np.inf)

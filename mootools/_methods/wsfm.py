@@ -13,7 +13,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given, adopt, starting_designs
 from .._calls.journal import JournalPath
 from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
-from .._core.declarations import Gives, Options, SurrogateUse, from_start, on_surrogate
 from .._core.designs import Designs
 from .._core.fronts import almost_dominated, ranges
 from .._core.problem import Problem, require_problem
@@ -49,23 +48,6 @@ class Effort(NamedTuple):
     eta_mutation: float = 20
 
 
-def _surrogate_use(problem: Problem, options: Options) -> SurrogateUse:
-    if options.get("solver") == "sqp":
-        return SurrogateUse(Gives.REGION, warm=from_start, scales_by_ends=True)
-    defaults = {"generations": 10}
-    if options.get("form") == "published":
-        return SurrogateUse(Gives.REGION, defaults)
-    return SurrogateUse(
-        Gives.REGION,
-        defaults,
-        # The surrogate's front has its ends by then, without those that only the fit's
-        # errors make. The robust form would search for those again.
-        warm=lambda front: {"form": "published", "front": front, "start": None},
-        scales_by_ends=True,
-    )
-
-
-@on_surrogate(_surrogate_use)
 def wsfm(
     problem: Problem,
     weights: PerObjective,

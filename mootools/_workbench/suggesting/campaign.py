@@ -15,7 +15,6 @@ from ..._calls.evaluator import Evaluator
 from ..._calls.formulas import Formulas
 from ..._calls.records import Record
 from ..._core.checks import Array
-from ..._core.declarations import Gives
 from ..._core.problem import Problem
 from ..._core.result import InfeasibleError, Result
 from ..._core.space import Space
@@ -39,7 +38,7 @@ from .report import best_of_few, best_so_far
 from .rounding import Grid
 from .step import Planner, check_size, quietly
 from .surrogate import Surrogate
-from .surrogate_front import follow_front
+from .uses import Gives
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
     problem = narrowed(problem).replace(model=None, timeout=None)
     check_size(problem.space)
     tried = problem if campaign.candidates is None else as_catalogue(problem, 2)
-    setup = MethodSetup.checked(campaign.method, tried, campaign.options, follow_front)
+    setup = MethodSetup.checked(campaign.method, tried, campaign.options)
     formulas = None
     if campaign.formulas is not None:
         formulas = Formulas(campaign.formulas, problem)

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import SIGN, Array
-from ..._core.declarations import Gives
 from ..._core.designs import Designs
 from ..._core.fronts import extent, in_order, nondominated, ranges
 from ..._core.result import Result
 from .method_setup import MethodSetup
 from .predicted_front import PredictedFront
 from .surrogate import Surrogate
+from .uses import Gives
 
 # Where a run is better than the answer, only this share of the gap counts against it.
 BETTER = 0.1

@@ -10,15 +10,12 @@ import numpy as np
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.declarations import Gives, SurrogateUse, declared_use
-from ..._core.designs import Designs
 from ..._core.notices import silence
 from ..._core.problem import Problem
 from ..._core.result import InfeasibleError, Result
-
-# Breeds a population on the surrogate, from some points of the box. The best come
-# first.
-Explorer = Callable[[Evaluator, Array, SurrogateUse], Designs]
+from ..._methods.certify import certify
+from ..._methods.evaluate import evaluate
+from .uses import Gives, SurrogateUse, use_of
 
 
 class _Accepted(BaseException):
@@ -31,19 +28,15 @@ def _first_call(**variables: Any) -> None:
 
 @dataclass(frozen=True)
 class MethodSetup:
-    """A method, the options to run it with, and what it declares of itself.
-
-    The `explorer` finds the surrogate's front, from which the method begins.
-    """
+    """A method, the options to run it with, and what we know of it."""
 
     method: Callable[..., Result]
     options: dict[str, Any]
     use: SurrogateUse
-    explorer: Explorer
 
     @classmethod
     def checked(
-        cls, method: Any, problem: Problem, options: dict[str, Any], explorer: Explorer
+        cls, method: Any, problem: Problem, options: dict[str, Any]
     ) -> "MethodSetup":
         """The setup, after a trial that shows up any mistake before a run is paid."""
         if isinstance(method, partial) and not method.args:
@@ -57,15 +50,15 @@ class MethodSetup:
             f"method is {method!r}, but must be a search such as "
             "mootools.control_function."
         )
-        use = declared_use(method, problem, options)
-        if not callable(method) or use.gives is Gives.NOTHING:
+        if not callable(method) or method in (certify, evaluate):
             raise no_search
+        use = use_of(method, problem, options)
         options = dict(use.defaults) | options
         try:
             with silence():
                 method(problem.replace(model=_first_call, timeout=None), **options)
         except _Accepted:
-            return cls(method, options, use, explorer)
+            return cls(method, options, use)
         raise no_search
 
     @property
@@ -82,8 +75,8 @@ class MethodSetup:
             options = dict(self.use.hurried) | options
         if "seed" in inspect.signature(self.method).parameters:
             options.setdefault("seed", seed)
-        if front is not None:
-            options |= self.use.warm(front)
+        if front is not None and self.use.front_as:
+            options |= {**self.use.warm, self.use.front_as: front}
         try:
             return self.method(problem, **options)
         except InfeasibleError:

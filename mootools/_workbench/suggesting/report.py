@@ -9,7 +9,6 @@ import pandas as pd
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import SIGN, Array, one_weight_row
-from ..._core.declarations import Gives
 from ..._core.designs import Designs
 from ..._core.fronts import extent, ranges
 from ..._core.result import Certificate, InfeasibleError, Result
@@ -20,6 +19,7 @@ from .penalties import without_penalties
 from .step import Planner, quietly
 from .stopping import Verdict, fit_errors, verdict
 from .surrogate import RISK
+from .uses import Gives
 
 CERTIFIED_WITHIN = 0.01  # Of the front's range, the fit's error in each objective.
 # Of the hypervolume that shows the progress, a little beyond the nadir.

@@ -14,7 +14,6 @@ from threadpoolctl import ThreadpoolController
 
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import Array
-from ..._core.declarations import Gives
 from ..._core.designs import Designs
 from ..._core.notices import silence
 from ..._core.result import Result
@@ -31,6 +30,7 @@ from .penalties import without_penalties, without_round_off
 from .predicted_front import PredictedFront, predict_front
 from .subset import MOST_DESIGNS, most_telling
 from .surrogate import Observations, Surrogate
+from .uses import Gives
 
 MOST_VARIABLES = 40
 READ_DIGITS = 5
@@ -237,7 +237,7 @@ class Planner:
         start = np.vstack([earlier, designs.x])
         seed = int(rng.integers(SEEDS))
         predicted = predict_front(
-            surrogate, start, listed is not None, self.setup, seed
+            surrogate, start, listed is not None, self.setup.use, seed
         )
         self._front = predicted.points
 

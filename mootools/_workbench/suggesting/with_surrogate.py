@@ -38,7 +38,6 @@ from .method_setup import MethodSetup
 from .report import History, best_so_far
 from .step import Planner, check_size
 from .subset import MOST_DESIGNS
-from .surrogate_front import follow_front
 
 
 def with_surrogate(
@@ -108,7 +107,7 @@ def with_surrogate(
         journal = journal or method.keywords.get("journal")
     if seed is None:
         seed = 0 if journal else secrets.randbits(32)
-    setup = MethodSetup.checked(method, require_problem(problem), options, follow_front)
+    setup = MethodSetup.checked(method, require_problem(problem), options)
     with Evaluator(
         problem,
         seed,
