@@ -21,10 +21,6 @@ _NAME_AND_UNIT = re.compile(r"(.+?)(?: / |, | in )(.+)")
 # A number, any space, and then letters that are not its exponent.
 _QUANTITY = re.compile(r"(.*?\d\.?)(\s*)((?:[^\W\deE]|°|EUR|eV).*)")
 
-# What programs such as Summit write below the names, to say what a column holds.
-_TYPE = re.compile(
-    r"type|(meta)?data|strategy|float\d*|int\d*|double|numeric|str(ing)?", re.IGNORECASE
-)
 UNITS_LABEL = re.compile(r"\W*units?\W*", re.IGNORECASE)  # It may head a row of units.
 
 
@@ -33,19 +29,18 @@ def is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(cell) or _BRACKETS.fullmatch(cell))
 
 
-def describes_column(cell: str) -> bool:
-    """Whether the cell is surely a unit or a type, and no note such as "(failed)"."""
-    return bool(_UNIT.fullmatch(cell.strip("[]()")) or _TYPE.fullmatch(cell))
+def is_known_unit(cell: str) -> bool:
+    """Whether the cell is surely a unit, and no note such as "(failed)"."""
+    return bool(_UNIT.fullmatch(cell.strip("[]()")))
 
 
 def bare_unit(cell: str) -> str:
     """A cell of a row of units without its brackets, or "" if it only fills a gap."""
     unit = cell[1:-1] if _BRACKETS.fullmatch(cell) else cell
-    if is_missing(unit) or unit == "#" or UNITS_LABEL.fullmatch(unit):
-        return ""
-    if _TYPE.fullmatch(unit) or not unit.strip("-–—"):
-        return ""
-    return unit
+    is_filler = (
+        is_missing(unit) or not unit.strip("-–—#") or UNITS_LABEL.fullmatch(unit)
+    )
+    return "" if is_filler else unit
 
 
 def split_name(name: str, any_word: bool = False) -> tuple[str, str]:

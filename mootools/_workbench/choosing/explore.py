@@ -3,11 +3,9 @@
 import hashlib
 import json
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -19,29 +17,6 @@ from ..._tables.write import drafted
 from .candidates import Candidates, candidates, with_directions
 from .page_data import Source, page_data
 
-# In the order in which they are joined and run. Read `state.js` first.
-SCRIPTS = [
-    "text",
-    "amounts",
-    "scores",
-    "particles",
-    "weights",
-    "state",
-    "ticks",
-    "plot",
-    "scatter",
-    "parallel",
-    "limits",
-    "compare",
-    "ask",
-    "sliders",
-    "details",
-    "ranking",
-    "command",
-    "keep",
-    "memory",
-    "main",
-]
 FRAME = (
     'title="Which design?" sandbox="allow-scripts allow-downloads" '
     'allow="clipboard-write" style="width:100%;height:1000px;border:0"'
@@ -105,22 +80,19 @@ def explore(
 def page(found: Candidates, source: Source | None = None) -> Page:
     """The page for these candidates. `source` is the file that they were read from."""
     data = json.dumps(page_data(found, source), separators=(",", ":"), allow_nan=False)
-    scripts = [_part(f"{name}.js") for name in SCRIPTS]
-    html = filled_in(
-        "page.html",
-        SCRIPT="\n".join(['"use strict";', *scripts]),
-        # With no < in it, no label can end the script or start a comment.
-        DATA=data.replace("<", "\\u003c"),
-        MARK=hashlib.sha256(data.encode()).hexdigest(),
+    mark = hashlib.sha256(data.encode()).hexdigest()
+    # With no < in it, no label can end the script or start a comment.
+    return rendered("page.html", data=data.replace("<", "\\u003c"), mark=mark)
+
+
+def rendered(template: str, **values: Any) -> Page:
+    """A template of the folder `page`, filled in. Text in the values stays text."""
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
     )
-    return Page(html)
-
-
-def filled_in(template: str, **parts: str) -> str:
-    """A file of the page's folder, with the style and these parts at its /* NAME */."""
-    parts["STYLE"] = _part("page.css")
-    return re.sub(r"/\* ([A-Z]+) \*/", lambda found: parts[found[1]], _part(template))
-
-
-def _part(name: str) -> str:
-    return (files(__package__) / "page" / name).read_text("utf-8")
+    return Page(templates.get_template(template).render(values))

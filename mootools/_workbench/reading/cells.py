@@ -69,26 +69,6 @@ def check_size(file: str, size: int) -> None:
         )
 
 
-def is_tidy(column: pd.Series) -> bool:
-    """Whether `tidy` would surely leave this column as it is, which is the usual case.
-
-    It is quick, since it searches all cells as one text with NUL between them.
-    """
-    cells = column.dropna().tolist()
-    if not cells:
-        return True
-    try:
-        text = "\0".join(["", *cells, ""])
-    except TypeError:  # Some cell is no text.
-        return False
-    if not text.isascii() or "\0\0" in text:
-        return False
-    for mark in "' \t\n":
-        if mark in text and (f"\0{mark}" in text or f"{mark}\0" in text):
-            return False
-    return True
-
-
 def tidy(cell: Any) -> Any:
     """The cell as trimmed text, a number or a time; None if it is empty."""
     if type(cell) in (float, int) or isinstance(cell, TIMES):

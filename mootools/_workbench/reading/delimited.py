@@ -2,7 +2,6 @@
 
 import io
 import re
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +42,7 @@ def from_text(
     delimiter = given or find_delimiter(text)
     top = _top(text, delimiter, header)
     if not given and not _is_delimited(top):
-        tabbed = as_tab_separated(text, header, file)
+        tabbed = as_tab_separated(text, header)
         if tabbed:
             text = tabbed
             delimiter = "\t"
@@ -120,18 +119,7 @@ def _number_options(
         if not (cells and certain and all(map(plain.fullmatch, cells)))
         or are_labels(cells)
     }
-    options: dict[str, Any] = {"dtype": as_text, "decimal": mark}
-    if not _pandas_keeps_every_digit():
-        options["float_precision"] = "round_trip"  # Python's own, slower parser.
-    return options, marks
-
-
-@cache
-def _pandas_keeps_every_digit() -> bool:
-    """Whether this pandas reads long decimals exactly. Older ones stop at 17 digits."""
-    texts = ["0.00000000000000000012", "0.30000000000000004", "2.2250738585072011e-308"]
-    read = pd.read_csv(io.StringIO("\n".join(texts)), header=None)[0]
-    return read.tolist() == [float(text) for text in texts]
+    return {"dtype": as_text, "decimal": mark}, marks
 
 
 def _parse(file: str, body: str, lines_above: int, **options: Any) -> pd.DataFrame:
@@ -142,6 +130,7 @@ def _parse(file: str, body: str, lines_above: int, **options: Any) -> pd.DataFra
         table = pd.read_csv(
             content,
             low_memory=False,
+            float_precision="round_trip",  # Older pandas would stop at 17 digits.
             keep_default_na=False,
             na_values=[""],
             skip_blank_lines=False,

@@ -13,7 +13,7 @@ from ..._tables.numbers import is_missing, looks_numeric
 from ..._tables.units import (
     UNITS_LABEL,
     bare_unit,
-    describes_column,
+    is_known_unit,
     is_quantity,
     is_unit,
 )
@@ -170,7 +170,7 @@ def is_units_row(row: Sequence[str], below: Rows) -> bool:
     """Whether the row describes the columns, as by their units, and is no design.
 
     It has a unit above some numbers, and no label; or whatever its label, it has
-    nothing but units or types above the numbers; or it is all dashes.
+    nothing but units above the numbers; or it is all dashes.
     """
     if any(map(looks_numeric, row)):
         return False
@@ -184,7 +184,7 @@ def is_units_row(row: Sequence[str], below: Rows) -> bool:
         for j, cell in enumerate(row)
         if j in numeric and j and not is_missing(cell)
     ]
-    if above_numbers and all(map(describes_column, above_numbers)):
+    if above_numbers and all(map(is_known_unit, above_numbers)):
         return True
     has_unit = False
     for j, cell in enumerate(row):

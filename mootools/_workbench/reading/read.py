@@ -21,7 +21,6 @@ from .cells import (
     Cells,
     check_size,
     convert_numbers,
-    is_tidy,
     signs_in,
     take_unit,
     tidy,
@@ -126,7 +125,8 @@ def _cells(file: Path, layout: Layout) -> Cells:
 
 def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
     """The cells' designs. `attrs` has their lines and titles, and the file's marks."""
-    _tidy(cells.body)
+    for j in cells.body.select_dtypes(exclude="number"):
+        cells.body[j] = pd.Series(list(map(tidy, cells.body[j].tolist())), dtype=object)
     rows, columns = _designs(file.name, cells)
     lines = cells.lines[rows]
     table = cells.body.loc[rows, columns].reset_index(drop=True)
@@ -145,12 +145,6 @@ def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
     note_lines(table, lines)
     table.attrs["titles"] = titles
     return table
-
-
-def _tidy(body: pd.DataFrame) -> None:
-    for j in body.select_dtypes(exclude="number"):
-        if not is_tidy(body[j]):
-            body[j] = pd.Series([tidy(cell) for cell in body[j].tolist()], dtype=object)
 
 
 def _designs(file: str, cells: Cells) -> tuple[Array, list[int]]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._drawing.style import BLUE, DARK, GREY, SKY, label, legend, panels, styled
-from .curves import Effect, Validation
+from .laboratory.effects import Effect, Validation
 
 MOST_COLUMNS = 4
 ROW_HEIGHT = 1.9  # Inches.

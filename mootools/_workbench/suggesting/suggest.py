@@ -91,7 +91,7 @@ class Suggestions:
 
         titles = self._remembered()["titles"]
         surrogate = self._surrogate
-        checked = [] if surrogate is None else validations(surrogate, titles)
+        checked = validations(surrogate, titles)
         if surrogate is None or not checked:
             return only_words("There are too few runs to show anything yet.")
         with quietly():

@@ -156,6 +156,8 @@ AS_PROGRAMS_WRITE = {
         "run   cost  range\n----  ----  -----\nDP 1  12,5  14\n"
         "DP 2  27,5  39\nDP 3  88    61\n"
     ),
+    "savetxt with commas": "# run,cost,range\n1 12.5 14\n2 27.5 39\n3 88 61\n",
+    "full columns": "run  cost  range\nA  12.500 14\nB  27.5  39\nC  88  61\n",
     "aligned units": "run cost range\n[-] [EUR] [km]\n1 12.5 14\n2 27.5 39\n3 88 61\n",
     "fortran": (
         "run,cost,range\n1,1.25D+01,1.4d1\n2,2.75D+01,3.9D+01\n3,8.8D+01,6.1D+01\n"
@@ -291,7 +293,7 @@ def test_a_hidden_row_does_not_break_a_readable_workbook(old, new, tmp_path, cap
 
 @pytest.mark.parametrize(
     "second",
-    ["Einheit,kg,EUR", "TYPE,DATA,DATA", "-,-,-", ",---,---", "Unité,[kg],-"],
+    ["Einheit,kg,EUR", "-,-,-", ",---,---", "Unité,[kg],-"],
 )
 @pytest.mark.parametrize("first", [",Masse,Preis", "NAME,Masse,Preis"])
 def test_a_second_header_row_is_neither_the_header_nor_a_design(first, second, saved):

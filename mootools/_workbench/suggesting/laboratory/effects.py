@@ -1,10 +1,12 @@
 """What a fit has learnt: each variable's effect, and how well it predicts the runs."""
 
+from collections.abc import Collection
+from typing import NamedTuple
+
 import numpy as np
 
 from ...._core.checks import Array
 from ...._core.space import Space
-from ..curves import Effect, Validation
 from ..surrogate import Surrogate
 
 STEPS = 13  # Along a variable that is a number.
@@ -16,19 +18,68 @@ AVERAGED_OVER = 14  # Runs, spread over the table.
 FEWEST_TO_VALIDATE = 5
 
 
+class Effect(NamedTuple):
+    """How an output changes with one variable.
+
+    Attributes
+    ----------
+    values, names, is_log
+        Values of the variable. If it is a list of names, they are their positions.
+    band
+        Three rows: the mean output at each value, between the ends of its 95 %
+        interval.
+    swing
+        The same three numbers for how far the highest mean lies above the lowest.
+    runs
+        A row for each run, with its value of the variable and its output.
+    """
+
+    variable: str
+    output: str
+    values: Array
+    names: list[str]
+    is_log: bool
+    band: Array
+    swing: Array
+    runs: Array
+
+
+class Validation(NamedTuple):
+    """An output as `measured`, and as `predicted` from the other runs.
+
+    `low` and `high` lie two standard deviations from the prediction.
+    """
+
+    output: str
+    measured: Array
+    predicted: Array
+    low: Array
+    high: Array
+
+
 def fewest_for_effects(surrogate: Surrogate) -> int:
     """Two designs for each coefficient of a linear trend."""
     return 2 * (len(surrogate.features.variables) + 1)
 
 
-def designs_fitted(surrogate: Surrogate) -> int:
+def designs_fitted(surrogate: Surrogate | None) -> int:
     """The different designs of the output that has fewest."""
-    fits = [surrogate.fits[name] for name in surrogate.outputs]
-    return min(len(np.unique(fit.x, axis=0)) for fit in fits)
+    fits = [surrogate.fits[name] for name in surrogate.outputs] if surrogate else []
+    return min((len(np.unique(fit.x, axis=0)) for fit in fits), default=0)
+
+
+def _as_typed(
+    name: str, titles: dict[str, str], in_percent: Collection[str]
+) -> tuple[str, int]:
+    """A quantity's title, and the factor that shows it as its column is written."""
+    return (f"{titles[name]} [%]", 100) if name in in_percent else (titles[name], 1)
 
 
 def effects(
-    surrogate: Surrogate, space: Space, titles: dict[str, str]
+    surrogate: Surrogate | None,
+    space: Space,
+    titles: dict[str, str],
+    in_percent: Collection[str] = (),
 ) -> list[list[Effect]]:
     """For each output, the effect of each variable; nothing if the runs are too few.
 
@@ -36,7 +87,7 @@ def effects(
     the runs, and the predictions are averaged. `space` has the names of all choices
     that were fitted.
     """
-    if designs_fitted(surrogate) < fewest_for_effects(surrogate):
+    if not surrogate or designs_fitted(surrogate) < fewest_for_effects(surrogate):
         return []
     runs = surrogate.runs.x[~surrogate.runs.failed]
     runs = runs[np.unique(np.linspace(0, len(runs) - 1, AVERAGED_OVER).astype(int))]
@@ -47,19 +98,21 @@ def effects(
         x = np.repeat(runs, len(values), axis=0)
         x[:, j] = np.tile(values, len(runs))
         names = space.choices[j].labels[: len(values)] if space.unordered[j] else []
+        variable, x_factor = _as_typed(space.names[j], titles, in_percent)
         for own, output in zip(found, surrogate.outputs):
             paths = surrogate.ensembles[output].paths(surrogate.features(x), PATHS, rng)
-            curves = paths.reshape(len(paths), len(runs), -1).mean(axis=1)
+            title, y_factor = _as_typed(output, titles, in_percent)
+            curves = y_factor * paths.reshape(len(paths), len(runs), -1).mean(axis=1)
             fit = surrogate.fits[output]
             effect = Effect(
-                variable=titles[space.names[j]],
-                output=titles[output],
-                values=values,
+                variable=variable,
+                output=title,
+                values=x_factor * values,
                 names=[str(name) for name in names],
                 is_log=bool(space.log[j]),
                 band=np.quantile(curves, BAND, axis=0),
                 swing=_swing(curves),
-                runs=np.column_stack([fit.x[:, j], fit.y]),
+                runs=np.column_stack([x_factor * fit.x[:, j], y_factor * fit.y]),
             )
             own.append(effect)
     return found
@@ -89,13 +142,19 @@ def _values(surrogate: Surrogate, space: Space, j: int) -> Array:
     return spaced(min(reached), max(reached), STEPS)
 
 
-def validations(surrogate: Surrogate, titles: dict[str, str]) -> list[Validation]:
+def validations(
+    surrogate: Surrogate | None,
+    titles: dict[str, str],
+    in_percent: Collection[str] = (),
+) -> list[Validation]:
     """Each output's leave-one-out predictions; nothing if the runs are too few."""
-    if designs_fitted(surrogate) < FEWEST_TO_VALIDATE:
+    if not surrogate or designs_fitted(surrogate) < FEWEST_TO_VALIDATE:
         return []
     found = []
     for name in surrogate.outputs:
         fit = surrogate.fits[name]
         low, high = np.mean([sample.left_out_range() for sample in fit.samples], axis=0)
-        found.append(Validation(titles[name], fit.y, fit.likeliest.left_out, low, high))
+        title, factor = _as_typed(name, titles, in_percent)
+        rows = factor * np.array([fit.y, fit.likeliest.left_out, low, high])
+        found.append(Validation(title, *rows))
     return found
