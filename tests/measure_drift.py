@@ -21,7 +21,7 @@ from drift import text_of, value
 
 from mootools._command.reproduce.planning import select
 from mootools._command.reproduce.results import reproduce
-from mootools.report.collection import ROOT, parameters_of
+from mootools.report.collection import ROOT, parameters_in
 from mootools.report.text import NUMBER
 
 MARGIN = 4  # Times the largest drift that was seen.
@@ -46,7 +46,11 @@ def run(pattern, notebooks):
 
 
 def run_seed(seed, notebooks):
-    seeded = {n: path for n, path in notebooks.items() if "seed" in parameters_of(path)}
+    seeded = {
+        n: path
+        for n, path in notebooks.items()
+        if "seed" in parameters_in(path.read_bytes())
+    }
     if seeded:
         reproduce(RUNS / f"seed{seed}", seeded, {"seed": str(seed)}, at_once=None)
 
@@ -108,7 +112,7 @@ def allowances(old, news, usual=MARGIN, wild=WILD_MARGIN):
 def measure(name, path, patterns):
     """The notebook's entries, as the patterns or the seeds call for."""
     trials = [(patterns, MARGIN, WILD_MARGIN)]
-    if "seed" in parameters_of(path):
+    if "seed" in parameters_in(path.read_bytes()):
         trials.append(([f"seed{seed}" for seed in SEEDS], SEED_MARGIN, SEED_MARGIN))
     entries = defaultdict(dict)
     for labels, *margins in trials:

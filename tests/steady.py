@@ -12,7 +12,7 @@ import sys
 from mootools._command.reproduce.planning import select
 from mootools._command.reproduce.results import reproduce
 from mootools.report.claims import all_claims
-from mootools.report.collection import ROOT, parameters_of
+from mootools.report.collection import ROOT, parameters_in
 from mootools.report.notebook import NOT_BORNE_OUT
 
 
@@ -57,7 +57,7 @@ if __name__ == "__main__":
     seeded = {
         name: path
         for name, path in select(options.only).items()
-        if "seed" in parameters_of(path)
+        if "seed" in parameters_in(path.read_bytes())
     }
     changes = [
         f"From seed {seed}, {change}"

@@ -207,20 +207,26 @@ class Dispatcher:
         if len(rows) and self._following and self._journalled:
             self._tell_if_astray()
 
+        # Parallel calls end in any order, and a run must not depend on which. So an
+        # outcome waits until those of all earlier rows have been passed on.
+        jobs = self._jobs(rows, together)
+        due = sorted([*replayed, *(job[0] for job in jobs)], reverse=True)
+        waiting = {}
         spoilt: list[int] = []
 
         def pass_on(rows: Array, outcome: Outcome) -> None:
-            self._bar.update(len(rows))
-            if outcome.spoilt:
-                spoilt.extend(rows)
-            else:
-                receive(rows, outcome)
+            waiting[rows[0]] = (rows, outcome)
+            while due and due[-1] in waiting:
+                rows, outcome = waiting.pop(due.pop())
+                self._bar.update(len(rows))
+                if outcome.spoilt:
+                    spoilt.extend(rows)
+                else:
+                    receive(rows, outcome)
 
-        jobs = self._jobs(rows, together)
-        queue = _InOrder([*replayed, *(job[0] for job in jobs)], pass_on)
         for i, outcome in replayed.items():
-            queue.put(np.array([i]), outcome)
-        self._run(x, jobs, queue.put)
+            pass_on(np.array([i]), outcome)
+        self._run(x, jobs, pass_on)
         return np.array(spoilt, dtype=int)
 
     def _afford(self, rows: Array, paid: int, cap: float) -> Array:
@@ -248,21 +254,3 @@ class Dispatcher:
                 if self._journal:
                     self._journal.record(batches[i], outcome)
                 receive(jobs[i], outcome)
-
-
-class _InOrder:
-    """Holds outcomes back until those of all earlier rows have been passed on.
-
-    Parallel calls end in any order, and a run must not depend on which. `firsts` has
-    the first row of every outcome that will come.
-    """
-
-    def __init__(self, firsts: list[int], receive: Receiver) -> None:
-        self.due = sorted(firsts, reverse=True)
-        self.receive = receive
-        self.waiting: dict[int, tuple[Array, Outcome]] = {}
-
-    def put(self, rows: Array, outcome: Outcome) -> None:
-        self.waiting[rows[0]] = (rows, outcome)
-        while self.due and self.due[-1] in self.waiting:
-            self.receive(*self.waiting.pop(self.due.pop()))

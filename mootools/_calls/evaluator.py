@@ -91,9 +91,8 @@ class Evaluator:
         used |= also or {}
         self.used = list(used)
         if formulas is not None:  # From here on, those that the model must give.
-            free = {name.partition("[")[0] for name in formulas.names} | {
-                *formulas.names
-            }
+            arrays = {name.partition("[")[0] for name in formulas.names}
+            free = arrays.union(formulas.names)
             used = {name: used[name] for name in used if name not in free}
             if not used:
                 raise ValueError(
@@ -138,10 +137,6 @@ class Evaluator:
     @property
     def cap(self) -> float:
         return self._dispatcher.cap
-
-    @property
-    def failures(self) -> int:
-        return self._judge.failures
 
     @property
     def has_worked(self) -> bool:
@@ -249,7 +244,7 @@ class Evaluator:
         x = np.array([record.x for record in records])
         x = x.reshape(-1, len(self.space.names))
         designs = self._assemble(self.space.to_box(x), outputs)
-        _mark_failed(designs, ~sound)
+        designs.fail(~sound)
         self._dispatcher.saved += len(records)
         self.remember(designs)
         return designs
@@ -276,7 +271,7 @@ class Evaluator:
             outputs[rows] = values
             failed[rows] = False
         designs = self._assemble(points, outputs)
-        _mark_failed(designs, failed)
+        designs.fail(failed)
         return designs
 
     def _assemble(self, points: Array, outputs: Array) -> Designs:
@@ -299,7 +294,7 @@ class Evaluator:
                 designs.violation[:] = self.constraints.excess(constrained).sum(axis=1)
             if self.formulas is not None:
                 is_number = np.isfinite(self.named(outputs, self.used))
-                _mark_failed(designs, np.asarray(~is_number.all(axis=1)))
+                designs.fail(~is_number.all(axis=1))
         return designs
 
     def _designs(self, data: Array) -> Designs:
@@ -356,16 +351,13 @@ class Evaluator:
         self._tell_of_calls()
         return self._notices.texts(topics)
 
-    def failure_note(self) -> str:
-        return self._judge.note(self.calls)
-
     def broken(self) -> BaseException:
         """The error for a model that has never worked."""
         return self._judge.broken()
 
     def _tell_of_calls(self) -> None:
-        if self.failures:
-            self.notice("failures", self.failure_note())
+        if self._judge.failures:
+            self.notice("failures", self._judge.note(self.calls))
         if self.spent:
             self.notice(
                 "cap",
@@ -393,18 +385,14 @@ class Evaluator:
             f"{self.constraints.texts[j]} (it has {constrained[j]:.6g})"
             for j in np.flatnonzero(broken)
         )
+        advice = "Relax these constraints, widen the bounds or search longer."
         sentences = [
             f"No feasible design was found in {self.calls:,} model calls.",
             f"The closest breaks {listed}.",
+            "Raise max_calls." if self.spent else advice,
         ]
-        if self.spent:
-            sentences.append("Raise max_calls.")
-        else:
-            sentences.append(
-                "Relax these constraints, widen the bounds or search longer."
-            )
         if self._judge.failures:
-            sentences.append(self.failure_note())
+            sentences.append(self._judge.note(self.calls))
         return InfeasibleError(" ".join(sentences))
 
     def _beyond(self, highest: Array) -> InfeasibleError:
@@ -467,8 +455,3 @@ class Evaluator:
             notices=self.notices(),
             **extras,
         )
-
-
-def _mark_failed(designs: Designs, failed: Array) -> None:
-    designs.f[failed] = np.inf
-    designs.violation[failed] = np.inf

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array
+from .._core.checks import Array, must_be
 from .._core.constraints import Constraints, by_entry, without_round_off_at
 from .._core.problem import Problem
 from .calling import call
@@ -20,8 +20,7 @@ class Formulas:
     """
 
     def __init__(self, function: Callable[..., Any], problem: Problem) -> None:
-        if not callable(function):
-            raise TypeError(f"formulas must be a function, but is {function!r}.")
+        must_be("formulas", function, Callable, "a function")
         try:
             self._problem = problem.replace(model=function, timeout=None)
         except ValueError as error:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array
+from .._core.checks import Array, must_be
 from .._core.designs import Designs
 from .._core.result import Result
 from .._core.space import Space
@@ -131,10 +131,7 @@ def starting_designs(
 
 def adopt(ev: Evaluator, front: Result | None) -> Designs | None:
     """The designs of any earlier front, which must be one of the same model."""
-    if front is not None and not isinstance(front, Result):
-        raise TypeError(
-            f"front must be the Result of a method, but is a {type(front).__name__}."
-        )
+    must_be("front", front, Result | None, "the Result of a method")
     return starting_designs(ev, "front", front, must_match=True)
 
 

@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import stat
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,6 @@ from .._core.checks import one_of
 from .._tables.columns import as_numbers, column_named, matching, time_kind
 from .._workbench.reading.amounts import read_amount, read_number
 from .._workbench.reading.read import Layout
-from .output_files import check_writable
 
 # A flag with these settings takes several values, and may be given several times.
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -67,7 +67,10 @@ def check_output(file: Path | None, endings: Sequence[str], source: Path) -> Non
         raise ValueError(
             f"{file} is the input file, and would lose rows. Choose another name."
         )
-    check_writable(file)
+    if file.is_dir():
+        raise IsADirectoryError(f"{file} is a folder. Choose another name.")
+    if file.exists() and not file.stat().st_mode & stat.S_IWUSR:
+        raise PermissionError(f"{file} is read-only, and was left as it is.")
 
 
 def pairs(

@@ -91,7 +91,7 @@ def per_objective(what: str, given: Any, names: Sequence[str]) -> Array:
 
     The user may give a list of numbers, a dict by name, or a list of either.
     """
-    if _is_list_of_dicts(given):
+    if isinstance(given, list | tuple) and given and isinstance(given[0], Mapping):
         return np.vstack([per_objective(what, row, names) for row in given])
     if isinstance(given, Mapping):
         must_name(what, given, names, "the objectives are")
@@ -101,7 +101,10 @@ def per_objective(what: str, given: Any, names: Sequence[str]) -> Array:
 
     listed = ", ".join(map(str, names))
     try:
-        rows = _as_rows(given, names)
+        rows = given
+        if isinstance(given, Mapping):
+            rows = np.column_stack(np.broadcast_arrays(*(given[n] for n in names)))
+        rows = np.array(rows, dtype=float, ndmin=2)
     except (TypeError, ValueError):
         raise ValueError(
             f"{what} is {given!r}, but must be one number for each of {listed}."
@@ -115,19 +118,6 @@ def per_objective(what: str, given: Any, names: Sequence[str]) -> Array:
     if not np.isfinite(rows).all():
         raise ValueError(f"{what} is {given!r}, but every value must be finite.")
     return rows
-
-
-def _is_list_of_dicts(given: Any) -> bool:
-    if not isinstance(given, list | tuple) or not given:
-        return False
-    return all(isinstance(row, Mapping) for row in given)
-
-
-def _as_rows(given: Any, names: Sequence[str]) -> Array:
-    if isinstance(given, Mapping):
-        columns = np.broadcast_arrays(*(given[name] for name in names))
-        given = np.column_stack(columns)
-    return np.array(given, dtype=float, ndmin=2)
 
 
 def weight_rows(weights: PerObjective | None, names: Sequence[str]) -> Array:
@@ -162,3 +152,9 @@ def as_names(names: str | Iterable[str] | None) -> tuple[str, ...]:
     if isinstance(names, str):
         return (names,)
     return tuple(names)
+
+
+def must_be(what: str, value: object, kind: Any, example: str) -> None:
+    """Refuse a value that is not of this type. `example` says what would do."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{what} must be {example}, but is a {type(value).__name__}.")

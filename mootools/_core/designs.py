@@ -47,6 +47,11 @@ class Designs:
         """For each design, whether the model failed on it."""
         return np.isinf(self.violation)
 
+    def fail(self, rows: Any) -> None:
+        """Make failures of these rows, in place."""
+        self.f[rows] = np.inf
+        self.violation[rows] = np.inf
+
     def sound(self) -> "Designs":
         """The designs on which the model worked."""
         return self[~self.failed]

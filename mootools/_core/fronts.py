@@ -12,11 +12,10 @@ from .designs import Designs
 ROUNDING = 1e-13
 # A design that gains less than this for each unit that it loses is dominance resistant.
 RESISTANT_ALPHA = 1e-3
-# The weight of an objective that an anchor gives up: small, yet enough to break ties.
-GIVEN_UP = 0.01
-# The weight of the objective that a corner gives up. The second is that of NSGA-III.
-# The first leads a search there, and the last goes on where the front is very flat.
-CORNER_WEIGHTS = (1e-3, 1e-6, 1e-8)
+# The exact hypervolume of n rows takes about n ** (m / 2) steps. Beyond this many, and
+# four objectives, it is estimated from so many directions.
+MOST_STEPS = 1e8
+DIRECTIONS = 20_000
 
 
 def nondominated(designs: Designs) -> Designs:
@@ -71,19 +70,6 @@ def alpha_nondominated(scaled: Array, alpha: float, total: Array) -> Array:
     return moocore.is_nondominated(scaled + alpha * total[:, None], keep_weakly=True)
 
 
-def almost_dominated(
-    scaled: Array, rivals: Array, loss: float, gain: float, weights: Array | None = None
-) -> Array:
-    """For each row, whether a rival is worse by `loss` at most, yet better by `gain`.
-
-    The gain is in one objective, or with `weights` in their weighted sum. Unlike
-    α-dominance, this spares a steep part of the front, whose neighbours gain little.
-    """
-    change = rivals - scaled[:, None]
-    gained = -change.min(axis=2) if weights is None else -change @ weights
-    return np.asarray(((change.max(axis=2) <= loss) & (gained > gain)).any(axis=1))
-
-
 def extent(f: Array, alpha: float = RESISTANT_ALPHA) -> tuple[Array, Array]:
     """The ideal and the nadir point of a front that a random search found.
 
@@ -98,26 +84,20 @@ def extent(f: Array, alpha: float = RESISTANT_ALPHA) -> tuple[Array, Array]:
     return low, np.where(worst > low, worst, high)
 
 
-def tie_break(m: int, i: int) -> Array:
-    """Weights on the m objectives that choose among equal minima of objective i.
-
-    With three or more, each anchor gives up the objective before its own, which
-    keeps the anchors apart.
-    """
-    weights = np.ones(m)
-    if m > 2:
-        weights[i - 1] = GIVEN_UP
-    return weights
-
-
-def corner_weights(m: int, slight: float) -> Array:
-    """Row k has the min-max weights that lead to the corner of objective k."""
-    return np.where(np.eye(m), slight, 1.0)
-
-
 def simplex_lattice(m: int, steps: int) -> Array:
     """All rows of m whole numbers, none negative, that sum to `steps`."""
     # Put m - 1 dividers among `steps` stones in every way, and count between them.
     places = steps + m - 1
     dividers = np.array(list(combinations(range(places), m - 1)), dtype=int, ndmin=2)
     return np.diff(dividers, prepend=-1, append=places, axis=1) - 1
+
+
+def has_exact_volume(rows: int, m: int) -> bool:
+    return m <= 4 or rows ** (m / 2) <= MOST_STEPS
+
+
+def hypervolume(f: Array, reference: Array | float, rows: int = 0) -> float:
+    """It is estimated if it would take too long, for f or a front of so many `rows`."""
+    if has_exact_volume(max(len(f), rows), f.shape[1]):
+        return float(moocore.hypervolume(f, ref=reference))
+    return float(moocore.hv_approx(f, ref=reference, nsamples=DIRECTIONS))

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from .checks import Array, as_names, between, count
+from .checks import Array, as_names, between, count, must_be
 from .constraints import Constraints
 from .space import Space
 
@@ -91,7 +91,9 @@ class Problem:
         for name in ("minimize", "maximize", "integers", "log"):
             object.__setattr__(self, name, as_names(getattr(self, name)))
         for name in ("variables", "constraints"):
-            object.__setattr__(self, name, _as_dict(name, getattr(self, name)))
+            given = getattr(self, name) or {}
+            must_be(name, given, Mapping, "a dict such as {'d': (10, 50)}")
+            object.__setattr__(self, name, dict(given))
         if not self.variables:
             raise ValueError(
                 "variables is empty. Give bounds for each, such as {'d': (10, 50)}."
@@ -183,16 +185,6 @@ class Problem:
         return f"Problem({'; '.join(parts)})"
 
 
-def _as_dict(what: str, given: Any) -> dict[str, Any]:
-    if not given:
-        return {}
-    if not isinstance(given, Mapping):
-        raise TypeError(
-            f"{what} is {given!r}, but must be a dict such as {{'d': (10, 50)}}."
-        )
-    return dict(given)
-
-
 def _check_objectives(objectives: list[str]) -> None:
     if not objectives:
         raise ValueError(
@@ -207,8 +199,7 @@ def _check_objectives(objectives: list[str]) -> None:
 
 def _check_signature(model: Any, names: list[str]) -> None:
     """Refuse a model that cannot be called with these variables by name."""
-    if not callable(model):
-        raise TypeError(f"The model must be a function, but is {model!r}.")
+    must_be("The model", model, Callable, "a function")
     try:
         signature = inspect.signature(model, follow_wrapped=False)
     except ValueError:  # Some compiled functions do not publish their arguments.

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.checks import Array
 from .._core.designs import Designs, join
-from .._core.fronts import tie_break
 from .basin_hopping import BARRIER, COARSE, FINE, basin_hop
 from .dominance import changes, dominator, improve
 from .landscape import Landscape
@@ -45,6 +45,8 @@ BEYOND = 6  # Halves of the distance between the ends, by which a start lies pas
 BETWEEN = 2  # The designs that are tried between two anchors.
 FALLEN = 0.02  # An end that falls this far in F, once confirmed, has changed its basin.
 
+# The weight of an objective that an anchor gives up: small, yet enough to break ties.
+GIVEN_UP = 0.01
 STRONG_PULLS = (0.1, 0.01)
 MOVED = 0.01  # A weak pull that moves an anchor this far in F has found a tie.
 TIE = 1e-7  # Two minima of an exact model that differ by less in F are equal.
@@ -86,6 +88,18 @@ def locate(land: Landscape) -> Ends:
         anchors = front[front.f.argmin(axis=0)]
         normalize(land, anchors)
     return Ends(anchors, anchors.none(), anchors.none())
+
+
+def tie_break(m: int, i: int) -> Array:
+    """Weights on the m objectives that choose among equal minima of objective i.
+
+    With three or more, each anchor gives up the objective before its own, which
+    keeps the anchors apart.
+    """
+    weights = np.ones(m)
+    if m > 2:
+        weights[i - 1] = GIVEN_UP
+    return weights
 
 
 def own_objective(land: Landscape, i: int, pull: float = 0) -> Subproblem:

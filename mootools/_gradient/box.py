@@ -24,11 +24,8 @@ def screened(designs: Designs) -> Designs:
     if sizes.max(initial=0) < MARKS.min():
         return designs
     is_mark = np.isin(sizes, MARKS) | np.isin(sizes, MARKS.astype(np.float32))
-    has_failed = (is_mark.all(axis=1) & (designs.m > 1)) | (sizes > OVERFLOW).any(
-        axis=1
-    )
-    designs.f[has_failed] = np.inf
-    designs.violation[has_failed] = np.inf
+    designs.fail(is_mark.all(axis=1) & (designs.m > 1))
+    designs.fail((sizes > OVERFLOW).any(axis=1))
     return designs
 
 

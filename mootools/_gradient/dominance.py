@@ -92,7 +92,7 @@ def improve(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> D
     """
     ceiling = land.scaled(design)[0] + land.sigma_at(design)
     benson = Subproblem(np.ones(land.m), ceilings=ceiling)
-    glanced, _ = path(land, benson, design, GLANCE)
+    glanced = path(land, benson, design, GLANCE)
     lead = dominator(land, design, glanced, tolerance)
     if lead is None:
         lead = glanced.sound()[-1]
@@ -101,7 +101,7 @@ def improve(land: Landscape, design: Designs, tolerance: float = TOLERANCE) -> D
         too_small = gain < PROMISING_GAIN * max(tolerance, land.noise_level)
         if too_small or change.max() > PROMISING_LOSS * gain:
             return design
-    looked, _ = path(land, benson, lead, LOOK)
+    looked = path(land, benson, lead, LOOK)
     return dominator(land, design, glanced + looked, tolerance) or design
 
 

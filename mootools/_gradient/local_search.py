@@ -36,10 +36,10 @@ def solve(
     subproblem: Subproblem,
     start: Designs,
     iterations: int = ITERATIONS,
+    known: Designs | None = None,
 ) -> Designs:
     """The best design on the way down from `start`, whatever SLSQP says of success."""
-    visited, _ = path(land, subproblem, start, iterations)
-    return land.best(subproblem, visited)
+    return land.best(subproblem, path(land, subproblem, start, iterations, known))
 
 
 def roughly(subproblem: Subproblem) -> Subproblem:
@@ -60,10 +60,10 @@ def path(
     start: Designs,
     iterations: int = ITERATIONS,
     known: Designs | None = None,
-) -> tuple[Designs, bool]:
-    """Every design that a search visits, and whether it ended without breaking down."""
+) -> Designs:
+    """Every design that a search visits. It ends early near a `known` minimum."""
     if start.failed[0] or land.ev.spent or not land.smooth.any():
-        return start, True
+        return start
     cuts = np.empty((0, land.n + 1))
     leg = descend(land, subproblem, start, cuts, iterations, known=known)
     visited = leg.visited
@@ -77,7 +77,6 @@ def path(
         cuts = with_cut(cuts, cut)
         leg = descend(land, subproblem, inside, cuts, iterations, known=known)
         visited += leg.visited
-    sound = leg.sound
 
     # SLSQP can stop just outside a constraint. Then go to the nearest design inside.
     repair = subproblem.without_cost()
@@ -89,7 +88,7 @@ def path(
         if outside:
             leg = descend(land, repair, leg.end, cuts, FEW_ITERATIONS, caution)
             visited += leg.visited
-    return visited, sound
+    return visited
 
 
 def converge(
@@ -105,7 +104,7 @@ def converge(
     """
     magnified = replace(subproblem, first_step=RESTART_STEP, accuracy=SETTLED**2)
     for _ in range(MOST_RESTARTS):
-        end = land.best(subproblem, path(land, magnified, design, known=known)[0])
+        end = solve(land, magnified, design, known=known)
         if known is not None and (end.x == known.x).all():
             return end
         moved = np.abs(land.unit(end) - land.unit(design)).max()
@@ -179,8 +178,7 @@ def confirmed(
     for start in _starts(land, design)[: (starts or MOST_STARTS) - 1]:
         best = land.best(subproblem, ends)
         rough = replace(roughly(subproblem), first_step=FIRST_STEP)
-        visited, _ = path(land, rough, start, known=best)
-        end = land.best(subproblem, visited)
+        end = solve(land, rough, start, known=best)
         if (end.x == start.x).all() or np.isinf(land.merit(subproblem, end)[0]):
             continue
         if abs(land.merit(subproblem, end) - land.merit(subproblem, best)) > agree:

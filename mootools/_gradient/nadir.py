@@ -10,7 +10,6 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.designs import Designs, join
-from .._core.fronts import CORNER_WEIGHTS, corner_weights
 from .dominance import dominator, improve
 from .landscape import Landscape
 from .local_search import solve
@@ -18,6 +17,9 @@ from .rays import AUGMENT
 from .scales import DIFFERENT, normalize
 from .subproblem import Subproblem
 
+# The weight of the objective that a corner gives up. The second is that of NSGA-III.
+# The first leads a search there, and the last goes on where the front is very flat.
+CORNER_WEIGHTS = (1e-3, 1e-6, 1e-8)
 BALANCED = 0.05  # Scaled objectives that differ by less are equal enough.
 STRIDES = (0.3, 0.1, 0.03)  # Of the compass search, as shares of the way to an anchor.
 RISE = 1e-4  # It takes a stride that raises the objective by this much.
@@ -70,15 +72,14 @@ def find_nadir(land: Landscape, ends: Designs) -> None:
 def _higher(land: Landscape, design: Designs, k: int, stride: float) -> Designs | None:
     """A neighbour on the other objectives' front that is worse in objective k."""
     here = land.scaled(design)[0]
-    weights = corner_weights(land.m, max(CORNER_WEIGHTS[-1], land.noise_level))[k]
+    weights = _giving_up(land, k, CORNER_WEIGHTS[-1])
     for j in np.flatnonzero(here > RISE):
         if j != k:
             aim = here * (1 - stride * np.eye(land.m)[j])
             aim[k] = np.inf
             neighbour = solve(land, _min_max(weights, aim), design)
-            if land.scaled(neighbour)[0, k] > here[k] + max(
-                RISE, 10 * land.noise_level
-            ):
+            least_rise = max(RISE, 10 * land.noise_level)
+            if land.scaled(neighbour)[0, k] > here[k] + least_rise:
                 return neighbour
     return None
 
@@ -105,9 +106,13 @@ def _middle(land: Landscape) -> Designs:
 def _corner(land: Landscape, start: Designs, k: int) -> Designs:
     design = start
     for slight in CORNER_WEIGHTS:
-        weights = corner_weights(land.m, max(slight, land.noise_level))[k]
+        weights = _giving_up(land, k, slight)
         design = solve(land, _min_max(weights, np.zeros(land.m)), design)
     return _pareto(land, design)
+
+
+def _giving_up(land: Landscape, k: int, slight: float) -> Array:
+    return np.where(np.arange(land.m) == k, max(slight, land.noise_level), 1.0)
 
 
 def _pareto(land: Landscape, design: Designs) -> Designs:

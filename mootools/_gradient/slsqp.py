@@ -5,6 +5,7 @@ gradient only at the point that it accepts.
 """
 
 import warnings
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,6 @@ STEP_TO_STILL = 100  # In noise, it stands still this much below the finite diff
 IDLE = 2  # In noise, it stops after this many steps that gain no more than the noise.
 IDLE_IF_EXACT = 5  # An exact model gets more, which may each gain up to this much.
 NO_GAIN = 1e-7
-# SLSQP's statuses for a singular subproblem, and for running out of iterations.
-BROKE_DOWN = {2, 3, 5, 6, 7, 9}
 HARMLESS = 0.02  # A step that looks no more than this much worse may be let through.
 # No more are, on an exact model, so that the run still has to descend.
 MOST_RELAXED = 8
@@ -34,11 +33,10 @@ ARRIVED = 0.05  # A search that comes this near a known minimum is going there t
 
 
 class Leg(NamedTuple):
-    """The designs that one run visited, its end, and whether it did not break down."""
+    """The designs that one run visited, and its end."""
 
     visited: Designs
     end: Designs
-    sound: bool
 
 
 class _Stop(Exception):
@@ -72,26 +70,22 @@ def descend(
             {"type": "eq", "fun": run.residual, "jac": run.residual_jacobian}
         )
     tolerance = max(subproblem.accuracy, program.tolerance * min(program.gain, 1))
-    with warnings.catch_warnings():
+    bounds = [*land.window.bounds.T] + [(None, None)] * len(subproblem.maxima)
+    with warnings.catch_warnings(), suppress(_Stop):
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        try:
-            outcome = minimize(
-                run.cost,
-                program.z0,
-                jac=run.gradient,
-                method="SLSQP",
-                bounds=[*land.window.bounds.T]
-                + [(None, None)] * len(subproblem.maxima),
-                constraints=constraints,
-                options={"maxiter": iterations, "ftol": tolerance},
-            )
-            sound = outcome.status not in BROKE_DOWN
-        except _Stop:
-            sound = True
+        minimize(
+            run.cost,
+            program.z0,
+            jac=run.gradient,
+            method="SLSQP",
+            bounds=bounds,
+            constraints=constraints,
+            options={"maxiter": iterations, "ftol": tolerance},
+        )
     visited = join(list(run.visited.values()))
     height = land.height(subproblem, visited)
     accepted = land.height(subproblem, run.watchdog.accepted.design)
-    return Leg(visited, visited[height <= accepted + CLIFF][-1], sound)
+    return Leg(visited, visited[height <= accepted + CLIFF][-1])
 
 
 class _Watchdog:

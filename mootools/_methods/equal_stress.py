@@ -13,9 +13,10 @@ from .._calls.evaluator import Evaluator
 from .._core.checks import Array
 from .._core.designs import Designs
 from .._core.fronts import ranges, spread_evenly
+from .._core.ranking import ranks
 from .._core.stress import stress
 from .._gradient.anchors import Ends
-from .._gradient.dominance import undominated
+from .._gradient.dominance import dominator, examine, undominated
 from .._gradient.landscape import Landscape
 from .._gradient.local_search import change_choices, converge, roughly, solve
 from .._gradient.rays import AUGMENT, along
@@ -34,6 +35,9 @@ DIVISIONS = 3  # Of the lattice on which the front is probed for the least imbal
 RING = 0.1  # The designs of a region lie about this far apart in F, or nearer,
 MOST_RINGS = 6  # but there are no more than this in each direction.
 SLACK = 0.05  # A design may miss the region's radius by this share of it.
+SHARE = 0.05  # Of a method's planned calls, the most that polishing a pick may add.
+ENOUGH = 1000  # But a short run may add this many, if it planned as many itself.
+ROUNDS = 3  # A design that falls so often is left as good as it has become.
 
 
 def least_stress(
@@ -139,9 +143,7 @@ class EqualStress(Scalarized):
         found = found[land.feasible(found)]
         scaled = land.scaled(found)
         is_inside = np.linalg.norm(scaled - centre, axis=1) <= (1 + SLACK) * radius
-        is_best = moocore.is_nondominated(np.vstack([found.f, self.ends.f]))[
-            : len(found)
-        ]
+        is_best = moocore.is_nondominated((found + self.ends).f)[: len(found)]
         is_best[0] = True
         found, scaled = found[is_inside & is_best], scaled[is_inside & is_best]
         others = found[spread_evenly(scaled, len(found), gap=radius / rings / 10)[1:]]
@@ -189,3 +191,29 @@ def _outwards(
             u = land.unit(centre + design)
             start = land.at(u[0] + growth * (u[1] - u[0])).sound() or design
     return found[1:]
+
+
+def with_first_polished(
+    land: Landscape, region: Designs, decision: Decision, planned: int
+) -> Designs:
+    """The region with its first design on the front, and none that this dominates.
+
+    A population ends near the front, but seldom on it. Moving its pick there is the
+    last step of a memetic algorithm.
+    """
+    if land.ev.spent or not land.smooth.any():
+        return region
+    with land.ev.aside(int(max(SHARE * planned, min(planned, ENOUGH)))):
+        land.remember(region)
+        own = least_stress(land, decision.weights, decision.ideal, decision.nadir)
+        best = solve(land, own, region[0])
+        # On a front with gaps, the least stress need not be the most nearly equal.
+        if decision.imbalance(best.f) > decision.imbalance(region.f[:1]):
+            best = dominator(land, region[0], best) or region[0]
+        for _ in range(ROUNDS):
+            better = examine(land, best)
+            if better is None:
+                break
+            best = better
+    others = region[1:]
+    return best + others[ranks(best + others)[1:] == 0]

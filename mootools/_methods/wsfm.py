@@ -14,19 +14,19 @@ from .._calls.given import Given, adopt, starting_designs
 from .._calls.journal import JournalPath
 from .._core.checks import Array, PerObjective, between, count, one_of, one_weight_row
 from .._core.designs import Designs
-from .._core.fronts import almost_dominated, ranges
+from .._core.fronts import ranges
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._papers.ferreira2007.wsfm import Decision
 from .._population.nsga2 import Breeder
-from .equal_stress import EqualStress
+from .equal_stress import ENOUGH, EqualStress, with_first_polished
 from .front_search import RobustBreeder, begin, extent_of, search_front
 from .plan import follow
-from .robust_wsfm import ENOUGH, with_first_polished
 
 POP_SIZE_FOR_TWO = 100  # The paper's, for two objectives,
 POP_SIZE_FOR_MORE = 200  # and for three.
 
+LEAST = {"pop_size": 2, "generations": 1, "decision_generations": 0}
 FILLING = 0.2  # The share of a first phase that fills in what a given front lacks.
 LACKS = 0.02  # It lacks something if it stops this far short of an end.
 DECISION_SHARE = 0.25  # Of a max_calls that is too small, so much is kept for deciding.
@@ -129,7 +129,7 @@ def wsfm(
             "Give front, to skip the first phase, or start, to begin it there, "
             "but not both."
         )
-    settings = {
+    settings: dict[str, Any] = {
         "pop_size": pop_size,
         "generations": generations,
         "decision_generations": decision_generations,
@@ -139,7 +139,11 @@ def wsfm(
     }
     settings = {name: value for name, value in settings.items() if value is not None}
     by_sqp = _solver(solver, form, front, list(settings)) == "sqp"
-    effort = _effort(settings, len(w))
+    for name, least in LEAST.items():
+        if name in settings:
+            settings[name] = count(name, settings[name], least)
+    size = POP_SIZE_FOR_TWO if len(w) <= 2 else POP_SIZE_FOR_MORE
+    effort = Effort(size)._replace(**settings)
     total = None
     if not by_sqp:
         searching = effort.generations if front is None else 0
@@ -150,12 +154,15 @@ def wsfm(
     ) as ev:
         given = adopt(ev, front)
         if by_sqp and ev.space.free.any():
-            given = given or starting_designs(ev, "start", start)
-            region, decision = _by_sqp(ev, w, dispersion, given)
+            task = EqualStress(ev, w, given or starting_designs(ev, "start", start))
+            land = task.land
+            region = task.region(follow(land, task), dispersion)
+            decision = Decision(
+                land.front(), *land.extent, w, dispersion, remember=True
+            )
         else:
             region, decision = _by_ga(ev, form, w, dispersion, effort, start, given)
-        _tell_of_no_range(ev, decision)
-        _tell_if_all_but_dominated(ev, region[0], decision)
+        _tell_of_oddities(ev, region[0], decision)
         info = {"ideal": decision.ideal, "nadir": decision.nadir}
         return ev.result(region, info={k: f * problem.signs for k, f in info.items()})
 
@@ -174,29 +181,6 @@ def _solver(
             f"solver='sqp' has no population, so it takes no {' or '.join(settings)}."
         )
     return solver
-
-
-def _effort(settings: dict[str, Any], m: int) -> Effort:
-    size = POP_SIZE_FOR_TWO if m <= 2 else POP_SIZE_FOR_MORE
-    effort = Effort(size)._replace(**settings)
-    return effort._replace(
-        pop_size=count("pop_size", effort.pop_size, least=2),
-        generations=count("generations", effort.generations),
-        decision_generations=count(
-            "decision_generations", effort.decision_generations, least=0
-        ),
-    )
-
-
-def _by_sqp(
-    ev: Evaluator, weights: Array, dispersion: float, given: Designs | None
-) -> tuple[Designs, Decision]:
-    """The region by local searches, and the decision that it meets."""
-    task = EqualStress(ev, weights, given)
-    land = task.land
-    region = task.region(follow(land, task), dispersion)
-    front = land.front()
-    return region, Decision(front, *land.extent, weights, dispersion, remember=True)
 
 
 def _by_ga(
@@ -232,9 +216,9 @@ def _by_ga(
     population = population[decision.order(population, size)]
     population = breeder.evolve(population, n2, decision.order)
     region = decision.region(population, size)
-    if isinstance(breeder, RobustBreeder):
+    if isinstance(breeder, RobustBreeder) and breeder.memetic.ends is not None:
         planned = size * (n2 + (n1 if front is None else 0))
-        region = with_first_polished(breeder.memetic, region, decision, planned)
+        region = with_first_polished(breeder.memetic.land, region, decision, planned)
     return region, decision
 
 
@@ -256,7 +240,7 @@ def _completed(
     return population + given
 
 
-def _tell_of_no_range(ev: Evaluator, decision: Decision) -> None:
+def _tell_of_oddities(ev: Evaluator, pick: Designs, decision: Decision) -> None:
     names = np.array(ev.problem.objectives)[~decision.has_range]
     if len(names):
         ev.notice(
@@ -264,14 +248,8 @@ def _tell_of_no_range(ev: Evaluator, decision: Decision) -> None:
             f"The front has no range in {' or in '.join(names)}, so there is nothing "
             "to trade there, and no stress to balance.",
         )
-
-
-def _tell_if_all_but_dominated(
-    ev: Evaluator, pick: Designs, decision: Decision
-) -> None:
-    scale = ranges(decision.ideal, decision.nadir)
-    rivals = decision.front.f / scale
-    if almost_dominated(pick.f / scale, rivals, HARDLY, MUCH, decision.weights)[0]:
+    change = (decision.front.f - pick.f) / ranges(decision.ideal, decision.nadir)
+    if ((change.max(axis=1) <= HARDLY) & (-change @ decision.weights > MUCH)).any():
         ev.notice(
             "balance",
             "The preferred design is all but dominated: another is hardly worse in "

@@ -1,13 +1,44 @@
 """The one rule by which nothing of a user's is written over: it is moved aside."""
 
+import filecmp
+import shutil
 import time
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from .._core.notices import counted, first_few
 
 Move = tuple[Path, Path]  # From where, and to where.
+
+
+@contextmanager
+def replacing(file: Path) -> Iterator[Path]:
+    """A draft to write, which then replaces the file, or the target of a link.
+
+    An earlier file that differs is moved aside, and the user is told where.
+    """
+    target = file.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".mootools-", dir=target.parent) as scratch:
+        draft = Path(scratch, file.name)
+        yield draft
+        earlier = []
+        if target.exists():
+            if filecmp.cmp(target, draft, shallow=False):
+                return
+            shutil.copymode(target, draft)
+            earlier.append(Path(target.name))
+        try:
+            said = move_aside(earlier, target.parent, then=[(draft, target)])
+        except OSError as error:
+            raise OSError(
+                f"{file} cannot be replaced. If it is open in another program, such as "
+                f"Excel, close it and try again. {error}"
+            ) from None
+    if said:
+        print(f"{said}\n")
 
 
 def move_aside(

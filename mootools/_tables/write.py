@@ -1,11 +1,7 @@
 """Saving a table so that users' text stays text in a spreadsheet."""
 
 import math
-import os
 import re
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,27 +14,6 @@ EXCEL_ROWS = 1_048_575  # What a sheet holds below its header.
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # A workbook reads _x1000_ as one character, unless its first underscore is escaped.
 LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
-
-
-@contextmanager
-def drafted(path: Path) -> Iterator[Path]:
-    """A file to write, which then replaces `path` whole, or not at all."""
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        yield draft
-        if path.exists():
-            shutil.copymode(path, draft)
-        try:
-            draft.replace(path)
-        except PermissionError:
-            raise PermissionError(
-                f"{path} cannot be replaced. If it is open in another program, such as "
-                "Excel, close it and try again."
-            ) from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def marks_of(table: pd.DataFrame) -> tuple[str, str]:
@@ -55,17 +30,20 @@ def write_table(
     """
     ending = path.suffix.lower()
     one_of(f"The ending of {path.name}", ending, FORMATS)
-    with drafted(path) as draft:
-        if ending == ".xlsx":
-            _write_excel(table, draft)
-        else:
-            if ending == ".tsv":
-                delimiter = "\t"
-            elif delimiter != ";":
-                delimiter = ";" if decimal == "," else ","
-            text = as_delimited(table, delimiter, decimal)
-            # Excel needs a byte-order mark to show anything but ASCII.
-            draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if ending == ".xlsx":
+        _write_excel(table, path)
+        return
+    if ending == ".tsv":
+        delimiter = "\t"
+    elif delimiter != ";":
+        delimiter = ";" if decimal == "," else ","
+    write_text(as_delimited(table, delimiter, decimal), path)
+
+
+def write_text(text: str, path: Path) -> None:
+    # Excel needs a byte-order mark to show anything but ASCII.
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
 def as_delimited(table: pd.DataFrame, delimiter: str, decimal: str = ".") -> str:

@@ -107,12 +107,8 @@ def with_plain_outputs(problem: Problem) -> Problem:
     return problem.replace(model=model)
 
 
-def parameters_of(path: Path) -> dict[str, Parameter]:
-    """The parameters of the notebook in this file, by name."""
-    return parameters_in(path.read_bytes())
-
-
 def parameters_in(notebook: bytes) -> dict[str, Parameter]:
+    """The parameters of the notebook with this content, by name."""
     source = ""
     for cell in json.loads(notebook)["cells"]:
         if "parameters" in cell["metadata"].get("tags", []):

@@ -4,18 +4,17 @@ Headings and text wrap. A table that is still too wide, or taller than a page, i
 into parts that each repeat its first column and its headings.
 """
 
-import json
 import re
 from math import ceil
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .tex import as_tex
-from .text import cell, unmark
+from .text import NUMBER, cell, unmark
 
 # Lengths are in printer's points.
 TALLEST = 470  # An article's text is 550 tall, and a caption needs room too.
@@ -27,46 +26,20 @@ FIRST_COLUMN = 0.36  # The most of the width that labels may insist on.
 PACKAGES = r"% It needs \usepackage{amsmath, amssymb, booktabs}."
 
 
-class Shown(NamedTuple):
-    """A table's cells as the notebook shows them, and which of them are numbers."""
+def as_shown(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """The table with each cell as the text that the notebook shows."""
 
-    headings: list[str]
-    rows: list[list[str]]
-    is_number: list[list[bool]]
+    def shown(value: Any) -> str:
+        if isinstance(value, Real | np.bool_) or pd.isna(value) is True:
+            return unmark(cell(value, digits))[0]
+        return " ".join(str(value).split())
 
-    @classmethod
-    def of(cls, table: pd.DataFrame, digits: int) -> "Shown":
-        values = table.astype(object).to_numpy().tolist()
-        rows = [[_shown(value, digits) for value in row] for row in values]
-        is_number = [list(map(_is_number, row)) for row in values]
-        return cls(list(map(str, table.columns)), rows, is_number)
-
-    @classmethod
-    def read(cls, file: Path) -> "Shown":
-        return cls(*json.loads(file.read_bytes()))
-
-    def save(self, file: Path) -> None:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(self), "ascii")
+    return table.astype(object).map(shown)
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool | np.bool_)
-
-
-def _shown(value: Any, digits: int) -> str:
-    if (
-        _is_number(value)
-        or isinstance(value, bool | np.bool_)
-        or pd.isna(value) is True
-    ):
-        return unmark(cell(value, digits))[0]
-    return " ".join(str(value).split())
-
-
-def write_latex(table: Shown, path: Path, width: float) -> list[str]:
-    """Save the table, and return a phrase for each reason why it may not print."""
-    columns = [_Column(table, j) for j in range(len(table.headings))]
+def write_latex(table: pd.DataFrame, path: Path, width: float) -> list[str]:
+    """Save a table of text. Return a phrase for each reason why it may not print."""
+    columns = [_Column(str(name), list(cells)) for name, cells in table.items()]
     for column in columns:
         most = FIRST_COLUMN if column is columns[0] else 1 - FIRST_COLUMN
         column.least = min(column.least, most * (width - GUTTER))
@@ -111,26 +84,24 @@ def _width(text: str) -> float:
 class _Column:
     """One column, with the `least` width that it can do with."""
 
-    def __init__(self, table: Shown, j: int) -> None:
-        self.heading = table.headings[j]
-        self.cells = [row[j] for row in table.rows]
-        self.is_number = [row[j] for row in table.is_number]
+    def __init__(self, heading: str, cells: list[str]) -> None:
+        self.heading = heading
+        self.cells = cells
+        self.is_numeric = any(map(NUMBER.fullmatch, cells))
         # A power of ten is set wider than it is typed.
         sizes = [
-            _width(text) + FONT * (is_number and "e" in text)
-            for text, is_number in zip(self.cells, self.is_number)
+            _width(t) + FONT * bool("e" in t and NUMBER.fullmatch(t)) for t in cells
         ]
         self.widest_cell = max(sizes, default=0)
         self.widest = max(self.widest_cell, _width(self.heading))
         words = " ".join([self.heading, *self.cells]).split()
         longest_word = max(map(_width, words), default=0)
         self.least = max(longest_word, min(self.widest_cell, NARROWEST_TEXT))
-        self.is_numeric = any(self.is_number)
         self.tallest = 0.0
 
-    def set(self, text: str, is_number: bool, width: float) -> tuple[str, float]:
+    def set(self, text: str, width: float) -> tuple[str, float]:
         """A cell as TeX, within this width, and about how tall it is."""
-        if is_number and text[-1].isdigit():
+        if NUMBER.fullmatch(text):
             mantissa, _, exponent = text.partition("e")
             power = rf"$\times10^{{{int(exponent)}}}$" if exponent else ""
             return mantissa.replace("-", "$-$") + power, LINE
@@ -175,11 +146,11 @@ def _share_out(columns: list[_Column], width: float) -> list[float]:
 def _tabulars(columns: list[_Column], widths: list[float]) -> list[str]:
     """These columns as tabulars, of which none is taller than a page."""
     pairs = list(zip(columns, widths))
-    head, head_height = _row([c.set(c.heading, False, w) for c, w in pairs])
+    head, head_height = _row([c.set(c.heading, w) for c, w in pairs])
     bodies: list[list[str]] = [[]]
     height = head_height
     for i in range(len(columns[0].cells)):
-        row, more = _row([c.set(c.cells[i], c.is_number[i], w) for c, w in pairs])
+        row, more = _row([c.set(c.cells[i], w) for c, w in pairs])
         if height + more > TALLEST and bodies[-1]:
             bodies.append([])
             height = head_height

@@ -29,9 +29,9 @@ from .claims import (
     in_words,
     outcome_of,
 )
-from .collection import ROOT, parameters_of, parse_parameter
+from .collection import ROOT, parameters_in, parse_parameter
 from .edits import has_edits
-from .latex import Shown, write_latex
+from .latex import as_shown, write_latex
 from .options import Options
 from .record import (
     CELLS,
@@ -322,11 +322,12 @@ class Report:
         labelled.isetitem(0, table.iloc[:, 0].map(str))
         if name.endswith("_claims"):
             labelled = labelled[["claim", "outcome", "basis", "paper", "ours", "note"]]
-        shown = Shown.of(labelled, digits)
-        shown.save(self._path("data/shown", name, ".json"))  # For a sweep to stack.
-        for fault in write_latex(
-            shown, path.with_suffix(".tex"), self.options.points()
-        ):
+        shown = as_shown(labelled, digits)
+        for_sweeps = self._path("data/shown", name, ".csv")  # A sweep stacks these.
+        for_sweeps.parent.mkdir(parents=True, exist_ok=True)
+        shown.to_csv(for_sweeps, index=False, lineterminator="\n")
+        tex = path.with_suffix(".tex")
+        for fault in write_latex(shown, tex, self.options.points()):
             self._tell_of(f"In {path.stem}.tex, {fault}.")
         return path
 
@@ -336,7 +337,7 @@ def _defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:
     source = ROOT / "notebooks" / f"{name}.ipynb"
     if not source.is_file():
         return {}
-    parameters = parameters_of(source)
+    parameters = parameters_in(source.read_bytes())
     return {key: parameters[key].default for key in parameters if key in namespace}
 
 

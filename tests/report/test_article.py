@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mootools._command import main
 from mootools.report.collection import ROOT
-from mootools.report.latex import Shown, write_latex
+from mootools.report.latex import as_shown, write_latex
 from mootools.report.options import Options
 from mootools.report.styles import _set_in_tex
 
@@ -35,12 +35,12 @@ def test_every_table_compiles_and_fits(width, tmp_path):
     tables = {file.stem: pd.read_csv(file) for file in files} | {"awkward": AWKWARD}
     for name, table in tables.items():
         path = tmp_path / f"data/results/{name}.tex"
-        assert not write_latex(Shown.of(table, 4), path, Options(width).points())
+        assert not write_latex(as_shown(table, 4), path, Options(width).points())
     assert overfull_boxes(tmp_path, width) == []
 
 
 def test_a_table_that_is_too_wide_is_noticed(tmp_path):
-    write_latex(Shown.of(AWKWARD, 4), tmp_path / "data/results/wide.tex", 345)
+    write_latex(as_shown(AWKWARD, 4), tmp_path / "data/results/wide.tex", 345)
     assert overfull_boxes(tmp_path, "90mm")
 
 

@@ -9,7 +9,7 @@ import pytest
 import mootools as mt
 from mootools._command.reproduce.planning import select
 from mootools.report.claims import all_claims, claims_page, findings, tally
-from mootools.report.collection import ROOT, parameters_of
+from mootools.report.collection import ROOT, parameters_in
 from mootools.report.edits import YOUR_TURN, hash_of_cell
 from mootools.report.record import CELLS, hash_of_file, read_record
 
@@ -87,14 +87,14 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
     assert not re.search(
         r"/(home|Users|tmp|work|root)/|does not (apply|bear out)", text
     )
-    assert parameters_of(path) and f"({name}.ipynb)" in (
+    assert parameters_in(path.read_bytes()) and f"({name}.ipynb)" in (
         ROOT / "notebooks/README.md"
     ).read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_has_its_record_and_no_seed_that_a_reader_cannot_set(name):
-    defaults = {key: one.default for key, one in parameters_of(NOTEBOOKS[name]).items()}
+    defaults = {key: one.default for key, one in parameters_in(NOTEBOOKS[name]).items()}
     assert read_record(ROOT)[name]["parameters"] == defaults
     code = [cell for cell in cells(NOTEBOOKS[name]) if cell["cell_type"] == "code"]
     hashes = [hash_of_cell("".join(cell["source"])) for cell in code]

@@ -8,7 +8,7 @@ import pytest
 import mootools as mt
 from mootools._drawing.layout import crowded_texts, fit_to_width
 from mootools._drawing.style import label, legend, panels, styled
-from mootools.report.latex import Shown, write_latex
+from mootools.report.latex import as_shown, write_latex
 from mootools.report.notebook import Report
 
 AWKWARD = pd.DataFrame(
@@ -85,14 +85,14 @@ def test_texts_that_collide_or_are_cut_off_are_named():
 
 
 def test_a_latex_table_has_the_shown_digits_and_keeps_text_as_text(tmp_path):
-    assert not write_latex(Shown.of(AWKWARD, 4), tmp_path / "table.tex", 345)
+    assert not write_latex(as_shown(AWKWARD, 4), tmp_path / "table.tex", 345)
     text = (tmp_path / "table.tex").read_text("ascii")
     assert r"50{\%} of a{\_}b & 1,235 & 1 \\" in text and r"\input" not in text
     assert "$-$0.01234 & 20,000" in text and r"2.500$\times10^{-7}$" in text
 
 
 def test_letters_that_pdflatex_lacks_are_kept_and_named(tmp_path):
-    table = Shown.of(pd.DataFrame({"имя": ["мост"]}), 4)
+    table = as_shown(pd.DataFrame({"имя": ["мост"]}), 4)
     (fault,) = write_latex(table, tmp_path / "table.tex", 345)
     assert "XeLaTeX" in fault and "мост" in (tmp_path / "table.tex").read_text("utf-8")
 

@@ -8,18 +8,17 @@ import pandas as pd
 
 from ..._core.checks import count
 from ..._tables.columns import free_name, labels, places
+from ..._tables.keeping import replacing
 from ..._tables.write import FORMATS, marks_of, write_table
 from ..._workbench.choosing.candidates import Candidates, candidates
 from ..._workbench.choosing.choose import ranking, steep_trade, sweep
 from ..._workbench.choosing.explain import explain
 from ..._workbench.choosing.explore import page
-from ..._workbench.choosing.page_data import Source
 from ..._workbench.choosing.scores import METHODS
 from ..._workbench.reading.digits import shown
 from ..._workbench.reading.read import read_table
 from .. import flags
 from ..flags import MANY
-from ..output_files import replacing
 
 SUMMARY = "rank a table of designs"
 DESCRIPTION = """\
@@ -116,9 +115,8 @@ def run(options: argparse.Namespace) -> None:
     if options.output:
         with replacing(options.output) as draft:
             if draft.suffix.lower() == ".html":
-                page(found, Source(str(options.file), flags.layout(options))).save(
-                    draft
-                )
+                source = {"file": str(options.file), "layout": flags.layout(options)}
+                page(found, source).save(draft)
             else:
                 ranked = _numbered(ranking(found, order, score))
                 write_table(ranked, draft, *marks_of(found.table))

@@ -83,7 +83,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     # These are slow to import, and the other subcommands do not need them.
-    from ...report.collection import parameters_of
+    from ...report.collection import parameters_in
     from ...report.options import Options
     from .planning import select
     from .results import reproduce
@@ -93,7 +93,7 @@ def run(options: argparse.Namespace) -> None:
     if options.list:
         for name, path in notebooks.items():
             print(name)
-            for parameter in parameters_of(path).values():
+            for parameter in parameters_in(path.read_bytes()).values():
                 print(f"    {parameter.line}")
         return
     if options.directory is None:

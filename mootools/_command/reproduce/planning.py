@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..._core.checks import suggestion
-from ...report.collection import ROOT, parameters_of, parse_parameter
+from ...report.collection import ROOT, parameters_in, parse_parameter
 from ...report.options import Options
 from ...report.record import read_record
 from .runner import Job
@@ -54,7 +54,9 @@ def jobs_for(
     notebooks: Mapping[str, Path], given: Mapping[str, str], options: Options
 ) -> list[Job]:
     """A job for each notebook, with those of the given parameters that it has."""
-    parameters = {name: parameters_of(path) for name, path in notebooks.items()}
+    parameters = {
+        name: parameters_in(path.read_bytes()) for name, path in notebooks.items()
+    }
     known = sorted({key for own in parameters.values() for key in own})
     for key in given:
         if key not in known:

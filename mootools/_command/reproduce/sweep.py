@@ -14,9 +14,9 @@ import pandas as pd
 from ..._core.checks import count
 from ..._core.notices import counted
 from ..._tables.numbers import looks_numeric
-from ..._tables.write import inert
+from ..._tables.write import inert, write_text
 from ...report.claims import NOT_APPLICABLE
-from ...report.latex import Shown, write_latex
+from ...report.latex import write_latex
 from ...report.options import Options
 from ...report.record import read_record
 from .delivery import deliver, put_in_place
@@ -118,51 +118,30 @@ def _collect(runs: list[Run], directory: Path, options: Options) -> None:
         collected = scratch / "stage/collected"
         collected.mkdir(parents=True)
         for file, makers in by_name.items():
-            tables = [_with_values(run.folder / file, run.values) for run in makers]
-            table = pd.concat(tables, ignore_index=True).fillna("")
+            table = _stacked(makers, file)
             if "outcome" in table and (table["outcome"] == NOT_APPLICABLE).all():
                 continue
             text = table.to_csv(index=False, lineterminator="\n")
-            encoding = "utf-8" if text.isascii() else "utf-8-sig"
-            (collected / file.name).write_bytes(text.encode(encoding))
-            shown = Path("data/shown", file.name).with_suffix(".json")
+            write_text(text, collected / file.name)
+            shown = Path("data/shown", file.name)
             if shown in makers[0].files():
                 tex = (collected / file.name).with_suffix(".tex")
-                for fault in write_latex(
-                    _stacked(makers, shown), tex, options.points()
-                ):
-                    print(
-                        f"mootools: In collected/{tex.name}, {fault}.", file=sys.stderr
-                    )
+                faults = write_latex(_stacked(makers, shown), tex, options.points())
+                for fault in faults:
+                    print(f"mootools: In {tex.name}, {fault}.", file=sys.stderr)
         before = [Path("collected", f) for f in files_under(directory / "collected")]
         ours = [file for file in before if file.suffix in (".csv", ".tex")]
         put_in_place(collected.parent, directory, ours)
 
 
-def _stacked(runs: list[Run], file: Path) -> Shown:
-    """One table of the runs' tables, with each cell as that run's own table has it."""
-    rows = []
+def _stacked(runs: list[Run], file: Path) -> pd.DataFrame:
+    """The runs' tables, with every cell as it is written, behind each run's values."""
+    tables = []
     for run in runs:
-        table = Shown.read(run.folder / file)
-        given = {(name, -1): (text, False) for name, text in run.values.items()}
-        # A heading may be repeated, so each goes with the count of those before it.
-        keys = [(h, table.headings[:j].count(h)) for j, h in enumerate(table.headings)]
-        for cells in map(zip, table.rows, table.is_number):
-            rows.append(given | dict(zip(keys, cells)))
-    keys = list(dict.fromkeys(key for row in rows for key in row)) or keys
-    cells_of = [[row.get(key, ("", False)) for key in keys] for row in rows]
-    return Shown(
-        [heading for heading, _ in keys],
-        [[text for text, _ in row] for row in cells_of],
-        [[is_number for _, is_number in row] for row in cells_of],
-    )
-
-
-def _with_values(file: Path, values: dict[str, str]) -> pd.DataFrame:
-    """A saved table, with every cell as it is written, and the values before it."""
-    table = pd.read_csv(file, dtype=str, keep_default_na=False)
-    others = {"Unnamed: 0": "row"} | {name: f"{name} (in the table)" for name in values}
-    table = table.rename(columns=others)
-    for place, (name, text) in enumerate(values.items()):
-        table.insert(place, name, text if looks_numeric(text) else inert(text))
-    return table
+        table = pd.read_csv(run.folder / file, dtype=str, keep_default_na=False)
+        others = {name: f"{name} (in the table)" for name in run.values}
+        table = table.rename(columns={"Unnamed: 0": "row"} | others)
+        for place, (name, text) in enumerate(run.values.items()):
+            table.insert(place, name, text if looks_numeric(text) else inert(text))
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True).fillna("")

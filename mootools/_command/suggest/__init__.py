@@ -10,6 +10,7 @@ from ..._core.checks import count
 from ..._core.notices import counted, silence
 from ..._tables.columns import as_text
 from ..._tables.designs import columns_for
+from ..._tables.keeping import replacing
 from ..._tables.write import FORMATS, as_delimited, marks_of, write_table
 from ..._workbench.reading.read import Layout, read_runs, read_table
 from ..._workbench.suggesting.campaign import Round, next_round
@@ -17,7 +18,6 @@ from ..._workbench.suggesting.step import quietly
 from ..._workbench.suggesting.suggest import next_table
 from .. import flags
 from ..flags import MANY
-from ..output_files import replacing
 from . import rig
 from .run_report import percentages, report
 from .unentered import refuse_to_lose_results

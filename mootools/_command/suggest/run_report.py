@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,10 @@ import pandas as pd
 
 from ..._core.constraints import as_typed
 from ..._core.notices import counted
-from ..._tables.columns import as_text
 from ..._tables.designs import columns_for
 from ..._workbench.choosing.explore import Page, rendered
 from ..._workbench.reading.amounts import PERCENT, as_written
+from ..._workbench.reading.digits import to_digits
 from ..._workbench.suggesting.campaign import Campaign, Round
 from ..._workbench.suggesting.laboratory.effects import (
     FEWEST_TO_VALIDATE,
@@ -30,6 +31,8 @@ from ..._workbench.suggesting.stopping import POOR, fit_error
 
 NEGLIGIBLE = 0.02  # An effect below this share of the runs' range.
 PANEL = (2.7, 2.1)  # Inches.
+_cell = partial(to_digits, digits=7)
+_rough = partial(to_digits, digits=2)
 
 
 def report(
@@ -142,16 +145,6 @@ def _validation_in_words(validation: Validation) -> str:
         f"four to within {_rough(error)}, or {share:.1%} of its spread. {within} of "
         f"{len(measured)} bars reach the line."
     )
-
-
-def _rough(value: float) -> str:
-    return f"{float(f'{value:.2g}'):g}"
-
-
-def _cell(value: Any) -> str:
-    if pd.isna(value) is True:
-        return ""
-    return f"{value:.7g}" if isinstance(value, float) else as_text(value)
 
 
 def _svg(draw: Callable[[Any, Any], None], item: Any) -> str:

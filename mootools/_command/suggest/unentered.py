@@ -1,7 +1,5 @@
 """Noticing results that were typed into the suggestions, and not yet into the runs."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +10,6 @@ from ..._core.notices import silence
 from ..._tables.columns import as_numbers, places
 from ..._tables.designs import columns_for
 from ..._workbench.reading.read import Layout, read_runs
-from ..._workbench.reading.workbook import filled_sheets, is_workbook
 
 SAME_NUMBER = 1e-12  # A spreadsheet keeps 15 digits of what is pasted into it.
 
@@ -21,32 +18,18 @@ def refuse_to_lose_results(
     output: Path, source: Path, runs: pd.DataFrame, variables: list[str]
 ) -> None:
     """Refuse to replace results that the runs lack: they would be suggested again."""
-    if not output.is_file():
+    try:
+        with silence():
+            table = read_runs(output, Layout())
+    except ValueError:  # What cannot be read is moved aside like any other file.
         return
-    for table in _tables_in(output):
-        if not columns_for(table, variables):
-            continue
-        lost = _rows_not_among(table, runs, variables)
-        if len(lost):
-            raise ValueError(
-                f"{output} holds results that {source} lacks, first in "
-                f"{places(table, lost)[0]}. It was left as it is: copy them to "
-                f"{source}, or choose another --output."
-            )
-
-
-def _tables_in(file: Path) -> Iterator[pd.DataFrame]:
-    """Whatever can be read of the file. The rest is moved aside like any other."""
-    sheets: Sequence[str | None] = []
-    with suppress(ValueError):
-        sheets = filled_sheets(file) if is_workbook(file) else [None]
-    for sheet in sheets:
-        try:
-            with silence():
-                table = read_runs(file, Layout(sheet))
-        except ValueError:
-            continue
-        yield table
+    lost = _rows_not_among(table, runs, variables)
+    if len(lost) and columns_for(table, variables):
+        raise ValueError(
+            f"{output} holds results that {source} lacks, first in "
+            f"{places(table, lost)[0]}. It was left as it is: copy them to "
+            f"{source}, or choose another --output."
+        )
 
 
 def _rows_not_among(
@@ -69,10 +52,6 @@ def _rows_not_among(
 
 def _same_cells(first: pd.Series, second: pd.Series) -> Array:
     """Entry (i, j) says whether cell i of one column equals cell j of the other."""
-    same_text = first.map(str).to_numpy(object)[:, None] == second.map(str).to_numpy(
-        object
-    )
-    same_number = np.isclose(
-        as_numbers(first)[:, None], as_numbers(second), rtol=SAME_NUMBER, atol=0
-    )
-    return same_text | same_number
+    texts = [column.map(str).to_numpy(object) for column in (first, second)]
+    numbers = as_numbers(first)[:, None], as_numbers(second)
+    return np.equal.outer(*texts) | np.isclose(*numbers, rtol=SAME_NUMBER, atol=0)

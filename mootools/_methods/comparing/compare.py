@@ -20,7 +20,15 @@ from tqdm import tqdm
 from ..._calls.dispatch import BAR_DELAY
 from ..._calls.module_values import ModuleValues
 from ..._calls.workers import prepare
-from ..._core.checks import SIGN, Array, PerObjective, count, must_name, one_weight_row
+from ..._core.checks import (
+    SIGN,
+    Array,
+    PerObjective,
+    count,
+    must_be,
+    must_name,
+    one_weight_row,
+)
 from ..._core.constraints import entries
 from ..._core.notices import counted, notify
 from ..._core.problem import Problem, require_problem
@@ -187,11 +195,8 @@ def _check_methods(methods: Any) -> None:
     if not isinstance(methods, Mapping) or not methods:
         raise TypeError("methods must be a dict such as {'NSGA-II': mootools.nsga2}.")
     for name, method in methods.items():
-        if not callable(method):
-            raise TypeError(
-                f"The method {name!r} is a {type(method).__name__}, but must be a "
-                "function such as method(problem, *, max_calls, seed)."
-            )
+        example = "a function such as method(problem, *, max_calls, seed)"
+        must_be(f"The method {name!r}", method, Callable, example)
 
 
 def _seeds(seeds: Any) -> list[int]:

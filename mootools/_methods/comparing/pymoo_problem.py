@@ -77,11 +77,11 @@ class PymooProblem(pymoo.core.problem.Problem):
         self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any
     ) -> None:
         ev = self.evaluator
-        had_failed = ev.failures > 0
+        had_failed = ev.notices(["failures"])
         designs = ev(self.to_box(x))
         sound = ~designs.failed
         if not had_failed and not sound.all():
-            notify(ev.failure_note())
+            notify(*ev.notices(["failures"]))
         declared = self.problem.parsed_constraints
         g = np.full((len(x), len(declared.outputs)), FAILED)
         if sound.any():
@@ -98,6 +98,4 @@ class PymooProblem(pymoo.core.problem.Problem):
                 mating.repair = _ToDesigns()  # type: ignore[union-attr]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in vars(self).items() if name != "evaluator"
-        }
+        return {key: value for key, value in vars(self).items() if key != "evaluator"}

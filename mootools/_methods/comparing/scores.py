@@ -1,5 +1,6 @@
 """The truth, and the scores of a run against it."""
 
+from functools import partial
 from typing import Any
 
 import moocore
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array, must_name
-from ..._core.fronts import ranges
+from ..._core.fronts import has_exact_volume, hypervolume, ranges
 from ..._core.notices import counted, notify
 from ..._core.problem import Problem
 from ..._core.result import Result
@@ -16,10 +17,6 @@ from ..._tables.columns import as_numbers
 from .trial import Control, Trial, row_layout
 
 REFERENCE = 1.1  # The hypervolume's reference point, in the scaled objectives.
-# The exact hypervolume of n rows takes about n ** (m / 2) steps. Beyond this many, and
-# four objectives, it is estimated from so many directions.
-MOST_STEPS = 1e8
-DIRECTIONS = 20_000
 SCORES = ["hypervolume", "igd_plus", "error"]
 
 
@@ -82,8 +79,9 @@ class Truth:
         self.ideal = front[:, :m].min(axis=0)
         self.nadir = front[:, :m].max(axis=0)
         self.front = moocore.filter_dominated(self.scaled(front))
-        self.is_exact = m <= 4 or max(len(front), longest) ** (m / 2) <= MOST_STEPS
-        if not self.is_exact:
+        longest = max(len(front), longest)
+        self._hypervolume = partial(hypervolume, reference=REFERENCE, rows=longest)
+        if not has_exact_volume(longest, m):
             notify(
                 f"With {m} objectives and so many designs the exact hypervolume would "
                 "take too long, so it is approximate."
@@ -106,11 +104,6 @@ class Truth:
         ideal, nadir = rows.min(axis=0), rows.max(axis=0)
         imbalance = stress_imbalance(rows, ideal, nadir, self.weights)
         return rows[[imbalance.argmin()]]
-
-    def _hypervolume(self, scaled: Array) -> float:
-        if self.is_exact:
-            return moocore.hypervolume(scaled, ref=REFERENCE)
-        return moocore.hv_approx(scaled, ref=REFERENCE, nsamples=DIRECTIONS)
 
     def scores(self, trial: Trial, calls: int) -> list[float]:
         """The trial's SCORES after so many calls. NaN if it was lost by then."""

@@ -12,6 +12,7 @@ from ..._core.checks import (
     Array,
     as_names,
     between,
+    must_be,
     one_of,
     one_weight_row,
     per_objective,
@@ -152,11 +153,7 @@ def _method(method: str | None, reference: object, control: object) -> str:
 
 def _objectives(table: pd.DataFrame, weights: Mapping[str, float]) -> list[Any]:
     """The columns that the weights name."""
-    if not isinstance(table, pd.DataFrame):
-        raise TypeError(
-            "table must be a DataFrame, such as read_table gives, "
-            f"not a {type(table).__name__}."
-        )
+    must_be("table", table, pd.DataFrame, "a DataFrame, such as read_table gives")
     if not isinstance(weights, Mapping) or not weights:
         raise ValueError(
             f"weights is {weights!r}, "

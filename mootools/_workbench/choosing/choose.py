@@ -10,6 +10,7 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.notices import notify
 from ..._tables.columns import free_name, labels, time_kind, title
+from ..reading.digits import to_digits
 from .candidates import Candidates, candidates
 
 # A range below this share of its size is likelier noise than a trade-off.
@@ -113,9 +114,7 @@ def steep_trade(found: Candidates, pick: int) -> str:
         return ""
 
     def in_words(j: Any) -> str:
-        share = np.format_float_positional(
-            100 * abs(changes[rival, j]), 2, fractional=False, trim="-"
-        )
+        share = to_digits(100 * abs(changes[rival, j]), 2)
         way = "more" if changes[rival, j] * found.signs[j] > 0 else "less"
         return f"{share} % {way} {title(found.table, found.objectives[j])}"
 

@@ -9,13 +9,13 @@ from ..._core.checks import Array
 from ..._tables.columns import labels, time_kind, title
 from ..._tables.units import split_name
 from ..reading.amounts import PERCENT
+from ..reading.digits import to_digits
 from .candidates import Candidates
 from .choose import moved
 
 RIVALS = 2000  # In a long table, a pick is first tried on this many runners-up.
 STEPS = 100  # From a weight of 0 to 1, since weights are shown to two decimals.
 DIGITS = 4  # Of a difference.
-SHORT = (1e-4, 1e9)  # Between these, a number is easier to read without an exponent.
 
 
 def explain(found: Candidates, order: Array) -> str:
@@ -60,9 +60,7 @@ def _difference(found: Candidates, column: Any, change: float) -> str:
 
 
 def _rounded(size: float) -> str:
-    text = f"{size:.{DIGITS}g}"
-    if SHORT[0] <= size < SHORT[1]:
-        text = np.format_float_positional(size, DIGITS, fractional=False, trim="-")
+    text = to_digits(size, DIGITS)
     return text if np.isclose(float(text), size, rtol=1e-9, atol=0) else f"about {text}"
 
 

@@ -13,9 +13,8 @@ import pandas as pd
 
 from ..._core.checks import PerObjective, one_weight_row
 from ..._core.result import Result
-from ..._tables.write import drafted
 from .candidates import Candidates, candidates, with_directions
-from .page_data import Source, page_data
+from .page_data import page_data
 
 FRAME = (
     'title="Which design?" sandbox="allow-scripts allow-downloads" '
@@ -30,8 +29,9 @@ class Page:
     html: str
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        with drafted(Path(path).expanduser()) as draft:
-            draft.write_text(self.html, encoding="utf-8")
+        file = Path(path).expanduser()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(self.html.encode())
 
     def _repr_html_(self) -> str:
         return f'<div><iframe {FRAME} srcdoc="{escape(self.html)}"></iframe></div>'
@@ -77,8 +77,8 @@ def explore(
     return page(candidates(table, named, **options))
 
 
-def page(found: Candidates, source: Source | None = None) -> Page:
-    """The page for these candidates. `source` is the file that they were read from."""
+def page(found: Candidates, source: dict[str, Any] | None = None) -> Page:
+    """The page for these candidates. `source` has the "file" and its "layout"."""
     data = json.dumps(page_data(found, source), separators=(",", ":"), allow_nan=False)
     mark = hashlib.sha256(data.encode()).hexdigest()
     # With no < in it, no label can end the script or start a comment.

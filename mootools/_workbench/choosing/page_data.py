@@ -1,7 +1,7 @@
 """What the page is told of a table, as plain values for JSON."""
 
 from math import isfinite
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,14 +25,7 @@ MOST_ROWS = 5000  # A browser ranks and draws so many without a pause.
 BEST_ROWS = 1000  # Of a longer front it holds the best, and a sample of the rest.
 
 
-class Source(NamedTuple):
-    """The file that a table was read from, and the arguments of `read_table`."""
-
-    file: str
-    layout: dict[str, Any]
-
-
-def page_data(found: Candidates, source: Source | None) -> dict[str, Any]:
+def page_data(found: Candidates, source: dict[str, Any] | None) -> dict[str, Any]:
     table = found.table
     rows, note = _rows_held(found)
     on_front = np.isin(rows, found.rows)
@@ -59,7 +52,7 @@ def page_data(found: Candidates, source: Source | None) -> dict[str, Any]:
         "group": found.group and [columns.index(column) for column in found.group],
         "skipped": len(found.invalid),
         "decimal": table.attrs.get("decimal", "."),
-        "source": source and source._asdict(),
+        "source": source,
         "rankName": free_name(table, "rank"),
         "scoreName": free_name(table, "score"),
     }

@@ -40,12 +40,6 @@ def _even_points(count: int, m: int) -> Array:
     return np.arange(1, count + 1)[:, None] * np.sqrt(_primes(m)) % 1
 
 
-def even_weights(count: int, m: int) -> Array:
-    """Rows of m weights that sum to 1, spread as a flat Dirichlet distribution is."""
-    sizes = -np.log(_even_points(count, m))
-    return sizes / sizes.sum(axis=1, keepdims=True)
-
-
 def _primes(count: int) -> list[int]:
     found: list[int] = []
     number = 2
@@ -62,7 +56,9 @@ def particles(m: int) -> tuple[Array, Array]:
     number = np.arange(PARTICLES)
     p = NORMS[number % len(NORMS)]
     evenness = EVENNESS[number // len(NORMS) % len(EVENNESS)]
-    powers = even_weights(PARTICLES, m) ** (evenness * p)[:, None]
+    # These weights are spread as a flat Dirichlet distribution is.
+    sizes = -np.log(_even_points(PARTICLES, m))
+    powers = (sizes / sizes.sum(axis=1, keepdims=True)) ** (evenness * p)[:, None]
     shares = powers / powers.sum(axis=1, keepdims=True)
     bends = _even_points(PARTICLES, 2 * m)[:, m:]
     return p, np.hstack([shares * (1 - bends), shares * bends])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._core.checks import Array
+from ..._core.checks import Array, must_be
 from ..._core.constraints import as_typed, sides, without_round_off_at
 from ..._core.notices import first_few, notify
 from ..._tables.columns import as_numbers, column_named, places
@@ -27,11 +27,7 @@ def usable_rows(
 
     Rows are given by their positions.
     """
-    if not isinstance(constraints, Mapping):
-        raise TypeError(
-            f"constraints is {constraints!r}, "
-            "but must be a dict such as {'stress': (None, 300)}."
-        )
+    must_be("constraints", constraints, Mapping, "a dict such as {'sag': (None, 3)}")
     texts = {name: text for name, text in constraints.items() if isinstance(text, str)}
     limits = [
         (column_named(table, name), relation, limit)

@@ -21,7 +21,7 @@ def shown(column: pd.Series) -> list[str]:
     cells = column.tolist()
     floats = np.array([cell for cell in cells if isinstance(cell, float)])
     digits = _digits(np.unique(floats[np.isfinite(floats)]))
-    return [_text(cell, digits) for cell in cells]
+    return [to_digits(cell, digits) for cell in cells]
 
 
 def _digits(levels: Array) -> int:
@@ -36,7 +36,8 @@ def _digits(levels: Array) -> int:
     return int(np.clip(needed, FEWEST, MOST))
 
 
-def _text(cell: Any, digits: int) -> str:
+def to_digits(cell: Any, digits: int) -> str:
+    """A cell as text; a float with so many significant digits at most."""
     if pd.isna(cell) is True:
         return ""
     if not isinstance(cell, float):

@@ -117,9 +117,10 @@ def _cells(file: Path, layout: Layout) -> Cells:
     if not file.is_file():
         raise FileNotFoundError(f"There is no file {file}.")
     check_size(file.name, file.stat().st_size)
-    if is_workbook(file):
-        return from_workbook(file.name, file.read_bytes(), sheet, header)
-    text = decode(file.read_bytes(), file.name, encoding)
+    content = file.read_bytes()
+    if is_workbook(content):
+        return from_workbook(file.name, content, sheet, header)
+    text = decode(content, file.name, encoding)
     return from_text(file.name, text, header, decimal, delimiter)
 
 

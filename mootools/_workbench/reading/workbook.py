@@ -4,7 +4,6 @@ import datetime
 import io
 import re
 import zipfile
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,15 +37,8 @@ class _Sheet(NamedTuple):
         return sum(map(looks_numeric, below)) > 1  # A cover page may have a date.
 
 
-def is_workbook(file: Path) -> bool:
-    with file.open("rb") as opened:
-        return opened.read(len(ZIP)) in (ZIP, OLD_EXCEL)
-
-
-def filled_sheets(file: Path) -> list[str]:
-    """The names of the visible sheets that hold anything."""
-    sheets = _sheets(file.name, file.read_bytes(), None)
-    return [name for name, cells in sheets.items() if cells]
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((ZIP, OLD_EXCEL))
 
 
 def from_workbook(

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from ..._core.checks import SIGN, Array
 from ..._core.constraints import EQUALITY_TOLERANCE
-from ..._core.fronts import extent, ranges
+from ..._core.fronts import extent, hypervolume, ranges
 from .domain import has_new_choice
 from .fit_summary import FitSummary
 from .gaussian_process.predictor import Mixture
@@ -21,7 +21,6 @@ from .improvement import (
     Target,
     chances_of,
     draw_scores,
-    hypervolume,
     hypervolume_improvement,
     improvement,
 )

@@ -7,7 +7,6 @@ unequal `chances`, which sum to 1.
 
 from typing import NamedTuple
 
-import moocore
 import numpy as np
 from numpy.random import Generator
 
@@ -20,7 +19,6 @@ DRAWS = 12 * SAMPLES  # Of each output at each design.
 # deviations. Weights make up for it: this is defensive importance sampling (Hesterberg
 # 1995).
 WIDENING = 2
-EXACT_VOLUME_UP_TO = 6  # With more objectives it is estimated.
 MOST_BOXES = 1000  # With many objectives they multiply, and a sample stands for all.
 # The weight of the mean in an achievement function, which breaks ties of the largest.
 AUGMENTATION = 0.01
@@ -88,12 +86,6 @@ class Boxes(NamedTuple):
             chances = np.minimum(sizes[kept] / priorities[order[MOST_BOXES]], 1)
             counts = self.counts[kept] / chances
         return Boxes(self.lower[kept], self.upper[kept], counts)
-
-
-def hypervolume(f: Array, reference: Array | float) -> float:
-    if f.shape[1] <= EXACT_VOLUME_UP_TO:
-        return float(moocore.hypervolume(f, ref=reference))
-    return float(moocore.hv_approx(f, ref=reference))
 
 
 def hypervolume_improvement(draws: Array, chances: Array, boxes: Boxes) -> Array:

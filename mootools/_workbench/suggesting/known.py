@@ -10,7 +10,7 @@ from ..._calls.checking import repeat_scatter
 from ..._calls.evaluator import Evaluator
 from ..._calls.gate import Verdict
 from ..._calls.records import Record, from_table, output_columns
-from ..._core.checks import Array, count
+from ..._core.checks import Array, count, must_be
 from ..._core.constraints import without_round_off_at
 from ..._core.result import Result
 from ..._core.space import Space
@@ -37,15 +37,10 @@ class Runs(NamedTuple):
 
 
 def as_table(known: Known) -> pd.DataFrame:
+    must_be("known", known, Known, "a table or a Result")
     if isinstance(known, Result):
         return known.info.get("evaluated", known.table)
-    if known is None:
-        return pd.DataFrame()
-    if not isinstance(known, pd.DataFrame):
-        raise TypeError(
-            f"known must be a table or a Result, but is a {type(known).__name__}."
-        )
-    return known
+    return pd.DataFrame() if known is None else known
 
 
 def known_runs(

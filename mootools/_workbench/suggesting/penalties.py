@@ -52,8 +52,7 @@ def without_penalties(
         f"They were taken for a mark of failure, in {counted(len(hit), 'run')}.",
     )
     designs = designs.copy()
-    designs.f[hit] = np.inf
-    designs.violation[hit] = np.inf
+    designs.fail(hit)
     return designs
 
 

@@ -10,11 +10,10 @@ import pandas as pd
 from ..._calls.evaluator import Evaluator
 from ..._core.checks import SIGN, Array, one_weight_row
 from ..._core.designs import Designs
-from ..._core.fronts import extent, ranges
+from ..._core.fronts import extent, hypervolume, ranges
 from ..._core.result import Certificate, InfeasibleError, Result
 from ..._core.stress import stresses
 from .fit_summary import FitSummary
-from .improvement import hypervolume
 from .penalties import without_penalties
 from .step import Planner, quietly
 from .stopping import Verdict, fit_errors, verdict

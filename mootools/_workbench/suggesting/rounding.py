@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.checks import Array, must_name
+from ..._core.checks import Array, must_be, must_name
 from ..._core.space import Space
 
 DIGITS = 4  # A person sets a variable to this many digits,
@@ -24,13 +24,8 @@ class Grid(NamedTuple):
     @classmethod
     def of(cls, space: Space, resolution: Mapping[str, float] | None) -> "Grid":
         """The grid with these steps, which begins at the lower bounds."""
-        if resolution is None:
-            resolution = {}
-        if not isinstance(resolution, Mapping):
-            raise TypeError(
-                f"resolution is {resolution!r}, but must be a dict such as "
-                "{'heat': 5}."
-            )
+        resolution = resolution or {}
+        must_be("resolution", resolution, Mapping, "a dict such as {'heat': 5}")
         must_name("resolution", resolution, space.slots, "the variables are")
         steps = np.zeros(len(space.names))
         for name, step in resolution.items():

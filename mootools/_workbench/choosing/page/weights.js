@@ -1,4 +1,5 @@
-// Finding weights that pick a given design. This repeats weights_for.py, for every method.
+// Finding weights that pick a given design. It begins as weights_for.py does, and then
+// searches on, since equal stresses suit only the default method.
 
 const HALVINGS = 30;
 const MOST_STRESS = 400;

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...._calls.evaluator import Evaluator
-from ...._core.checks import Array
+from ...._core.checks import Array, must_be
 from ...._core.notices import counted
 from ...._core.space import Space
 from ...._tables.columns import places
@@ -22,8 +22,7 @@ def candidate_points(
 
     The table's choices are those of `space`. Messages call it `source`.
     """
-    if not isinstance(table, pd.DataFrame):
-        raise TypeError(f"{source} must be a table, but is a {type(table).__name__}.")
+    must_be(source, table, pd.DataFrame, "a table")
     columns = columns_for(table, space.names)
     for name in space.names:
         if name not in columns:
