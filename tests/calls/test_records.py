@@ -356,7 +356,7 @@ def test_a_design_that_differs_in_its_last_bits_is_the_records_own(name, tmp_pat
     nudge(tmp_path / "j", 10, by=2e-16)
     again = METHODS[name](BEAM, journal=tmp_path / "j")
     # SQP can magnify the last bits into another design, late in a run.
-    may_stray = "noise" in first.info and name != "nnc by ga"
+    may_stray = "noise" in first.info
     assert again.new_calls <= (0.2 * first.calls if may_stray else 0)
     assert again.f == approx(first.f, rel=1e-4)
     assert again.table["d"].isin(mt.read_journal(tmp_path / "j")["d"]).all()

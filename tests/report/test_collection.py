@@ -94,7 +94,10 @@ def test_a_notebook_is_executed_at_its_defaults_clean_and_listed(name):
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_has_its_record_and_no_seed_that_a_reader_cannot_set(name):
-    defaults = {key: one.default for key, one in parameters_in(NOTEBOOKS[name]).items()}
+    defaults = {
+        key: one.default
+        for key, one in parameters_in(NOTEBOOKS[name].read_bytes()).items()
+    }
     assert read_record(ROOT)[name]["parameters"] == defaults
     code = [cell for cell in cells(NOTEBOOKS[name]) if cell["cell_type"] == "code"]
     hashes = [hash_of_cell("".join(cell["source"])) for cell in code]
