@@ -1,16 +1,14 @@
 """Getting an outcome for each design, from a record or the model, within the cap."""
 
-import os
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from .._core.checks import Array, count
-from .._core.notices import SILENT, Notices
+from .._core.notices import Notices, progress_bar
 from .._core.problem import Problem
 from .calling import Outcome
 from .gate import CHECKED_SHARE, Gate, Verdict
@@ -21,8 +19,6 @@ from .replay import Replay
 from .workers import Workers
 
 RETRY = "retry"  # The mark of a line that shows an earlier failure to have passed.
-BAR_DELAY = 2  # Seconds. A shorter run needs no progress bar.
-BAR_INTERVAL = 0.5  # Seconds between redraws, so that a fast model is not slowed.
 
 # Takes the numbers of some rows of x, and the outcome of the call that held them.
 Receiver = Callable[[Array, Outcome], None]
@@ -45,14 +41,13 @@ class Dispatcher:
         max_calls: int | None,
         total: int | None,
         run: str,
-        notices: Notices,
     ) -> None:
         self.problem = problem
-        self.used = used
+        self.needed = used  # The outputs that the model must give.
         self.max_calls = np.inf if max_calls is None else count("max_calls", max_calls)
-        self.cap = self.max_calls  # It is lower for a while in `capped`.
+        self.cap = self.max_calls  # It is lower for a while in `aside`.
         self.run = run
-        self.notices = notices
+        self._notices = Notices()
         self.gate = Gate(problem, used)
         self.workers = Workers(problem, executor)
         self.calls = 0
@@ -64,32 +59,13 @@ class Dispatcher:
         self._journal: Journal | None = None
         self._journalled: list[Record] = []
         self._following = True  # Whether the run has so far kept to the journal.
-        self._bar = tqdm(
-            total=int(min(total, self.cap)) if total else None,
-            unit=" calls",
-            delay=BAR_DELAY,
-            mininterval=BAR_INTERVAL,
-            leave=False,
-            disable=os.environ.get("MOOTOOLS_PROGRESS") == "0" or SILENT.get(),
-        )
+        self._bar = progress_bar(int(min(total, self.cap)) if total else None, "calls")
 
     def close(self) -> None:
         self._bar.close()
         self.workers.close()
         if self._journal:
             self._journal.close()
-
-    @contextmanager
-    def capped(self, calls: int) -> Iterator[None]:
-        """Within this block, allow only so many more calls."""
-        cap = self.cap
-        spent = self.spent
-        self.cap = min(cap, self.calls + calls)
-        try:
-            yield
-        finally:
-            self.spent = spent or (self.spent and self.cap == cap)
-            self.cap = cap
 
     # Earlier calls
 
@@ -113,42 +89,28 @@ class Dispatcher:
         """
         if self._path is None or self._journal is not None:
             return self._journalled
-        self._journal = Journal(self._path, self.problem, self.used)
+        self._journal = Journal(self._path, self.problem, self.needed)
         verdict = self.gate.admit(self._journal.read(), self._new_call)
         # Anything else would mix two models that nothing could tell apart later.
-        has_success = any(record.is_sound(self.used) for record in verdict.passed)
+        has_success = any(record.is_sound(self.needed) for record in verdict.passed)
         if verdict.mismatch and not has_success and not self.problem.has_users_version:
             raise self._journal.refusal(verdict.mismatch)
         self._journal.begin(self.run)
-        self.notices.add("journal", verdict.notice("the journal", "cannot be used"))
-        records = without_past_failures(verdict.passed, self.used)
+        self._notices.add("journal", verdict.notice("the journal", "cannot be used"))
+        records = without_past_failures(verdict.passed, self.needed)
         self._journalled = self._after_a_retry(self._journal, records)
         self._replay.add_journal(self._journalled)
         return self._journalled
 
     def _after_a_retry(self, journal: Journal, records: list[Record]) -> list[Record]:
         """The records, without their failures if one of those now works."""
-        failure = failure_to_retry(records, self.used)
+        failure = failure_to_retry(records, self.needed)
         outcome = None if failure is None else self._new_call(failure.x[None])
-        if failure is None or outcome is None or outcome.fault(0, self.used):
+        if failure is None or outcome is None or outcome.fault(0, self.needed):
             return records
         journal.record(failure.x[None], outcome, run=RETRY)
         cured = Record(failure.x, outcome, self.problem.version, failure.place, RETRY)
-        return without_past_failures([*records, cured], self.used)
-
-    def confirm(self, x: Array, f: Array) -> bool:
-        """See `Gate.confirm`."""
-        call = self._new_call if self._journalled else self.extra_call
-        return self.gate.confirm(x, f, self.saved, call)
-
-    def forget_records(self) -> None:
-        self._replay = Replay(self.problem, self.used)
-        self.gate.unvouched.clear()
-
-    def as_recorded(self, points: Array) -> Array:
-        """These points, but a record's own where only the last bits differ."""
-        self.journalled()
-        return self._replay.as_recorded(points) if self._replay else points
+        return without_past_failures([*records, cured], self.needed)
 
     def _new_call(self, x: Array) -> Outcome | None:
         """Run one design, whatever the records say; or None if no call is left."""
@@ -169,7 +131,7 @@ class Dispatcher:
         self._following = False
         replayed, left = self._replay.left_behind()
         if left:
-            self.notices.add(
+            self._notices.add(
                 "astray",
                 f"After {replayed:,} calls this run left the path that the journal "
                 f"records, whose other {left:,} calls it may not use. The method, its "

@@ -13,24 +13,24 @@ from .._core.checks import Array, count
 from .._core.constraints import Constraints, by_entry, entries
 from .._core.designs import Designs
 from .._core.fronts import in_order, nondominated
-from .._core.notices import SILENT, UNWRITTEN, Notices
+from .._core.notices import SILENT, UNWRITTEN
 from .._core.problem import Problem, require_problem
 from .._core.result import InfeasibleError, Result, with_outputs
 from .calling import Outcome
 from .dispatch import Dispatcher
 from .failures import Judge
 from .formulas import Formulas
-from .gate import Verdict
 from .journal import JournalPath
 from .outages import LONG_STREAK, stop_if_down
 from .records import Record
+from .replay import Replay
 
 MARK_BYTES = 4  # Enough that no two runs on one journal share a mark.
 CACHE_NUMBERS = 10_000_000  # A fuller cache is emptied, to keep it within about 200 MB.
 ROW_OVERHEAD = 25  # What Python needs for each row, counted in numbers.
 
 
-class Evaluator:
+class Evaluator(Dispatcher):
     """Evaluates batches of designs for one run of one method. Use it in a `with` block.
 
     Beyond `max_calls` a design comes back as failed, at no cost, and the evaluator is
@@ -70,7 +70,7 @@ class Evaluator:
         formulas: Formulas | None = None,
         elsewhere: bool = False,
     ) -> None:
-        self.problem = require_problem(problem, needs_model=not elsewhere)
+        require_problem(problem, needs_model=not elsewhere)
         self.formulas = formulas
         self.space = problem.space
         self.limits = dict(problem.constraints)
@@ -100,13 +100,10 @@ class Evaluator:
                     "run. Make it the problem's model, and call the method itself."
                 )
         self.measured = list(used)
-        self.run = run or secrets.token_hex(MARK_BYTES)
+        run = run or secrets.token_hex(MARK_BYTES)
+        super().__init__(problem, used, executor, journal, max_calls, total, run)
         self._judge = Judge(self.space, used)
-        self._notices = Notices()
         self._is_in_doubt = False
-        self._dispatcher = Dispatcher(
-            problem, used, executor, journal, max_calls, total, self.run, self._notices
-        )
         self._tell_of_ignored_logs()
 
         self._caches = cache or self.space.discrete
@@ -119,24 +116,12 @@ class Evaluator:
     def __exit__(
         self, kind: object, error: BaseException | None, trace: object
     ) -> None:
-        self._dispatcher.close()
+        self.close()
         if isinstance(error, InfeasibleError):
             error.calls = self.calls
         if error is None:
             self._tell_of_calls()
             self._notices.log()
-
-    @property
-    def calls(self) -> int:
-        return self._dispatcher.calls
-
-    @property
-    def spent(self) -> bool:
-        return self._dispatcher.spent
-
-    @property
-    def cap(self) -> float:
-        return self._dispatcher.cap
 
     @property
     def has_worked(self) -> bool:
@@ -162,19 +147,23 @@ class Evaluator:
 
         It is `spent` when those are.
         """
-        caches = self._caches
+        caches, cap, spent = self._caches, self.cap, self.spent
         self._caches = True
+        self.cap = min(cap, self.calls + calls)
         try:
-            with self._dispatcher.capped(calls):
-                yield
+            yield
         finally:
-            self._caches = caches
+            self.spent = spent or (self.spent and self.cap == cap)
+            self._caches, self.cap = caches, cap
 
     # Evaluating
 
     def __call__(self, points: Array) -> Designs:
         """The designs nearest these points of the box, with the model's outputs."""
-        points = self._dispatcher.as_recorded(self.space.snap(points))
+        points = self.space.snap(points)
+        self.journalled()
+        if self._replay:
+            points = self._replay.as_recorded(points)
         if not self._caches or not len(points):
             return self._evaluate(points)
         keys = [point.tobytes() for point in points]
@@ -204,22 +193,13 @@ class Evaluator:
             if self.spent:
                 raise self._judge.broken()
 
-    def admit(self, records: list[Record]) -> Verdict:
-        """The gate's verdict on designs that the user gave. A check is a call."""
-        return self._dispatcher.admit(records)
-
-    def journalled(self) -> list[Record]:
-        """The journal's records that have passed the gate."""
-        return self._dispatcher.journalled()
-
     def confirm(self, designs: Designs) -> str:
         """Check the answers that rest on records, which may cost calls, and may raise.
 
         It returns why they cannot be certified, or "".
         """
-        if not self._dispatcher.gate.unvouched:
-            return ""
-        if self._dispatcher.confirm(self.space.to_x(designs.x), designs.f):
+        call = self._new_call if self._journalled else self.extra_call
+        if self.gate.confirm(self.space.to_x(designs.x), designs.f, self.saved, call):
             return ""
         doubt = "its outputs are from an earlier call, and no call was left to check it"
         self.notice("unchecked", f"The answer may be wrong, since {doubt}.")
@@ -227,14 +207,15 @@ class Evaluator:
 
     def without_records(self, designs: Designs) -> Designs:
         """Forget the unvouched records, and give the designs that are none of them."""
-        is_old = self._dispatcher.gate.is_unvouched(self.space.to_x(designs.x))
-        self._dispatcher.forget_records()
+        is_old = self.gate.is_unvouched(self.space.to_x(designs.x))
+        self._replay = Replay(self.problem, self.needed)
+        self.gate.unvouched.clear()
         self._cache.clear()
         return designs[~is_old]
 
     def accept(self, records: list[Record]) -> Designs:
         """The designs of records that have passed the gate, at no cost in calls."""
-        sound = np.array([r.is_sound(self._judge.used) for r in records], dtype=bool)
+        sound = np.array([r.is_sound(self.needed) for r in records], dtype=bool)
         if sound.any():
             self._judge.expect(records[sound.argmax()].outcome.names)
         outputs = np.full((len(records), len(self._judge.columns)), np.nan)
@@ -245,7 +226,7 @@ class Evaluator:
         x = x.reshape(-1, len(self.space.names))
         designs = self._assemble(self.space.to_box(x), outputs)
         designs.fail(~sound)
-        self._dispatcher.saved += len(records)
+        self.saved += len(records)
         self.remember(designs)
         return designs
 
@@ -258,10 +239,10 @@ class Evaluator:
             if len(sound_rows):
                 successes.append((sound_rows, values))
 
-        paid = self._dispatcher.new_calls
-        self._dispatcher.dispatch(x, receive)
-        if self._judge.streak >= LONG_STREAK and self._dispatcher.new_calls > paid:
-            stop_if_down(self._judge, self._dispatcher.extra_call)
+        paid = self.new_calls
+        self.dispatch(x, receive)
+        if self._judge.streak >= LONG_STREAK and self.new_calls > paid:
+            stop_if_down(self._judge, self.extra_call)
         if len(successes) == 1 and len(successes[0][0]) == len(x):
             return self._assemble(points, successes[0][1])  # One call did it all.
 
@@ -361,7 +342,7 @@ class Evaluator:
         if self.spent:
             self.notice(
                 "cap",
-                f"The run stopped at max_calls={self._dispatcher.max_calls}, "
+                f"The run stopped at max_calls={self.max_calls}, "
                 "with the best that it had.",
             )
 
@@ -413,9 +394,8 @@ class Evaluator:
         """The variables and outputs of these designs, by name."""
         x = self.space.to_x(designs.x)
         outputs = dict(zip(self.columns, designs.outputs.T))
-        gate = self._dispatcher.gate
-        if stale := sorted(gate.checker.stale & outputs.keys()):
-            is_old = gate.is_unvouched(x)
+        if stale := sorted(self.gate.checker.stale & outputs.keys()):
+            is_old = self.gate.is_unvouched(x)
             outputs |= {name: np.where(is_old, np.nan, outputs[name]) for name in stale}
             self.notice(
                 "stale",
@@ -449,7 +429,7 @@ class Evaluator:
             f=designs.f * self.problem.signs,
             table=self.table(designs),
             calls=self.calls,
-            new_calls=self._dispatcher.new_calls,
+            new_calls=self.new_calls,
             failures=self._judge.failures,
             first_error=self._judge.first_error,
             notices=self.notices(),

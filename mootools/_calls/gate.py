@@ -103,7 +103,7 @@ class Gate:
 
         Stale ones raise an error. It is False if no call was left for the first.
         """
-        rows = np.flatnonzero(self.is_unvouched(x))
+        rows = np.flatnonzero(self.is_unvouched(x) if self.unvouched else [])
         if not len(rows):
             return True
         ends = rows[f[rows].argmin(axis=0)]

@@ -60,7 +60,7 @@ def as_x(space: Space, given: Any) -> Array:
     """The designs as rows of `x`, by name if they have names, and else by position."""
     table = _table_by_name(space, given)
     if table is not None:
-        return designs_in(table, space, columns_for(table, space.names))
+        return designs_in("x", table, space, columns_for(table, space.names))
     try:
         if isinstance(given, Result):
             given = given.x

@@ -13,7 +13,7 @@ from .._core.problem import BUILT_IN
 from .._core.result import Result
 from .._core.space import Space
 from .._tables.columns import as_numbers, column_named, folded, places
-from .._tables.designs import columns_for, designs_in, no_column
+from .._tables.designs import columns_for, designs_in
 from .._tables.numbers import looks_numeric
 from .calling import Outcome
 
@@ -75,10 +75,7 @@ def from_table(
     """A record for each row of a table, whose `origin` may be a result."""
     used = entries(used, table.columns)
     columns = columns_for(table, [*space.names, *used])
-    for name in space.names:
-        if name not in columns:
-            raise no_column(what, name, table)
-    x = designs_in(table, space, columns)
+    x = designs_in(what, table, space, columns)
 
     for column in columns.values():
         column_named(table, column)  # This refuses two columns of one name.

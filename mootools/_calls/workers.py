@@ -2,7 +2,6 @@
 
 import os
 import pickle
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import (
     BrokenExecutor,
@@ -37,22 +36,13 @@ def call_elsewhere(problem: Problem, settings: ModuleValues, x: Array) -> Outcom
     return call(problem, x)
 
 
-class Relay(ABC):
-    """A model that only passes calls on. It is the model of the problem `outer`."""
-
-    outer: Problem
-
-    @abstractmethod
-    def outcome(self, x: Array) -> Outcome:
-        """What `call` gives for `outer`, without the way through arguments and back."""
-
-
 class Workers:
     """Runs the model on batches of designs, of which `width` can run at once."""
 
     def __init__(self, problem: Problem, executor: Any) -> None:
         self._task: Callable[[Array], Outcome] = partial(call, problem)
-        if isinstance(problem.model, Relay) and problem is problem.model.outer:
+        # The meter of `compare` gives outcomes without the way through arguments.
+        if getattr(problem.model, "outer", None) is problem:
             self._task = problem.model.outcome
         leaves_process = not (
             executor is None or isinstance(executor, ThreadPoolExecutor)

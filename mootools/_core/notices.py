@@ -1,10 +1,15 @@
 """Telling the user something that is no error."""
 
 import logging
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from tqdm import tqdm
+
+BAR_DELAY = 2  # Seconds. A shorter run needs no progress bar.
+BAR_INTERVAL = 0.5  # Seconds between redraws, so that a fast model is not slowed.
 SILENT = ContextVar("silent", default=False)
 # The journals that runs within a run were given, and did not write.
 UNWRITTEN: ContextVar[list[object]] = ContextVar("unwritten")
@@ -29,6 +34,17 @@ def silence() -> Iterator[list[object]]:
     finally:
         UNWRITTEN.reset(unwritten)
         SILENT.reset(silent)
+
+
+def progress_bar(total: int | None, unit: str) -> tqdm:
+    return tqdm(
+        total=total,
+        unit=f" {unit}",
+        delay=BAR_DELAY,
+        mininterval=BAR_INTERVAL,
+        leave=False,
+        disable=os.environ.get("MOOTOOLS_PROGRESS") == "0" or SILENT.get(),
+    )
 
 
 class Notices:

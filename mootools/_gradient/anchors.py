@@ -174,7 +174,7 @@ def confirm(land: Landscape, ends: Ends) -> Ends:
     """
     if not land.smooth.all():
         land.distrust("some variables are whole numbers or choices")
-    if not land.is_measured:
+    if not land.readings:
         land.estimate_noise_afresh(land.between(ends.anchors))
     land.look_for_steps(ends.anchors[land.control(ends.anchors).argmin()])
     anchors = minima = _lowest(land, ends.anchors)
@@ -212,9 +212,8 @@ def _lowest(land: Landscape, anchors: Designs) -> Designs:
     owns = [own_objective(land, i) for i in range(land.m)]
     if land.window.is_narrow.any():  # So small a front may be a piece of a larger one.
         u = land.unit(anchors)
-        for own, anchor, beyond in zip(
-            owns, anchors, u + BEYOND * (u - u.mean(axis=0))
-        ):
+        starts = u + BEYOND * (u - u.mean(axis=0))
+        for own, anchor, beyond in zip(owns, anchors, starts):
             end = solve(land, roughly(own), land.at(beyond), REPAIR_ITERATIONS)
             merits = land.merit(own, anchor + end)
             land.has_barriers |= bool(agreement(land) < np.ptp(merits) < np.inf)

@@ -107,6 +107,11 @@ class Box:
         control = self.control(designs)[:, None]
         return np.concatenate([designs.f, control, self.ev.g(designs)], axis=1)
 
+    def breach(self, designs: Designs) -> Array:
+        """Each constraint's g, or an equality's |g|."""
+        g = self.ev.g(designs)
+        return np.where(self.equal, np.abs(g), g)
+
     def outputs(self, terms: Array) -> Array:
         """The sizes of the outputs behind these terms, which are what is rounded."""
         constraints = self.ev.constraints

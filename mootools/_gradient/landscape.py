@@ -8,7 +8,7 @@ from .._core.designs import Designs
 from .._core.fronts import nondominated
 from . import finite_differences
 from .box import Box, Control, screened
-from .noise import Noise, Reading, measure
+from .noise import Reading, interpolated, measure
 from .subproblem import ACCURACY, Subproblem
 
 EQUALITY = 1e-8  # How closely an exact model meets an equality, over the term's size.
@@ -83,7 +83,9 @@ class Landscape(Box):
         self.is_widened = False
         terms = self.terms(self.sample)
         self.has_steps = np.zeros(terms.shape[1], dtype=bool)
-        self._noise = Noise.none(terms.shape[1])
+        self.readings: list[Reading] = []
+        self._sigma = np.zeros(terms.shape[1])
+        self._is_flat = np.zeros(terms.shape[1], dtype=bool)
         self._jacobians: dict[bytes, Array] = {}
 
         # The worst designs may lie many decades above the others, so we go by those
@@ -113,9 +115,7 @@ class Landscape(Box):
 
     def excess(self, designs: Designs) -> Array:
         """By how much each design breaks each constraint, as a share of its size."""
-        g = self.ev.g(designs)
-        g = np.where(self.equal, np.abs(g), g)
-        return np.maximum(g - self.allowed, 0) / self.sizes
+        return np.maximum(self.breach(designs) - self.allowed, 0) / self.sizes
 
     def feasible(self, designs: Designs) -> Array:
         """For each design, whether it is feasible."""
@@ -214,21 +214,17 @@ class Landscape(Box):
     def sigma(self) -> Array:
         """The standard deviation of each term's noise."""
         most = np.where(self.has_steps, COARSEST_STEPS * self.term_sizes, np.inf)
-        return np.minimum(self._noise.sigma, most)
+        return np.minimum(self._sigma, most)
 
     @property
     def noise_level(self) -> float:
         """The largest sigma of any term as a share of its size; 0 if exact."""
-        if not self._noise.is_present:
+        if not self._sigma.any():
             return 0.0
         shares = self.sigma / self.term_sizes
         if self.has_steps[self.m]:  # No gradient could follow those of the control.
             shares[self.m] = 0
         return float(shares.max())
-
-    @property
-    def is_measured(self) -> bool:
-        return bool(self._noise.readings)
 
     def seems_exact(self, design: Designs) -> bool:
         """Whether two tiny steps from this design move every term evenly.
@@ -253,19 +249,23 @@ class Landscape(Box):
         sizes = self.term_sizes
         sizes[self.m] = min(sizes[self.m], abs(self.control(design)[0]) or np.inf)
         is_fine = (self.sigma > 0) & (self.sigma < STEPS * sizes)
-        self.has_steps |= self._noise.is_flat & ~is_fine
+        self.has_steps |= self._is_flat & ~is_fine
         if self.has_steps[: self.m + 1].any():
             self.distrust("some outputs move in steps")
 
     def sigma_at(self, design: Designs) -> Array:
         """The standard deviation of the noise in F at this design."""
-        sigma = self._noise.at(slice(self.m), np.abs(design.f[0])) / self.scale
+        if not self._sigma.any():
+            return np.zeros(self.m)
+        sigma = (
+            interpolated(self.readings, slice(self.m), abs(design.f[0])) / self.scale
+        )
         return np.where(self.has_steps[: self.m], sigma.clip(max=COARSEST_STEPS), sigma)
 
     def estimate_noise(self, design: Designs) -> Array:
         """Add a reading of the noise near this design, and say which terms are flat."""
         readings = self._read_noise(design)
-        self._use_readings(readings + self._noise.readings)
+        self._use_readings(readings + self.readings)
         return readings[0].flat if readings else np.zeros(len(self.sigma), dtype=bool)
 
     def estimate_noise_afresh(self, designs: Designs) -> None:
@@ -291,9 +291,18 @@ class Landscape(Box):
         if self.ev.spent or not readings:  # The last of them may be incomplete.
             return
         bounds = np.abs(self.ev.constraints.values)
-        self._noise = Noise.of(readings, self.constraints, bounds, self.varies)
+        self.readings = readings
+        self._sigma = np.mean([reading.sigma for reading in readings], axis=0)
+        # A constraint's noise matters at its bound.
+        self._sigma[self.constraints] = interpolated(readings, self.constraints, bounds)
+        self._is_flat = np.all([one.flat for one in readings], axis=0) & self.varies
         self.ev.within = self.allowed
-        self._tell_of_noise()
+        text = ""
+        if self.noise_level > FAINT:
+            by_name = sorted(self.noise_by_name().items())
+            found = [f"{name} ± {noise:.1g}" for name, noise in by_name if noise]
+            text = f"The outputs are rounded or noisy: {', '.join(found)}."
+        self.ev.notice("noise", text)
 
     def noise_by_name(self) -> dict[str, float]:
         """The noise of each output. One that is several terms has that of the first."""
@@ -301,14 +310,6 @@ class Landscape(Box):
         names = [*self.ev.problem.objectives, control, *self.ev.constraints.outputs]
         pairs = list(zip(names, self.sigma.tolist()))
         return {name: noise for name, noise in reversed(pairs) if name}
-
-    def _tell_of_noise(self) -> None:
-        text = ""
-        if self.noise_level > FAINT:
-            by_name = sorted(self.noise_by_name().items())
-            found = [f"{name} ± {noise:.1g}" for name, noise in by_name if noise]
-            text = f"The outputs are rounded or noisy: {', '.join(found)}."
-        self.ev.notice("noise", text)
 
     # Gradients
 
@@ -335,9 +336,8 @@ class Landscape(Box):
             return finite_differences.forward(self, self.near, design, axes, steps)
         key = design.x.tobytes()
         if key not in self._jacobians:
-            noise = np.maximum(
-                self.sigma, QUIETEST * self.noise_level * self.term_sizes
-            )
+            least = QUIETEST * self.noise_level * self.term_sizes
+            noise = np.maximum(self.sigma, least)
             attempts = 1 if self.ev.problem.step else STEP_ATTEMPTS
             self._jacobians[key] = finite_differences.central(
                 self, self.near, design, steps, noise, attempts

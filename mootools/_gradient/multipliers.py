@@ -27,9 +27,8 @@ def active_set(
     steepness = np.linalg.norm(gradients, axis=1)
     sigma = land.sigma[land.constraints]
 
-    excess = np.where(land.equal, np.abs(g), g)
     allowed = np.maximum(tolerance * steepness, np.where(land.equal, 3 * sigma, 0))
-    violated = [texts[j] for j in np.flatnonzero(excess > allowed)]
+    violated = [texts[j] for j in np.flatnonzero(land.breach(design)[0] > allowed)]
 
     distance = resolution(land, design, tolerance)
     touches = np.abs(g) <= distance * steepness + INSIDE * sigma

@@ -32,42 +32,7 @@ class Reading(NamedTuple):
     flat: Array
 
 
-class Noise(NamedTuple):
-    """The readings so far, and the `sigma` of each term that follows from them.
-
-    A term `is_flat` if it varies, and yet was flat in every reading.
-    """
-
-    readings: list[Reading]
-    sigma: Array
-    is_flat: Array
-
-    @classmethod
-    def none(cls, terms: int) -> "Noise":
-        return cls([], np.zeros(terms), np.zeros(terms, dtype=bool))
-
-    @property
-    def is_present(self) -> bool:
-        return bool(self.sigma.any())
-
-    @classmethod
-    def of(
-        cls, readings: list[Reading], constraints: slice, bounds: Array, varies: Array
-    ) -> "Noise":
-        """The mean of these readings; for a constraint, the sigma at its bound."""
-        sigma = np.mean([reading.sigma for reading in readings], axis=0)
-        sigma[constraints] = _interpolated(readings, constraints, bounds)
-        is_flat = np.all([reading.flat for reading in readings], axis=0)
-        return cls(readings, sigma, is_flat & varies)
-
-    def at(self, terms: slice, sizes: Array) -> Array:
-        """The sigma of some terms where they have these sizes."""
-        if not self.is_present:
-            return np.zeros(len(sizes))
-        return _interpolated(self.readings, terms, sizes)
-
-
-def _interpolated(readings: list[Reading], terms: slice, sizes: Array) -> Array:
+def interpolated(readings: list[Reading], terms: slice, sizes: Array) -> Array:
     """Sigma as a function of a term's size, since rounding grows with that."""
     sigmas = np.array([reading.sigma[terms] for reading in readings]).T
     read_at = np.array([reading.size[terms] for reading in readings]).T

@@ -125,10 +125,8 @@ class Memetic:
         if not (is_first_doubt or has_passed):
             return population.none()
         land.is_widened = True
-        self._take(
-            _find_ends(land, int(min(1 - done, SHARE) * self.calls * SHARE))
-            or self.ends
-        )
+        calls = int(min(1 - done, SHARE) * self.calls * SHARE)
+        self._take(_find_ends(land, calls) or self.ends)
         if self.ends is None:
             return population.none()
         return self._judged(self.ends.designs)
@@ -157,8 +155,7 @@ class Memetic:
         land = self.land
         if self.ends is None:
             return designs
-        g = self.ev.g(designs)
-        excess = (np.where(land.equal, np.abs(g), g) - self._tolerances) / land.sizes
+        excess = (land.breach(designs) - self._tolerances) / land.sizes
         violation = excess.clip(0).sum(axis=1)
         if not land.doubt and land.has_range.any():
             given_up = land.scaled(designs)[:, ~land.has_range]

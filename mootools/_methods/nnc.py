@@ -1,7 +1,7 @@
 """The normalised normal constraint method and its variants, as users call them.
 
-The published form is in `_papers/martinez2009/`, and ours in `robust_nnc/`. Both begin
-from the same anchors, since the paper does not say how to find them.
+The published form is in `_papers/martinez2009/`, and ours in `robust_nnc.py`. Both
+begin from the same anchors, since the paper does not say how to find them.
 """
 
 from concurrent.futures import Executor
@@ -29,8 +29,7 @@ from .._gradient.subproblem import Subproblem
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
 from .plan import ASKED_FOR, follow, located
-from .robust_nnc.plane import ScaledPlane
-from .robust_nnc.sweep import sweep
+from .robust_nnc import ScaledPlane, sweep
 
 # By the number of objectives. These keep the subproblems to a few hundred.
 DIVISIONS = {2: 50, 3: 20, 4: 10}

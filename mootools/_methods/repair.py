@@ -85,8 +85,7 @@ class Repair:
         return is_side | self.land.equal
 
     def _is_off(self, designs: Designs) -> Array:
-        g = self.land.ev.g(designs)
-        is_broken = np.where(self.land.equal, np.abs(g), g) > self.tolerances()
+        is_broken = self.land.breach(designs) > self.tolerances()
         return np.asarray(is_broken[:, self.thin].any(axis=1) & ~designs.failed)
 
     def _projected(self, points: Array, g: Array, jacobians: Array) -> Array:

@@ -1,6 +1,6 @@
 """Finding a problem's variables in a table, and reading its rows as designs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,8 +29,20 @@ def columns_for(table: pd.DataFrame, names: Sequence[str]) -> dict[str, Any]:
     return found
 
 
-def designs_in(table: pd.DataFrame, space: Space, columns: dict[str, Any]) -> Array:
+def require_columns(
+    what: str, table: pd.DataFrame, names: Sequence[str], found: Collection[str]
+) -> None:
+    for name in names:
+        if name not in found:
+            listed = ", ".join(map(str, table.columns))
+            raise ValueError(f"{what} needs one column for {name!r}, but has {listed}.")
+
+
+def designs_in(
+    what: str, table: pd.DataFrame, space: Space, columns: dict[str, Any]
+) -> Array:
     """The table's designs as rows of `x`, given the column of each variable."""
+    require_columns(what, table, space.names, columns)
     x = np.empty((len(table), len(space.names)))
     for j, name in enumerate(space.names):
         cells = table[column_named(table, columns[name])]
@@ -75,8 +87,3 @@ def _meaning(cell: Any) -> float | str:
     """The amount in a cell, or else its text without what people vary freely."""
     amount, _ = split_quantity(str(cell))
     return readings(amount).get(".", folded(cell))
-
-
-def no_column(what: str, name: str, table: pd.DataFrame) -> ValueError:
-    listed = ", ".join(map(str, table.columns))
-    return ValueError(f"{what} needs one column for {name!r}, but has {listed}.")

@@ -29,28 +29,8 @@ from .._drawing.style import (
 )
 from .._tables.columns import as_numbers, column_named, labels, title
 
-__all__ = [
-    "BLUE",
-    "DARK",
-    "GREEN",
-    "GREY",
-    "METHODS",
-    "ORANGE",
-    "PURPLE",
-    "RED",
-    "SKY",
-    "fronts",
-    "label",
-    "legend",
-    "note",
-    "objectives",
-    "panels",
-    "points",
-    "ranked_table",
-    "region_sizes",
-    "regions",
-    "solid_and_projections",
-]
+# The notebooks take these from here too.
+__all__ = ["note", "objectives"]
 
 # Each has a colour and a marker of its own, so that it can be told apart in print too.
 METHODS: dict[str, tuple[str, str]] = {
@@ -182,12 +162,8 @@ def regions(
             points(ax, *layer)
     label(figure.axes, *names, titles=list(by_title), literal=literal)
     if len(names) == 2:
-        label(
-            [ax for i, ax in enumerate(figure.axes) if i % columns],
-            names[0],
-            "",
-            literal=literal,
-        )
+        inner = [ax for i, ax in enumerate(figure.axes) if i % columns]
+        label(inner, names[0], "", literal=literal)
     legend(figure)
     return figure
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import mootools as mt
-from mootools.report.collection import ROOT, parameters_of, stored
+from mootools.report.collection import ROOT, parameters_in, stored
 
 Methods = dict[str, Callable[..., Any]]
 SURROGATE = "on a surrogate, ours"
@@ -280,7 +280,7 @@ def one_row_for_each_run(
 
 
 if __name__ == "__main__":
-    defaults = parameters_of(ROOT / "notebooks/comparison/which_method.ipynb")
+    defaults = parameters_in((ROOT / "notebooks/comparison/which_method.ipynb").read_bytes())
     calls = defaults["stand_in_calls"].default
     with ProcessPoolExecutor() as workers:
         runs = race(built_in_cases(), on_surrogate, calls, range(10), workers)

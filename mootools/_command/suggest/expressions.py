@@ -3,7 +3,6 @@
 import ast
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -20,26 +19,10 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.UAdd: np.positive,
     ast.USub: np.negative,
 }
-OF_ONE: dict[str, Callable[..., Any]] = {
-    "abs": np.abs,
-    "sqrt": np.sqrt,
-    "exp": np.exp,
-    "ln": np.log,
-    "log": np.log,
-    "log2": np.log2,
-    "log10": np.log10,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "asin": np.arcsin,
-    "acos": np.arccos,
-    "atan": np.arctan,
-    "sinh": np.sinh,
-    "cosh": np.cosh,
-    "tanh": np.tanh,
-    "floor": np.floor,
-    "ceil": np.ceil,
-}
+FUNCTIONS = (
+    "abs sqrt exp log log2 log10 sin cos tan asin acos atan sinh cosh tanh floor ceil"
+)
+OF_ONE = {"ln": np.log} | {name: getattr(np, name) for name in FUNCTIONS.split()}
 OF_SEVERAL: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum}
 CONSTANTS = {"pi": np.pi, "e": np.e}
 # Characters. Far more than anyone types, and too few to exhaust a parser.
@@ -78,10 +61,8 @@ class Expression:
 
     def _value(self, node: ast.expr, values: Mapping[str, Any]) -> Any:
         match node:
-            case ast.Constant(value=int() | float() as number) if not isinstance(
-                number, bool
-            ):
-                return float(number)
+            case ast.Constant(number) if type(number) in (int, float):
+                return float(number)  # type: ignore[arg-type]
             case ast.Name(id=alias) if alias in self._names:
                 return np.asarray(values[self._names[alias]], dtype=float)
             case ast.Name(id=name) if name in CONSTANTS:
@@ -96,24 +77,17 @@ class Expression:
                 return OPERATORS[type(op)](*sides)
             case ast.Call(ast.Name(id=name), [argument], []) if name in OF_ONE:
                 return OF_ONE[name](self._value(argument, values))
-            case ast.Call(ast.Name(id=name), [_, _, *_] as arguments, []) if (
-                name in OF_SEVERAL
-            ):
-                return reduce(
-                    OF_SEVERAL[name], [self._value(a, values) for a in arguments]
-                )
+            case ast.Call(ast.Name(id="min" | "max" as name), [_, _, *_] as terms, []):
+                return reduce(OF_SEVERAL[name], [self._value(t, values) for t in terms])
         raise ValueError(f"It is not plain arithmetic. {ALLOWED}")
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """Named expressions, called like a vectorised model. Each may use earlier ones."""
-
-    expressions: dict[str, Expression]
-
-    def __call__(self, /, **variables: Any) -> dict[str, Any]:
-        shape = np.shape(next(iter(variables.values())))
-        found: dict[str, Any] = {}
-        for name, expression in self.expressions.items():
-            found[name] = np.broadcast_to(expression(variables | found), shape)
-        return found
+def calculated(
+    expressions: dict[str, Expression], /, **variables: Any
+) -> dict[str, Any]:
+    """Named expressions, as a vectorised model. Each may use earlier ones."""
+    shape = np.shape(next(iter(variables.values())))
+    found: dict[str, Any] = {}
+    for name, expression in expressions.items():
+        found[name] = np.broadcast_to(expression(variables | found), shape)
+    return found

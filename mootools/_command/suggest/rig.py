@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..._tables.columns import as_numbers, column_named, folded, matching, place
 from ..._tables.designs import choices_in, columns_for
 from ..._workbench.suggesting.campaign import Campaign
 from .. import flags
-from .expressions import Expression, Sheet
+from .expressions import Expression, calculated
 from .variables import Variable
 
 
@@ -44,7 +45,7 @@ def campaign(
         settings,
         problem,
         known=runs,
-        formulas=Sheet(expressions) if expressions else None,
+        formulas=partial(calculated, expressions) if expressions else None,
         candidates=candidates,
         resolution={name: one.step for name, one in variables.items() if one.step},
         held=held,

@@ -1,6 +1,5 @@
 """Several methods on one problem, with the same budgets and seeds."""
 
-import os
 import pickle
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
@@ -15,9 +14,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
-from ..._calls.dispatch import BAR_DELAY
 from ..._calls.module_values import ModuleValues
 from ..._calls.workers import prepare
 from ..._core.checks import (
@@ -30,7 +27,7 @@ from ..._core.checks import (
     one_weight_row,
 )
 from ..._core.constraints import entries
-from ..._core.notices import counted, notify
+from ..._core.notices import counted, notify, progress_bar
 from ..._core.problem import Problem, require_problem
 from ..._core.result import InfeasibleError, Result
 from ..._tables.keeping import move_aside
@@ -115,8 +112,12 @@ def compare(
     """
     _check_methods(methods)
     m = len(require_problem(problem).objectives)
-    keys = list(product(methods, _seeds(seeds), _calls("budgets", budgets)))
-    stops = [] if checkpoints is None else sorted(_calls("checkpoints", checkpoints))
+    if isinstance(seeds, Number | str):
+        seeds = range(count("seeds", seeds))
+    keys = list(
+        product(methods, _counts("seeds", seeds, 0), _counts("budgets", budgets))
+    )
+    stops = [] if checkpoints is None else sorted(_counts("checkpoints", checkpoints))
     aim = _control(problem, control)
     w = None if weights is None else one_weight_row(weights, problem.objectives)
     if aim and w is not None:
@@ -199,19 +200,9 @@ def _check_methods(methods: Any) -> None:
         must_be(f"The method {name!r}", method, Callable, example)
 
 
-def _seeds(seeds: Any) -> list[int]:
-    if isinstance(seeds, Number | str):
-        return list(range(count("seeds", seeds)))
-    return _counts("seeds", seeds, least=0)
-
-
-def _calls(what: str, given: Any) -> list[int]:
+def _counts(what: str, given: Any, least: int = 1) -> list[int]:
     if isinstance(given, Number | str):
         given = [given]
-    return _counts(what, given, least=1)
-
-
-def _counts(what: str, given: Iterable[Any], least: int) -> list[int]:
     numbers = [count(f"each of {what}", number, least=least) for number in given]
     if not numbers:
         raise ValueError(f"{what} is empty.")
@@ -233,13 +224,8 @@ def _run_all(jobs: list[Job], plan: Plan, executor: Any) -> Iterator[Trial]:
     needed = {"the problem": [*problem.objectives, *problem.constraints]}
     if plan.control:
         needed["control"] = [plan.control[0]]
-    quiet = os.environ.get("MOOTOOLS_PROGRESS") == "0"
-    with (
-        closing(_endings(jobs, problem, executor)) as endings,
-        tqdm(
-            total=len(jobs), unit=" runs", delay=BAR_DELAY, leave=False, disable=quiet
-        ) as bar,
-    ):
+    bar = progress_bar(len(jobs), "runs")
+    with bar, closing(_endings(jobs, problem, executor)) as endings:
         for trial in endings:
             if trial.outputs:
                 for what, names in needed.items():

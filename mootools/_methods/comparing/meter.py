@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._calls.calling import Outcome
 from ..._calls.evaluator import MARK_BYTES
-from ..._calls.workers import Relay, Workers
+from ..._calls.workers import Workers
 from ..._core.checks import Array
 from ..._core.problem import Problem
 
@@ -23,7 +23,7 @@ class OutOfCalls(BaseException):
     """Ends a run at its budget. A method's `except Exception` does not catch it."""
 
 
-class Meter(Relay):
+class Meter:
     """Calls the model of `problem` on at most `budget` designs.
 
     It takes the model's arguments, and returns its numeric outputs by name.

@@ -14,7 +14,7 @@ from ..._core.checks import Array, count, must_be
 from ..._core.constraints import without_round_off_at
 from ..._core.result import Result
 from ..._core.space import Space
-from ..._tables.designs import no_column
+from ..._tables.designs import require_columns
 from ..stand_ins import UNPHYSICAL
 from .surrogate import Observations
 
@@ -57,9 +57,7 @@ def known_runs(
     records = from_table(source, table, space, ev.measured, origin)
     outputs = output_columns(table, space, ev.measured)
     only_designs = ev.problem.model is None and len(table.columns) == len(space.names)
-    for name in ev.measured:
-        if name not in outputs and not only_designs:
-            raise no_column(source, name, table)
+    require_columns(source, table, [] if only_designs else ev.measured, outputs)
 
     for name, relation, bound in ev.constraints.sides:
         for outcome in (record.outcome for record in records):
@@ -116,9 +114,8 @@ def without_copies(records: list[Record]) -> list[Record]:
 
 
 def _contents(record: Record) -> tuple[list[float], str]:
-    return record.x.tolist(), repr(
-        (record.outcome.by_name(), record.outcome.error, record.so_far)
-    )
+    outcome = record.outcome
+    return record.x.tolist(), repr((outcome.by_name(), outcome.error, record.so_far))
 
 
 def tell_of_repeats(ev: Evaluator, records: list[Record]) -> None:

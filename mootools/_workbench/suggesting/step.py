@@ -6,7 +6,6 @@ It is ours, and in none of the papers. It calls no model.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -41,13 +40,6 @@ SEEDS = 2**31
 STILL_FOR = 3
 STILL_WITHIN = 0.002
 GROWTH = 1.25
-
-
-class Step(NamedTuple):
-    """The next designs as points of the box, and the fit that chose them, if any."""
-
-    points: Array
-    summary: FitSummary | None
 
 
 @cache
@@ -114,8 +106,8 @@ class Planner:
 
     def step(
         self, designs: Designs, under_way: Array, count: int, in_loop: bool = False
-    ) -> Step:
-        """The next `count` designs, or fewer if there are no more.
+    ) -> tuple[Array, FitSummary | None]:
+        """The next `count` points, or all that are left, and any fit that chose them.
 
         `in_loop`, where only the last step's answer is reported, all that the initial
         design lacks comes at once, and unfitted.
@@ -128,13 +120,11 @@ class Planner:
         missing = self._missing(runs, under_way)
         points = under_way[:0]
         if missing and count:
-            points = initial_design(
-                self.domain, missing if in_loop else count, self.seed
-            )
-        if not np.isfinite(runs.y).any(axis=0).all():
-            return Step(points, None)
-        if len(points) and (in_loop or not runs.can_be_fitted()):
-            return Step(points, None)
+            size = missing if in_loop else count
+            points = initial_design(self.domain, size, self.seed)
+        is_initial = len(points) and (in_loop or not runs.can_be_fitted())
+        if is_initial or not np.isfinite(runs.y).any(axis=0).all():
+            return points, None
 
         rng = np.random.default_rng([self.seed, len(designs)])
         with quietly():
@@ -144,7 +134,7 @@ class Planner:
             # 3. Take the designs that are expected to gain most.
             if not len(points):
                 points = self._batch(summary, under_way, count, rng)
-        return Step(points, summary)
+        return points, summary
 
     def fitted(self, designs: Designs) -> Surrogate | None:
         """The surrogate that a step from these designs will use, if it has one."""
@@ -290,10 +280,5 @@ class Planner:
 
 def _are_readings(y: Array) -> bool:
     """Whether some output has as few digits as an instrument shows."""
-    return any(
-        all(
-            float(f"{value:.{READ_DIGITS}g}") == value
-            for value in column[np.isfinite(column)]
-        )
-        for column in y.T
-    )
+    read = np.array([[float(f"{value:.{READ_DIGITS}g}") for value in row] for row in y])
+    return bool(((read == y) | ~np.isfinite(y)).all(axis=0).any())

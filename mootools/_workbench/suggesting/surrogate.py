@@ -69,10 +69,6 @@ def _in_blocks(of: Callable[[Array], dict[str, Array]], x: Array) -> dict[str, A
     return {name: np.hstack([block[name] for block in blocks]) for name in blocks[0]}
 
 
-def _same(first: Array, second: Array) -> bool:
-    return np.array_equal(first, second, equal_nan=True)
-
-
 class Surrogate:
     """Predicts the `outputs` of a problem at rows of `x`. The `formulas` are exact.
 
@@ -92,7 +88,7 @@ class Surrogate:
         self.outputs = outputs
         self.formulas = formulas
         self.fits: dict[str, Fit] = {}
-        self._known: dict[bytes, Array] = {}  # Outputs in place of predictions.
+        self.known: dict[bytes, Array] = {}  # Outputs in place of predictions.
         self._original = problem
         self._tuned_on = 0
         self._fresh_on = 0
@@ -100,7 +96,8 @@ class Surrogate:
     # Fitting
 
     def fit(self, runs: Observations, seed: int) -> None:
-        if self.fits and all(map(_same, runs, self.runs)):
+        is_same = partial(np.array_equal, equal_nan=True)
+        if self.fits and all(map(is_same, runs, self.runs)):
             return
         rng = np.random.default_rng([seed, len(runs.x)])
         afresh = len(runs.x) >= AFRESH * self._fresh_on
@@ -153,17 +150,14 @@ class Surrogate:
 
     def knowing(self, runs: Observations) -> "Surrogate":
         """The surrogate with these runs' own outputs in place of its predictions."""
-        other = copy(self)
-        Surrogate._know(other, runs)
-        return other
-
-    def _know(self, runs: Observations) -> None:
         values = runs.y
         if RISK in self.fits:
             values = np.column_stack([values, runs.failed])
         failed_first = np.argsort(~runs.failed, kind="stable")  # A success counts more.
-        self._known = {runs.x[i].tobytes(): values[i] for i in failed_first}
-        self.problem = self._as_problem()
+        other = copy(self)
+        other.known = {runs.x[i].tobytes(): values[i] for i in failed_first}
+        other.problem = self.problem.replace(model=other.model, version="surrogate")
+        return other
 
     # Predicting
 
@@ -172,9 +166,9 @@ class Surrogate:
         if len(x) > BLOCK:
             return _in_blocks(self.predict, x)
         values = self._means.predict(self.features(x))
-        if self._known:
+        if self.known:
             rows = zip(x, np.transpose(values))
-            table = [self._known.get(row.tobytes(), own) for row, own in rows]
+            table = [self.known.get(row.tobytes(), own) for row, own in rows]
             values = list(np.reshape(table, (len(x), len(self.fits))).T)
         return dict(zip(self.fits, values)) | self._exact(x)
 

@@ -8,7 +8,7 @@ from ...._core.checks import Array, must_be
 from ...._core.notices import counted
 from ...._core.space import Space
 from ...._tables.columns import places
-from ...._tables.designs import columns_for, designs_in, no_column
+from ...._tables.designs import columns_for, designs_in
 from ..domain import allowed_by
 from ..rounding import Grid, Rounding
 
@@ -23,11 +23,7 @@ def candidate_points(
     The table's choices are those of `space`. Messages call it `source`.
     """
     must_be(source, table, pd.DataFrame, "a table")
-    columns = columns_for(table, space.names)
-    for name in space.names:
-        if name not in columns:
-            raise no_column(source, name, table)
-    x = designs_in(table, space, columns)
+    x = designs_in(source, table, space, columns_for(table, space.names))
     for i, j in np.argwhere(np.isnan(x) & ~space.unordered):
         [place] = places(table, np.array([i]))
         raise ValueError(f"{space.names[j]!r} is no number in {place} of {source}.")
@@ -39,9 +35,8 @@ def candidate_points(
     is_moved = np.abs(rounding(points) - points) > OFF_GRID * ev.space.width
     faults[fitting[(is_moved & rounding.on_grid).any(axis=1)]] = "it is off the grid"
     if ev.formulas is not None:
-        faults[fitting[~allowed_by(ev.formulas, points)]] = (
-            "it breaks a limit on a formula"
-        )
+        is_allowed = allowed_by(ev.formulas, points)
+        faults[fitting[~is_allowed]] = "it breaks a limit on a formula"
 
     refused = np.flatnonzero(faults != "")
     if not len(table):
