@@ -35,12 +35,6 @@ MOST_VARIABLES = 40
 READ_DIGITS = 5
 SEEDS = 2**31
 
-# While its last few answers agree this well, a method is run again only after the
-# designs have grown by this factor. It takes most of a step's time.
-STILL_FOR = 3
-STILL_WITHIN = 0.002
-GROWTH = 1.25
-
 
 @cache
 def _thread_pools() -> ThreadpoolController:
@@ -92,8 +86,6 @@ class Planner:
         self.seed = seed
         self.only_fitted = only_fitted
         self._front = np.empty((0, len(ev.space.names)))
-        # The last few answers, each with the number of designs known by then.
-        self._answers: list[tuple[int, FitSummary]] = []
 
     @cached_property
     def surrogate(self) -> Surrogate:
@@ -231,13 +223,8 @@ class Planner:
         )
         self._front = predicted.points
 
-        is_due = is_last or self._is_due(len(designs))
-        answer = self._answers[-1][1].answer if self._answers else None
-        if is_due:
-            answer = self._answer(
-                surrogate, predicted, int(rng.integers(SEEDS)), is_last
-            )
-        summary = FitSummary(
+        answer = self._answer(surrogate, predicted, int(rng.integers(SEEDS)), is_last)
+        return FitSummary(
             ev=self.ev,
             setup=self.setup,
             surrogate=surrogate,
@@ -248,9 +235,6 @@ class Planner:
             predicted=predicted,
             answer=answer,
         )
-        if is_due:
-            self._answers = [*self._answers, (len(designs), summary)][-STILL_FOR:]
-        return summary
 
     def _answer(
         self, surrogate: Surrogate, predicted: PredictedFront, seed: int, is_last: bool
@@ -261,21 +245,6 @@ class Planner:
         if self.domain.has_candidates:
             return self.setup.run_among(surrogate.problem, predicted.front, seed)
         return self.setup.run(surrogate.problem, predicted.front, seed, not is_last)
-
-    def _is_due(self, designs: int) -> bool:
-        """Whether the method must be run again, or its last answer will do."""
-        is_one_pick = self.setup.use.gives in (Gives.DESIGNS, Gives.REGION)
-        if not is_one_pick or len(self._answers) < STILL_FOR:
-            return True
-        then, last = self._answers[-1]
-        reached = last.denoised.f[last.chosen()][: len(last.aims)]
-        if designs > GROWTH * then or not len(reached):
-            return True
-        return not all(
-            summary.aims.shape == reached.shape
-            and np.allclose(summary.aims, reached, rtol=STILL_WITHIN, atol=0)
-            for _, summary in self._answers
-        )
 
 
 def _are_readings(y: Array) -> bool:
