@@ -13,7 +13,6 @@ from numpy.random import Generator
 from ..._core.checks import SIGN, Array
 from ..._core.constraints import EQUALITY_TOLERANCE
 from ..._core.fronts import extent, hypervolume, ranges
-from .domain import has_new_choice
 from .fit_summary import FitSummary
 from .gaussian_process.predictor import Mixture
 from .improvement import (
@@ -179,7 +178,9 @@ class Acquisition:
         if noisy and self._to_learn:
             gain *= np.mean([mixture.news() for mixture in noisy], axis=0)
         value = np.log(gain.clip(TINY)) + log_chance
-        is_new = has_new_choice(self.space, x, self._tried)
+        is_new = np.zeros(len(x), dtype=bool)
+        for j in np.flatnonzero(self.space.unordered):
+            is_new |= ~np.isin(x[:, j], self._tried[:, j])
         return np.where(is_new, np.logaddexp(value, np.log(UNTRIED_CHOICE)), value)
 
     def _gain(self, draws: Array) -> Array:

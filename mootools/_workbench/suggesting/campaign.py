@@ -110,7 +110,8 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
         if suspects:
             only_fitted = [record for record in only_fitted if record not in suspects]
             only_fitted += [_without(record, own) for record, own in suspects.items()]
-            planner = Planner(ev, setup, domain, seed, observations(ev, only_fitted))
+            planner.only_fitted = observations(ev, only_fitted)
+
         unchecked = [r for r in done if r in suspects and _is_alone(r, done)]
         barred = [r for r in unchecked if not domain.holds(_points(ev, [r]))]
         to_repeat = [r for r in unchecked if r not in barred and _is_alone(r, pending)]

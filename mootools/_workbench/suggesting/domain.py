@@ -18,17 +18,9 @@ CLEARANCE = 0.02
 
 MOST_LISTED = 5000  # A space with no more designs than this is listed.
 ENOUGH = 12  # If fewer of some points meet the constraints, others are moved there.
-FAR_PASSES = 10  # To reach a formula's constraints from anywhere in the box.
+FAR_ITERATIONS = 20  # To reach a formula's constraints from anywhere in the box.
 PROBES = 200  # Random designs that show which constraint is never met.
 MORE_DIGITS = 4  # So many are added, one by one, if rounding breaks a constraint.
-
-
-def has_new_choice(space: Space, x: Array, tried: Array) -> Array:
-    """For each row of `x`, whether it has a named choice that no `tried` row has."""
-    is_new = np.zeros(len(x), dtype=bool)
-    for j in np.flatnonzero(space.unordered):
-        is_new |= ~np.isin(x[:, j], tried[:, j])
-    return is_new
 
 
 def _constrained(formulas: Formulas, points: Array) -> Array:
@@ -190,7 +182,7 @@ class Domain:
                 lambda points: formulas.constraints.g(_constrained(formulas, points)),
                 formulas.constraints.equal,
                 self.slack(point) + SAME * self.space.width,
-                FAR_PASSES,
+                FAR_ITERATIONS,
                 held,
             )
             for more_digits in range(MORE_DIGITS + 1):

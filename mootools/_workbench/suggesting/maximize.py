@@ -5,7 +5,6 @@ best points, since whole numbers, choices and grids have no gradient.
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -32,17 +31,10 @@ DEPTHS = (1, 2.5)
 MOST_MOVED = 4
 
 
-class Maximum(NamedTuple):
-    """A point of the box, and the value of the acquisition function there."""
-
-    point: Array
-    value: float
-
-
 def maximize(
     acquisition: Callable[[Array], Array], domain: Domain, starts: Array, rng: Generator
-) -> Maximum | None:
-    """The best design of the domain that is still untried, or None if there is none."""
+) -> tuple[Array, float] | None:
+    """The best untried point of the domain and its value, or None if there is none."""
     space = domain.space
     if domain.listed is not None:
         points = domain.untried(domain.listed)
@@ -60,7 +52,7 @@ def maximize(
         nearby = domain.new(nearby)
         points = np.vstack([points, nearby])
         values = np.append(values, _in_blocks(acquisition, nearby))
-    return Maximum(points[values.argmax()], values.max())
+    return points[values.argmax()], values.max()
 
 
 def _in_blocks(function: Callable[[Array], Array], points: Array) -> Array:

@@ -67,13 +67,11 @@ def _is_dominated_within_errors(surrogate: Surrogate, front: Designs) -> Array:
     Where an objective is flat, the fit gives it a slight slope, and the front runs on
     along that, far beyond its true end. A slope that the fit is sure of is real.
     """
-    uncertainty = surrogate.uncertainty(
-        surrogate.space.to_x(front.x), surrogate.outputs
-    )
+    x = surrogate.space.to_x(front.x)
+    uncertainty = surrogate.uncertainty(x, surrogate.outputs)
     errors = np.column_stack([uncertainty[n] for n in surrogate.problem.objectives])
     scale = ranges(front.f.min(axis=0), front.f.max(axis=0))
     change = front.f - front.f[:, None]
-    is_no_worse = (change <= np.minimum(errors + errors[:, None], HAIR * scale)).all(
-        axis=2
-    )
+    unsure = np.minimum(errors + errors[:, None], HAIR * scale)
+    is_no_worse = (change <= unsure).all(axis=2)
     return np.asarray((is_no_worse & (change < -MUCH * scale).any(axis=2)).any(axis=1))

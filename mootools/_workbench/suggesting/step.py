@@ -130,9 +130,8 @@ class Planner:
 
     def fitted(self, designs: Designs) -> Surrogate | None:
         """The surrogate that a step from these designs will use, if it has one."""
-        runs = self._observations(
-            without_penalties(self.ev, designs, self.setup.use.control)
-        )
+        designs = without_penalties(self.ev, designs, self.setup.use.control)
+        runs = self._observations(designs)
         if not runs.can_be_fitted():
             return None
         with quietly():
@@ -144,9 +143,8 @@ class Planner:
         if len(designs) > MOST_DESIGNS:
             every = self._as_observed(designs)
             with quietly():
-                designs = designs[
-                    most_telling(self.ev, self.surrogate, designs, every, self.seed)
-                ]
+                rows = most_telling(self.ev, self.surrogate, designs, every, self.seed)
+            designs = designs[rows]
         runs = self._as_observed(designs)
         room = min(len(self.only_fitted.x), MOST_DESIGNS - len(designs))
         if room:
@@ -195,8 +193,9 @@ class Planner:
             best = maximize(worth, self.domain, starts, rng)
             if best is None:
                 break
-            self.domain.take(best.point, keep_clear)
-            expected = best.point[None]
+            point, _ = best
+            self.domain.take(point, keep_clear)
+            expected = point[None]
         return self.domain.taken[before:]
 
     def _study(self, designs: Designs, rng: Generator, is_last: bool) -> FitSummary:
@@ -212,9 +211,8 @@ class Planner:
             is_last = is_last or is_exhausted
 
         space = self.ev.space
-        beyond = space.snap(
-            space.to_box(self.only_fitted.x.clip(space.low, space.high))
-        )
+        nearest = self.only_fitted.x.clip(space.low, space.high)
+        beyond = space.snap(space.to_box(nearest))
         earlier = np.vstack([self._front, beyond]) if listed is None else listed
         start = np.vstack([earlier, designs.x])
         seed = int(rng.integers(SEEDS))

@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.fronts import ranges
 from ..._core.notices import counted
 from .acquisition import Acquisition
-from .domain import Domain, has_new_choice
+from .domain import Domain
 from .fit_summary import FitSummary
 from .maximize import maximize, starting_points
 from .noise import FEWEST_RUNS
@@ -57,16 +57,13 @@ def verdict(summary: FitSummary, domain: Domain, seed: int) -> Verdict:
     best = maximize(Acquisition(summary, rng, to_learn=False), domain, starts, rng)
     if best is None:
         return _by_gain(summary, 0)
+    point, log_gain = best
     space = domain.space
-    x = space.to_x(best.point[None])
-    tried = summary.tried()
-    if has_new_choice(space, x, tried)[0]:
-        j = next(
-            j for j in np.flatnonzero(space.unordered) if x[0, j] not in tried[:, j]
-        )
-        choice = space.choices[int(j)].labels[int(x[0, j])]
-        return Verdict(False, f"no run has had {space.names[j]} = {choice}")
-    return _by_gain(summary, float(np.exp(best.value)))
+    for j in np.flatnonzero(space.unordered).tolist():
+        if point[j] not in summary.tried()[:, j]:
+            choice = space.choices[j].labels[int(point[j])]
+            return Verdict(False, f"no run has had {space.names[j]} = {choice}")
+    return _by_gain(summary, float(np.exp(log_gain)))
 
 
 def _by_gain(summary: FitSummary, gain: float) -> Verdict:

@@ -20,8 +20,7 @@ MOST_RISK = 0.4  # A little on the safe side of halfway to a failure.
 
 FEWEST_SOUND = 3  # The model must have worked this often before a fit chooses a run.
 
-TUNE = 1.15  # Once the runs have grown by this factor, the hyperparameters move on,
-AFRESH = 1.5  # and by this factor, they are also sought afresh.
+TUNE = 1.15  # The hyperparameters are kept until the runs have grown by this factor.
 
 BLOCK = 1000  # Designs at a time, which bounds the memory.
 FINE = 50  # The quantiles of each process from which an uncertainty is stated.
@@ -72,8 +71,8 @@ def _in_blocks(of: Callable[[Array], dict[str, Array]], x: Array) -> dict[str, A
 class Surrogate:
     """Predicts the `outputs` of a problem at rows of `x`. The `formulas` are exact.
 
-    A fit goes on from the one before it, if there was one, which saves time. Runs
-    that were made elsewhere may well be measurements, and then it `is_rig`.
+    Runs that were made elsewhere may well be measurements, and then it `is_rig`. Its
+    fit then follows from the runs and the seed alone.
     """
 
     def __init__(
@@ -91,7 +90,6 @@ class Surrogate:
         self.known: dict[bytes, Array] = {}  # Outputs in place of predictions.
         self._original = problem
         self._tuned_on = 0
-        self._fresh_on = 0
 
     # Fitting
 
@@ -100,10 +98,7 @@ class Surrogate:
         if self.fits and all(map(is_same, runs, self.runs)):
             return
         rng = np.random.default_rng([seed, len(runs.x)])
-        afresh = len(runs.x) >= AFRESH * self._fresh_on
-        tune = afresh or len(runs.x) >= TUNE * self._tuned_on
-        if afresh:
-            self._fresh_on = len(runs.x)
+        tune = self.is_rig or len(runs.x) >= TUNE * self._tuned_on
         if tune:
             self._tuned_on = len(runs.x)
         self.runs: Observations = runs
@@ -121,8 +116,7 @@ class Surrogate:
                 likeliest = fitter.again(last.likeliest)
                 samples = [fitter.again(sample, rng) for sample in last.samples]
             else:
-                start = None if last is None else last.likeliest
-                modes = fitter.modes(start, afresh or last is None)
+                modes = fitter.modes()
                 likeliest = modes[0]
                 samples = fitter.samples(modes, rng)
             fits[name] = Fit(runs.x[known], column[known], likeliest, samples)

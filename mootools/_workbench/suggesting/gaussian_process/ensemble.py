@@ -43,8 +43,7 @@ ODDS_FOR_FACTORIAL = 1
 DECISIVE = 20  # A log likelihood ratio that none of these odds can overturn.
 
 TOLERANCE = 1e-4  # Of the posterior's cost. Predictions hardly depend on its last bit.
-FROM_NOTHING = 20  # Evaluations of the gradient for a fit that starts afresh,
-FROM_LAST = 8  # and for one that goes on from the last fit.
+EVALUATIONS = 20  # Of its gradient, in one search.
 SAMPLES = 6
 THINNING = 2  # Steps of the Markov chain from one sample to the next.
 SMALLEST_ARC = 1e-3  # In radians. A slice that has shrunk to this stays where it is.
@@ -84,32 +83,20 @@ class Fitter:
             self.priors.append(Prior(*np.array(rows).T))
         self.is_constant = np.ptp(y) == 0
 
-    def modes(self, last: Process | None = None, afresh: bool = True) -> list[Process]:
-        """The posterior's mode under each prior, the likeliest first.
+    def modes(self) -> list[Process]:
+        """The posterior's mode under each prior, the likeliest first."""
+        simulated, measured = self.priors
+        exact = self._mode(simulated)
+        if self._rules_out_noise(exact):
+            return [exact]
+        noisy = self._mode(measured)
+        return [exact, noisy] if self._best([exact, noisy]) is exact else [noisy, exact]
 
-        They are sought from the `last` process, `afresh` or both.
-        """
-        found = []
-        if last is not None:
-            found.append(self._tuned(self.again(last), FROM_LAST))
-        if afresh:
-            simulated, measured = self.priors
-            exact = self._afresh(simulated)
-            found += exact
-            if not self._rules_out_noise(self._best(exact)):
-                found += self._afresh(measured)
-        best = self._best(found)
-        others = [one for one in found if is_measured(one) != is_measured(best)]
-        return [best, self._best(others)] if others else [best]
-
-    def _afresh(self, prior: Prior) -> list[Process]:
-        """The mode under this prior in each form."""
-        found = []
-        for likelihood in self.likelihoods:
-            # Twice, since the first warp is chosen with lengths that are a guess.
-            first = self._tuned(likelihood.process(prior.mean), FROM_NOTHING)
-            found.append(self._tuned(first, FROM_NOTHING))
-        return found
+    def _mode(self, prior: Prior) -> Process:
+        """The mode under this prior, in the best of the forms."""
+        starts = [likelihood.process(prior.mean) for likelihood in self.likelihoods]
+        # Twice, since the first warp is chosen with lengths that are a guess.
+        return self._best([self._tuned(self._tuned(start)) for start in starts])
 
     def _rules_out_noise(self, exact: Process) -> bool:
         """Whether even a measurement's least noise would spoil this fit decisively."""
@@ -134,7 +121,7 @@ class Fitter:
         """The process with the θ of one that was fitted to fewer runs."""
         return self.likelihoods[last.form].process(last.theta, rng)
 
-    def _tuned(self, start: Process, evaluations: int) -> Process:
+    def _tuned(self, start: Process) -> Process:
         from scipy.optimize import minimize
 
         if self.is_constant:
@@ -152,7 +139,7 @@ class Fitter:
             start.theta,
             jac=True,
             bounds=np.column_stack([prior.low, prior.high]),
-            options={"maxfun": evaluations, "ftol": TOLERANCE},
+            options={"maxfun": EVALUATIONS, "ftol": TOLERANCE},
         )
         return likelihood.process(found.x)
 

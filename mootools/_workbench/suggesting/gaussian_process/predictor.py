@@ -91,10 +91,8 @@ class Mixture(NamedTuple):
             shares = (np.arange(STRATA)[:, None, None] + 0.5) / STRATA
             means = ndtri((ndtr(below) + shares * chances).clip(TINY, 1 - EPSILON))
             sharpness = deviation / self.noise
-            of_run = ndtr((above - means) * sharpness) - ndtr(
-                (below - means) * sharpness
-            )
-            chances *= of_run.mean(axis=0)
+            lower, upper = (ndtr((end - means) * sharpness) for end in (below, above))
+            chances *= (upper - lower).mean(axis=0)
         return chances.mean(axis=0)
 
 
@@ -156,9 +154,8 @@ class Predictor:
         means = self._mean(own, correlations)
         paths = []
         for k, (points, warp) in enumerate(zip(self._points(own), self._warps)):
-            prior = (
-                matern(cdist(points, points)) + (own[k] * self._shares[k]) @ own[k].T
-            )
+            additive = (own[k] * self._shares[k]) @ own[k].T
+            prior = matern(cdist(points, points)) + additive
             variances, axes = np.linalg.eigh(prior - whitened[k] @ whitened[k].T)
             deviations = np.sqrt(self._variance[k] * variances.clip(0))
             # This root of the covariance does not depend on how the axes were chosen.
