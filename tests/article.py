@@ -9,8 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from mootools._command.reproduce.delivery import reproduce
 from mootools._command.reproduce.planning import select
-from mootools._command.reproduce.results import reproduce
 from mootools.report.options import Options
 
 JOURNAL = "text.usetex: True\nfont.family: serif\nfont.size: 8\n"

@@ -19,8 +19,8 @@ import last_bit
 import numpy as np
 from drift import text_of, value
 
+from mootools._command.reproduce.delivery import reproduce
 from mootools._command.reproduce.planning import select
-from mootools._command.reproduce.results import reproduce
 from mootools.report.collection import ROOT, parameters_in
 from mootools.report.text import NUMBER
 

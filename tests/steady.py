@@ -9,8 +9,8 @@ import json
 import shutil
 import sys
 
+from mootools._command.reproduce.delivery import reproduce
 from mootools._command.reproduce.planning import select
-from mootools._command.reproduce.results import reproduce
 from mootools.report.claims import all_claims
 from mootools.report.collection import ROOT, parameters_in
 from mootools.report.notebook import NOT_BORNE_OUT

@@ -209,7 +209,6 @@ def repeat_scatter(records: list[Record]) -> dict[str, float]:
         for name in repeats[0] if len(repeats) > 1 else []:
             values = np.array([repeat.get(name, np.nan) for repeat in repeats])
             if np.isfinite(values).all():
-                variances[name].append(
-                    np.sort(values).var(ddof=1) if np.ptp(values) else 0
-                )
+                variance = np.sort(values).var(ddof=1) if np.ptp(values) else 0
+                variances[name].append(variance)
     return {name: float(np.sqrt(np.mean(own))) for name, own in variances.items()}

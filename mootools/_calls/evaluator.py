@@ -378,11 +378,10 @@ class Evaluator(Dispatcher):
 
     def _beyond(self, highest: Array) -> InfeasibleError:
         """The error for limits on the objectives that no design was found to meet."""
+        problem = self.problem
         limits = [
             f"{name} {'<=' if sign > 0 else '>='} {sign * limit:g}"
-            for name, sign, limit in zip(
-                self.problem.objectives, self.problem.signs, highest
-            )
+            for name, sign, limit in zip(problem.objectives, problem.signs, highest)
             if np.isfinite(limit)
         ]
         advice = "Raise max_calls" if self.spent else "Relax that limit"

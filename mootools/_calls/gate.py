@@ -30,27 +30,16 @@ class StaleError(ValueError):
 
 @dataclass
 class Verdict:
-    """What became of some records.
+    """What became of some records."""
 
-    Attributes
-    ----------
-    passed
-        Those that may be used, in their order, with `x` as the evaluator would have it.
-    rejected
-        For each of the others, the reason.
-    beyond
-        Those of the rejected that hold for today's model, and are only no designs of
-        today's problem. A surrogate can learn from them.
-    mismatch
-        How the present model's outputs differed from some of them, if they did.
-    remarks
-        Sentences for the user on records that passed with a reservation.
-    """
-
+    # Those that may be used, in their order, with `x` as the evaluator would have it.
     passed: list[Record] = field(default_factory=list)
-    rejected: dict[Record, str] = field(default_factory=dict)
+    rejected: dict[Record, str] = field(default_factory=dict)  # Each with its reason.
+    # Those of the rejected that hold for today's model, and are only no designs of
+    # today's problem. A surrogate can learn from them.
     beyond: list[Record] = field(default_factory=list)
-    mismatch: str = ""
+    mismatch: str = ""  # How the present model's outputs differed from some, if so.
+    # Sentences for the user on records that passed with a reservation.
     remarks: list[str] = field(default_factory=list)
 
     def notice(self, what: str, consequence: str) -> str:
@@ -111,9 +100,8 @@ class Gate:
         allowed = int(CHECKED_SHARE * saved)
         others = rows[~np.isin(rows, needed)]
         room = min(max(allowed - len(needed), 0), len(others))
-        spread = others[
-            ((np.arange(room) + 0.5) * len(others) / (room or 1)).astype(int)
-        ]
+        middles = (np.arange(room) + 0.5) * len(others) / (room or 1)
+        spread = others[middles.astype(int)]
         for row in [*needed, *spread]:
             record = self.unvouched[x[row].tobytes()]
             fault = self.checker.check(record, call)

@@ -97,9 +97,8 @@ def _values_in(
         pickled = _pickled(value)
         if pickled:
             yield (*path, name), pickled
-            has_parts = isinstance(value, type | FunctionType) and (
-                value.__module__ == module
-            )
+            is_code = isinstance(value, type | FunctionType)
+            has_parts = is_code and value.__module__ == module
         else:
             is_plain = isinstance(value, dict | list | tuple | SimpleNamespace)
             maker = type(value).__module__

@@ -27,34 +27,17 @@ WAITING |= {"in progress", "under way", "underway", "todo", "to do", "tbd", "?"}
 
 @dataclass(slots=True, eq=False)
 class Record:
-    """One design that was run, what came of it, and on which model.
+    """One design that was run, what came of it, and on which model."""
 
-    Attributes
-    ----------
-    x
-        The design as a row of `Result.x`, with NaN for a value that cannot be read.
-    outcome
-        One row of values, or an error, or neither if the design has not been run.
-    version
-        That of its problem, if it had one.
-    place
-        Where the user finds this record, such as "line 7".
-    run
-        In a journal, a mark that all the records of one run share.
-    row, so_far
-        In a table, the record's position; and if it is under way, the outputs that it
-        has already.
-    is_typed
-        Whether it is from a table that does not say what made it, and may be rounded.
-    """
-
-    x: Array
-    outcome: Outcome
-    version: str | None
-    place: str
-    run: str = ""
-    row: int = 0
+    x: Array  # As a row of `Result.x`, with NaN for a value that cannot be read.
+    outcome: Outcome  # One row of values, or an error, or neither if not yet run.
+    version: str | None  # That of its problem, if it had one.
+    place: str  # Where the user finds this record, such as "line 7".
+    run: str = ""  # In a journal, a mark that all the records of one run share.
+    row: int = 0  # In a table, its position.
+    # If it is under way, the outputs that it has already.
     so_far: Mapping[str, float] = field(default_factory=dict)
+    # Whether it is from a table that does not say what made it, and may be rounded.
     is_typed: bool = False
 
     def is_sound(self, used: Collection[str]) -> bool:
@@ -89,10 +72,8 @@ def from_table(
     is_to_come = table[needed].map(_is_to_come).to_numpy(bool)
     is_empty = is_to_come.all(axis=1)
     is_number = np.isfinite(values[:, [name in used for name in names]])
-    is_under_way = is_empty | (
-        is_to_come.any(axis=1)
-        & (is_to_come.sum(axis=1) + is_number.sum(axis=1) == len(needed))
-    )
+    has_no_text = is_to_come.sum(axis=1) + is_number.sum(axis=1) == len(needed)
+    is_under_way = is_empty | (is_to_come.any(axis=1) & has_no_text)
 
     records = []
     errors = _errors(table, outputs, is_empty)

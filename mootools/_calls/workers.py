@@ -44,10 +44,8 @@ class Workers:
         # The meter of `compare` gives outcomes without the way through arguments.
         if getattr(problem.model, "outer", None) is problem:
             self._task = problem.model.outcome
-        leaves_process = not (
-            executor is None or isinstance(executor, ThreadPoolExecutor)
-        )
-        if leaves_process or problem.timeout is not None:
+        stays_here = isinstance(executor, ThreadPoolExecutor | None)
+        if not stays_here or problem.timeout is not None:
             self._task = partial(call_elsewhere, problem, ModuleValues.now())
         self._pickled = b""
         if problem.timeout is not None:
@@ -77,10 +75,8 @@ class Workers:
             outcome = None
             if len(batches) > 1:
                 [(_, outcome)] = self._submit(self._executor, [batches[i]])
-            yield (
-                i,
-                outcome or Outcome(error="the model killed every worker that ran it"),
-            )
+            killer = Outcome(error="the model killed every worker that ran it")
+            yield i, outcome or killer
 
     def _submit(
         self, executor: Any, batches: Sequence[Array]

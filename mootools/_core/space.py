@@ -63,7 +63,15 @@ class Space:
                     f"log names {name!r}, so it needs bounds above 0, not {given!r}."
                 )
             count("variables", len(self.names) + low.size, least=0)
-            self._add_columns(name, given, low)
+            first = len(self.names)
+            if isinstance(given, OneOf):
+                self.choices[first] = given
+            if low.ndim:
+                self.slots[name] = slice(first, first + low.size)
+                self.names += [f"{name}[{i}]" for i in range(low.size)]
+            else:
+                self.slots[name] = first
+                self.names.append(name)
             lows.append(low)
             highs.append(high)
             owners += [name] * low.size
@@ -84,17 +92,6 @@ class Space:
         self.width = self.upper - self.lower
         self.free = self.width > 0
         self.scale = np.where(self.free, self.width, 1)  # Safe to divide by.
-
-    def _add_columns(self, name: str, given: Any, low: Array) -> None:
-        first = len(self.names)
-        if isinstance(given, OneOf):
-            self.choices[first] = given
-        if low.ndim:
-            self.slots[name] = slice(first, first + low.size)
-            self.names += [f"{name}[{i}]" for i in range(low.size)]
-        else:
-            self.slots[name] = first
-            self.names.append(name)
 
     # Between x and the box
 

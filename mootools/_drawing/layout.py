@@ -108,9 +108,8 @@ def _give_solids_a_row(figure: Figure, columns: int) -> int:
 def _label_edge(ax: Any, letter: str, neighbour: Any) -> None:
     """Show the ticks and label of an axis, unless this neighbour shows the same."""
     axis = getattr(ax, f"{letter}axis")
-    is_shared = neighbour is not None and (
-        getattr(ax, f"get_shared_{letter}_axes")().joined(ax, neighbour)
-    )
+    shared = getattr(ax, f"get_shared_{letter}_axes")()
+    is_shared = neighbour is not None and shared.joined(ax, neighbour)
     axis.set_tick_params(label1On=not is_shared)
     if is_shared:
         other = getattr(neighbour, f"{letter}axis")
@@ -174,9 +173,8 @@ def _outline(text: Text) -> Any:
     size = _box(text).size - 2 * TOUCH * text.figure.dpi / 72
     text.set_rotation(angle)
     centred = Affine2D().translate(-0.5, -0.5).scale(*size)
-    return Path.unit_rectangle().transformed(
-        centred.rotate_deg(angle).translate(*centre)
-    )
+    placed = centred.rotate_deg(angle).translate(*centre)
+    return Path.unit_rectangle().transformed(placed)
 
 
 def _box(text: Text) -> Any:

@@ -257,9 +257,8 @@ class Landscape(Box):
         """The standard deviation of the noise in F at this design."""
         if not self._sigma.any():
             return np.zeros(self.m)
-        sigma = (
-            interpolated(self.readings, slice(self.m), abs(design.f[0])) / self.scale
-        )
+        sizes = np.abs(design.f[0])
+        sigma = interpolated(self.readings, slice(self.m), sizes) / self.scale
         return np.where(self.has_steps[: self.m], sigma.clip(max=COARSEST_STEPS), sigma)
 
     def estimate_noise(self, design: Designs) -> Array:

@@ -219,6 +219,5 @@ def _spans_decades(
         return False
     doubled = land.run(land.moved(end.x[0], np.array([axis]), np.array([value])))
     change = np.abs(doubled.f - end.f)[0]
-    return bool(
-        ((change > SPANNED * ranges) & (ranges > 0) & np.isfinite(change)).any()
-    )
+    is_moved = (change > SPANNED * ranges) & (ranges > 0) & np.isfinite(change)
+    return bool(is_moved.any())

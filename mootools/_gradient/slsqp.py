@@ -202,10 +202,8 @@ class _Run:
         if not np.isfinite(u).all() or self.land.ev.spent:
             raise _Stop
         length = np.abs(u - self._trail[-1]).max()
-        if (
-            self.watchdog.expects_full_step()
-            and SHORTEST_SURE_STEP < length < LONGEST_SURE_STEP
-        ):
+        is_sure = SHORTEST_SURE_STEP < length < LONGEST_SURE_STEP
+        if is_sure and self.watchdog.expects_full_step():
             self.visited[u.tobytes()] = self.land.at_with_steps(u)
         else:
             self.visited[u.tobytes()] = self.land.at(u)

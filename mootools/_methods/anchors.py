@@ -1,6 +1,7 @@
 """The best design for each objective on its own."""
 
 from concurrent.futures import Executor
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,8 +17,7 @@ from .._gradient.dominance import undominated
 from .._gradient.landscape import Landscape
 from .._gradient.nadir import find_nadir
 from .._gradient.sampling import first_look
-from .._gradient.subproblem import Subproblem
-from .plan import ASKED_FOR, follow
+from .plan import ASKED_FOR, Task, follow
 
 SPANS = 0.95  # Anchors that reach this share of the front's range span it.
 
@@ -73,11 +73,11 @@ def anchors(
         return ev.result(found, info={"noise": land.noise_by_name()})
 
 
-class _Anchors:
+@dataclass
+class _Anchors(Task):
     """The task of the plan whose answer is the ends themselves."""
 
-    def __init__(self, land: Landscape) -> None:
-        self.land = land
+    land: Landscape
 
     def answer(self, ends: Ends) -> Designs:
         return ends.anchors
@@ -92,6 +92,3 @@ class _Anchors:
 
     def bettered(self, answer: Designs) -> Designs:
         return undominated(self.land, unbeaten(self.land, answer))
-
-    def aims(self) -> list[Subproblem]:
-        return []

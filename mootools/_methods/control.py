@@ -94,9 +94,8 @@ def control_function(
         if form == "robust":
             given, known = _beginnings(ev, start, front)
             land = first_look(ev, control, given)
-            design = follow(
-                land, ControlTask(land, known or land.sample.none(), probes)
-            )
+            task = ControlTask(land, known or land.sample.none(), probes)
+            design = follow(land, task)
         else:
             require_gradients(ev, "control_function(form='published')")
             given, _ = _beginnings(ev, start, front)
@@ -157,8 +156,7 @@ def _published(
 
 def _spreads(land: Landscape, sample: Designs) -> Array:
     """Each term's range over the whole box, but at most four interquartile ranges."""
-    low, lower, middle, upper, high = np.percentile(
-        land.terms(sample), QUARTILES, axis=0
-    )
+    terms = land.terms(sample)
+    low, lower, middle, upper, high = np.percentile(terms, QUARTILES, axis=0)
     widest = ranges(low, high, np.where(middle == 0, 1, np.abs(middle)))
     return np.minimum(widest, 4 * ranges(lower, upper, widest))

@@ -157,9 +157,8 @@ def _is_balanced(land: Landscape, subproblem: Subproblem, design: Designs) -> bo
     [(rows, _)] = subproblem.maxima
     way, slopes = subproblem.warp(land.scaled(design)[0])
     behind = (rows @ way).max() - rows @ way
-    return bool(
-        (behind / (rows @ slopes) <= max(BALANCED, 10 * land.noise_level)).all()
-    )
+    distances = behind / (rows @ slopes)
+    return bool((distances <= max(BALANCED, 10 * land.noise_level)).all())
 
 
 def _ways(has_range: Array) -> Array:

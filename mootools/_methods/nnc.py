@@ -25,10 +25,9 @@ from .._gradient.dominance import undominated
 from .._gradient.landscape import Landscape
 from .._gradient.rays import RaySearch
 from .._gradient.sampling import first_look, require_gradients
-from .._gradient.subproblem import Subproblem
 from .._papers.martinez2009.normal_constraint import solve_by_ga, solve_by_sqp
 from .._papers.martinez2009.utopia_plane import DegenerateAnchors, UtopiaPlane
-from .plan import ASKED_FOR, follow, located
+from .plan import ASKED_FOR, Task, follow, located
 from .robust_nnc import ScaledPlane, sweep
 
 # By the number of objectives. These keep the subproblems to a few hundred.
@@ -168,8 +167,8 @@ def _given_anchors(anchors: Any, problem: Problem) -> Array:
 
 
 @dataclass
-class _Front:
-    """NNC as a task of the plan.
+class _Front(Task):
+    """NNC as a task of the plan. Its designs rest on the ends, so it waits for those.
 
     `effort` has the GA's population and generations, if that is the solver. `given`
     has the minimised objectives of any anchors that the user gave.
@@ -180,9 +179,6 @@ class _Front:
     grid: Grid
     effort: tuple[int, int] | None
     given: Array | None
-
-    def answer(self, ends: Ends) -> None:
-        """A front is many answers, which all rest on the ends. It waits for those."""
 
     def checked(self, ends: Ends) -> Designs:
         land = self.land
@@ -202,9 +198,6 @@ class _Front:
         if self.form == "published":
             return answer
         return nondominated(undominated(self.land, answer))
-
-    def aims(self) -> list[Subproblem]:
-        return []
 
     def _robust(self, anchors: Array, own: Designs, starts: Designs) -> Designs:
         """The front by our form. `own` has the anchors' designs, if they are known."""

@@ -10,7 +10,6 @@ from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
 from .._core.checks import between, count, one_of
-from .._core.designs import Designs
 from .._core.problem import Problem
 from .._core.ranking import by_pruning
 from .._core.result import Result
@@ -86,11 +85,8 @@ def nsga2(
         breeder, population = begin(ev, form, pop_size, etas, start, total)
         rule = None if rms_tolerance is None else StopRule(rms_tolerance)
 
-        def has_converged(population: Designs) -> bool:
-            return rule is not None and rule(population)
-
         # Pruning is slower than crowding, and leaves the last front more even.
         population, generation = search_front(
-            breeder, population, generations, has_converged, by_pruning
+            breeder, population, generations, rule, by_pruning
         )
         return ev.result(ev.pareto_front(population), info={"generations": generation})

@@ -29,6 +29,7 @@ class Task(Protocol):
 
     def answer(self, ends: Ends) -> Designs | None:
         """A first answer in as few calls as may be, if the task has a quick one."""
+        return None
 
     def checked(self, ends: Ends) -> Designs:
         """The exact answer, which has stood the task's own checks."""
@@ -38,6 +39,7 @@ class Task(Protocol):
 
     def aims(self) -> list[Subproblem]:
         """The subproblems that the answer solves, if they are few."""
+        return []
 
 
 def follow(land: Landscape, task: Task) -> Designs:

@@ -9,14 +9,7 @@ from math import ceil
 from .._calls.evaluator import Evaluator
 from .._calls.given import Given
 from .._calls.journal import JournalPath
-from .._core.checks import (
-    PerObjective,
-    between,
-    count,
-    one_of,
-    one_weight_row,
-    per_objective,
-)
+from .._core import checks
 from .._core.designs import Designs
 from .._core.fronts import ranges
 from .._core.problem import Problem, require_problem
@@ -29,10 +22,10 @@ FIRST_PHASE = 1 / 3  # Of the generations, spent on the whole front for its rang
 
 def rnsga2(
     problem: Problem,
-    reference_points: PerObjective,
+    reference_points: checks.PerObjective,
     *,
     form: str = "robust",
-    weights: PerObjective | None = None,
+    weights: checks.PerObjective | None = None,
     epsilon: float = 0.001,
     pop_size: int = 100,
     generations: int = 330,
@@ -82,12 +75,15 @@ def rnsga2(
     [0.3, 0.4]
     """
     names = require_problem(problem).objectives
-    points = per_objective("reference_points", reference_points, names) * problem.signs
-    w = one_weight_row(weights, names)
-    one_of("form", form, ["robust", "published"])
-    epsilon = between("epsilon", epsilon, 0)
-    size = count("pop_size", pop_size, least=2)
-    generations = count("generations", generations)
+    points = (
+        checks.per_objective("reference_points", reference_points, names)
+        * problem.signs
+    )
+    w = checks.one_weight_row(weights, names)
+    checks.one_of("form", form, ["robust", "published"])
+    epsilon = checks.between("epsilon", epsilon, 0)
+    size = checks.count("pop_size", pop_size, least=2)
+    generations = checks.count("generations", generations)
     total = size * generations
     with Evaluator(problem, seed, executor, journal, max_calls, total=total) as ev:
         etas = eta_crossover, eta_mutation

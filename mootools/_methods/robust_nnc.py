@@ -141,7 +141,6 @@ def _pareto_filter(
         pool = np.concatenate([kept, np.setdiff1d(offered, kept)])
         scaled = plane.scaled(designs.f[pool])
         fixed = max(len(kept), 1)
-        kept = pool[
-            spread_evenly(scaled, len(pool), fixed=fixed, gap=gap * plane.spacing)
-        ]
+        apart = spread_evenly(scaled, len(pool), fixed=fixed, gap=gap * plane.spacing)
+        kept = pool[apart]
     return designs[kept]

@@ -13,14 +13,7 @@ import numpy as np
 
 from .._calls.evaluator import Evaluator
 from .._calls.journal import JournalPath
-from .._core.checks import (
-    Array,
-    PerObjective,
-    between,
-    must_name,
-    per_objective,
-    weight_rows,
-)
+from .._core import checks
 from .._core.problem import Problem, require_problem
 from .._core.result import Result
 from .._gradient.landscape import CEILING_SLACK
@@ -31,7 +24,7 @@ from .scalarized import Scalarized
 
 def weighted_sum(
     problem: Problem,
-    weights: PerObjective | None = None,
+    weights: checks.PerObjective | None = None,
     *,
     normalization: str = "nadir",
     starts: int | None = None,
@@ -73,7 +66,7 @@ def weighted_sum(
     >>> designs.table["area"].round().tolist()
     [127.0, 248.0]
     """
-    rows = weight_rows(weights, require_problem(problem).objectives)
+    rows = checks.weight_rows(weights, require_problem(problem).objectives)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, normalization, starts)
 
@@ -85,7 +78,7 @@ def weighted_sum(
 
 def weighted_metric(
     problem: Problem,
-    weights: PerObjective | None = None,
+    weights: checks.PerObjective | None = None,
     *,
     p: float = 2,
     normalization: str = "nadir",
@@ -120,8 +113,8 @@ def weighted_metric(
     >>> compromise.f.round(2).tolist()
     [[0.35, 0.41]]
     """
-    rows = weight_rows(weights, require_problem(problem).objectives)
-    p = between("p", p, 1)
+    rows = checks.weight_rows(weights, require_problem(problem).objectives)
+    p = checks.between("p", p, 1)
     with Evaluator(problem, seed, executor, journal, max_calls, cache=True) as ev:
         run = Scalarized(ev, normalization, starts)
 
@@ -133,7 +126,7 @@ def weighted_metric(
 
 def min_max(
     problem: Problem,
-    weights: PerObjective | None = None,
+    weights: checks.PerObjective | None = None,
     *,
     normalization: str = "nadir",
     starts: int | None = None,
@@ -179,9 +172,9 @@ def min_max(
 
 def goal_programming(
     problem: Problem,
-    goals: PerObjective,
+    goals: checks.PerObjective,
     *,
-    weights: PerObjective | None = None,
+    weights: checks.PerObjective | None = None,
     two_sided: bool = False,
     normalization: str = "nadir",
     starts: int | None = None,
@@ -219,8 +212,8 @@ def goal_programming(
     True
     """
     names = require_problem(problem).objectives
-    targets = per_objective("goals", goals, names) * problem.signs
-    rows = weight_rows(weights, names)
+    targets = checks.per_objective("goals", goals, names) * problem.signs
+    rows = checks.weight_rows(weights, names)
     if len(rows) != len(targets) and 1 not in (len(rows), len(targets)):
         raise ValueError(
             f"There are {len(targets)} sets of goals but {len(rows)} sets of weights."
@@ -277,21 +270,20 @@ def epsilon_constraint(
         def pose(i: int) -> Subproblem:
             # Aiming just inside a limit makes the design meet it exactly.
             ceilings = run.scaled(highest[i]) - CEILING_SLACK
-            return replace(
-                scalarizations.epsilon_constraint(ceilings), highest=highest[i]
-            )
+            subproblem = scalarizations.epsilon_constraint(ceilings)
+            return replace(subproblem, highest=highest[i])
 
         return run.solve(pose, len(highest), highest)
 
 
-def highest_allowed(problem: Problem, limits: Any) -> Array:
+def highest_allowed(problem: Problem, limits: Any) -> checks.Array:
     """For each set of limits, the most that each minimised objective may be."""
     names = require_problem(problem).objectives
     if isinstance(limits, Mapping):
-        must_name("limits", limits, names, "the objectives are")
+        checks.must_name("limits", limits, names, "the objectives are")
     if not isinstance(limits, Mapping) or len(limits) != len(names) - 1:
         raise ValueError(
             f"limits must be a dict with a limit for all but one of {', '.join(names)}."
         )
-    rows = per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
+    rows = checks.per_objective("limits", dict.fromkeys(names, 0) | dict(limits), names)
     return np.where([name in limits for name in names], rows * problem.signs, np.inf)

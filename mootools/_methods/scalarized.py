@@ -113,9 +113,8 @@ class Scalarized:
         for row in range(self.rows):
             subproblem = roughly(self.pose(row))
             start = land.best(subproblem, join([land.between(ends.anchors), *designs]))
-            designs.append(
-                change_choices(land, subproblem, solve(land, subproblem, start))
-            )
+            design = solve(land, subproblem, start)
+            designs.append(change_choices(land, subproblem, design))
         return self.bettered(join(designs))
 
     def checked(self, ends: Ends) -> Designs:

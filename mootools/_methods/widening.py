@@ -76,7 +76,6 @@ def _evolve(memetic: Memetic, subproblem: Subproblem, members: Designs) -> None:
         children = memetic.children(x)
         violations = members.violation[: len(children)]
         is_lower = land.height(subproblem, children) <= heights[: len(children)]
-        wins = (children.violation < violations) | (
-            (children.violation == violations) & is_lower
-        )
+        is_as_feasible = children.violation == violations
+        wins = (children.violation < violations) | (is_as_feasible & is_lower)
         members.data[np.flatnonzero(wins)] = children.data[wins]

@@ -208,9 +208,8 @@ def _by_ga(
 
     # The decision generations close in on the preferred region.
     whole = ev.pareto_front(population)
-    decision = Decision(
-        whole, *extent_of(breeder, whole), weights, dispersion, remember
-    )
+    ideal, nadir = extent_of(breeder, whole)
+    decision = Decision(whole, ideal, nadir, weights, dispersion, remember)
     if isinstance(breeder, RobustBreeder):
         breeder.memetic.go_on(size * n2)
     population = population[decision.order(population, size)]

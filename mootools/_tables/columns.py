@@ -104,9 +104,8 @@ def labels(table: pd.DataFrame, rows: Array, used: Iterable[Any]) -> list[str]:
         return is_mostly_unique and table[column].iloc[rows[:LOOKED_AT]].is_unique
 
     for column in others:
-        is_text = table[column].dtype.kind not in "fiubmM" and not time_kind(
-            table[column].iloc[:LOOKED_AT]
-        )
+        first = table[column].iloc[:LOOKED_AT]
+        is_text = first.dtype.kind not in "fiubmM" and not time_kind(first)
         if is_text and tells_apart(column):
             cells = table[column].iloc[rows].tolist()
             pairs = zip(cells, places(table, rows))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.checks import Array
+from .._core.checks import Array, suggestion
 from .._core.choices import OneOf
 from .._core.space import Space
 from .columns import as_numbers, column_named, folded, matching, title
@@ -35,7 +35,10 @@ def require_columns(
     for name in names:
         if name not in found:
             listed = ", ".join(map(str, table.columns))
-            raise ValueError(f"{what} needs one column for {name!r}, but has {listed}.")
+            hint = suggestion(name, table.columns)
+            raise ValueError(
+                f"{what} needs one column for {name!r}, but has {listed}.{hint}"
+            )
 
 
 def designs_in(

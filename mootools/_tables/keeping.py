@@ -14,15 +14,22 @@ Move = tuple[Path, Path]  # From where, and to where.
 
 
 @contextmanager
+def scratch_in(directory: Path) -> Iterator[Path]:
+    """A folder from which files can be moved into the directory in one step."""
+    directory.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".mootools-", dir=directory) as scratch:
+        yield Path(scratch).resolve()
+
+
+@contextmanager
 def replacing(file: Path) -> Iterator[Path]:
     """A draft to write, which then replaces the file, or the target of a link.
 
     An earlier file that differs is moved aside, and the user is told where.
     """
     target = file.resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".mootools-", dir=target.parent) as scratch:
-        draft = Path(scratch, file.name)
+    with scratch_in(target.parent) as scratch:
+        draft = scratch / file.name
         yield draft
         earlier = []
         if target.exists():

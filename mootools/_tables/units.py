@@ -37,10 +37,9 @@ def is_known_unit(cell: str) -> bool:
 def bare_unit(cell: str) -> str:
     """A cell of a row of units without its brackets, or "" if it only fills a gap."""
     unit = cell[1:-1] if _BRACKETS.fullmatch(cell) else cell
-    is_filler = (
-        is_missing(unit) or not unit.strip("-–—#") or UNITS_LABEL.fullmatch(unit)
-    )
-    return "" if is_filler else unit
+    if is_missing(unit) or not unit.strip("-–—#") or UNITS_LABEL.fullmatch(unit):
+        return ""
+    return unit
 
 
 def split_name(name: str, any_word: bool = False) -> tuple[str, str]:
@@ -53,10 +52,8 @@ def split_name(name: str, any_word: bool = False) -> tuple[str, str]:
     in_brackets = _BRACKETS.search(name)
     if in_brackets and not _NUMBERED.fullmatch(name):
         unit = in_brackets[1] or in_brackets[2] or ""
-        is_word = (
-            in_brackets[2] and _WORDS.fullmatch(unit) and not _UNIT.fullmatch(unit)
-        )
-        if any_word or not is_word:
+        is_word = _WORDS.fullmatch(unit) and not _UNIT.fullmatch(unit)
+        if any_word or not (in_brackets[2] and is_word):
             return name[: in_brackets.start()], unit
     after_name = _NAME_AND_UNIT.fullmatch(name)
     if after_name and _UNIT.fullmatch(after_name[2]):

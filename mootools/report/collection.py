@@ -122,41 +122,23 @@ def parameters_in(notebook: bytes) -> dict[str, Parameter]:
     return parameters
 
 
-def _literal(given: Any) -> Any:
-    """What a parameter spells, if it is text. Text inside it stays text."""
-    if isinstance(given, str):
-        with suppress(ValueError, SyntaxError):
-            given = ast.literal_eval(SPELLINGS.get(given, given))
-    return _with_lists(given)
+def _as_meant(value: Any, default: Any) -> Any:
+    """The value with what its texts spell, such as the 5e-3 that YAML leaves as text.
 
-
-def _with_lists(value: Any) -> Any:
-    """The value with lists for its tuples, which papermill passes as text."""
-    if isinstance(value, str) and value.startswith("("):
-        with suppress(ValueError, SyntaxError):
-            spelt = ast.literal_eval(value)
-            value = spelt if isinstance(spelt, tuple) else value
-    if isinstance(value, dict):
-        return {key: _with_lists(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_with_lists(item) for item in value]
-    return value
-
-
-def _with_numbers(value: Any, default: Any) -> Any:
-    """The value with numbers for text such as 5e-3, which YAML does not read as one.
-
-    Text stays where the default has text, and as the value in a dict with no default.
+    Text stays where the default has text, and as the value in a dict with no default,
+    unless it is a tuple, which papermill passes as text. Tuples become lists.
     """
-    if isinstance(value, list):
+    if isinstance(value, str):
+        with suppress(ValueError, SyntaxError):
+            spelt = ast.literal_eval(SPELLINGS.get(value, value))
+            is_tuple = value.startswith("(") and isinstance(spelt, tuple)
+            value = spelt if is_tuple or not isinstance(default, str) else value
+    if isinstance(value, list | tuple):
         example = default[0] if isinstance(default, list) and default else 0.0
-        return [_with_numbers(item, example) for item in value]
+        return [_as_meant(item, example) for item in value]
     if isinstance(value, dict):
         example = next(iter(default.values()), "") if isinstance(default, dict) else ""
-        return {key: _with_numbers(item, example) for key, item in value.items()}
-    if isinstance(value, str) and isinstance(default, int | float):
-        with suppress(ValueError):
-            return float(value)
+        return {key: _as_meant(item, example) for key, item in value.items()}
     return value
 
 
@@ -164,7 +146,7 @@ def parse_parameter(name: str, given: Any, default: Any) -> Any:
     """A parameter in the type of its default. From a command line it comes as text."""
     if isinstance(default, str):
         return "" if given is None else str(given)
-    value = _with_numbers(_literal(given), default)
+    value = _as_meant(given, default)
     expected = (int, float) if isinstance(default, float) else type(default)
     is_stray_truth = isinstance(value, bool) and not isinstance(default, bool)
     if is_stray_truth or not isinstance(value, expected):

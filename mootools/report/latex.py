@@ -89,9 +89,8 @@ class _Column:
         self.cells = cells
         self.is_numeric = any(map(NUMBER.fullmatch, cells))
         # A power of ten is set wider than it is typed.
-        sizes = [
-            _width(t) + FONT * bool("e" in t and NUMBER.fullmatch(t)) for t in cells
-        ]
+        has_power = [bool("e" in text and NUMBER.fullmatch(text)) for text in cells]
+        sizes = [_width(text) + FONT * more for text, more in zip(cells, has_power)]
         self.widest_cell = max(sizes, default=0)
         self.widest = max(self.widest_cell, _width(self.heading))
         words = " ".join([self.heading, *self.cells]).split()

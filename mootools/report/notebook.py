@@ -16,33 +16,14 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from .._core.notices import first_few
-from .._drawing.layout import crowded_texts, fit_to_width
+from .._drawing.layout import fit_to_width
 from .._drawing.style import plain_log_ticks
 from .._tables.write import write_table
-from . import figure_data, figures
-from .claims import (
-    CANNOT_TELL,
-    COMPLETED,
-    DIFFERS,
-    NOT_APPLICABLE,
-    PAPERS_OWN,
-    in_words,
-    outcome_of,
-)
+from . import claims, figure_data, record
 from .collection import ROOT, parameters_in, parse_parameter
 from .edits import has_edits
 from .latex import as_shown, write_latex
 from .options import Options
-from .record import (
-    CELLS,
-    FAULT,
-    REGENERATING,
-    RERUN_NOTICE,
-    entry_for,
-    hash_of_file,
-    read_record,
-    write_record,
-)
 from .styles import Style
 from .text import cell, escaped, markdown_table, trimmed, unmark
 
@@ -113,15 +94,15 @@ class Report:
     def _open_folder(self) -> None:
         settings = self.changed | self.options.given()
         self.folder = _output_folder(self.name, settings, self.is_edited)
-        entry = entry_for(self.name, self.parameters, self.options)
-        write_record(self.folder, {self.name: entry})
+        entry = record.entry_for(self.name, self.parameters, self.options)
+        record.write_record(self.folder, {self.name: entry})
 
     def _look_for_edits(self) -> None:
         """From the first edited cell that has run, this is a rerun with no verdicts."""
         shell = get_ipython()
-        if self.is_edited or shell is None or os.environ.get(REGENERATING):
+        if self.is_edited or shell is None or os.environ.get(record.REGENERATING):
             return
-        committed = read_record(ROOT).get(self.name, {}).get(CELLS)
+        committed = record.read_record(ROOT).get(self.name, {}).get(record.CELLS)
         run = shell.history_manager.input_hist_raw
         if committed and has_edits(run, committed, self.defaults):
             self.is_edited = True
@@ -163,7 +144,7 @@ class Report:
         """Say once that something is wrong with a figure or a table."""
         if fault not in self.faults:
             self.faults.add(fault)
-            _show(f"**{escaped(fault)}**", **{FAULT: fault})
+            _show(f"**{escaped(fault)}**", **{record.FAULT: fault})
 
     def require(self, parameter: str, holds: Any, expected: str) -> None:
         """Refuse a parameter by name unless this holds, and say what was `expected`."""
@@ -209,7 +190,7 @@ class Report:
         whole = pd.concat([labels, table.reset_index(drop=True)], axis=1)
         path = self._save(whole, name, digits)
         # Validation checks what is shown, and the hash ties the saved file to that.
-        saved = {path.name: hash_of_file(path)}
+        saved = {path.name: record.hash_of_file(path)}
         _show(f"{caption}\n\n{_as_markdown(table, digits)}", saved=saved)
 
     def rows(self, table: pd.DataFrame, name: str) -> None:
@@ -223,7 +204,7 @@ class Report:
         path = self._path("figures", name, ".png")
         numbers = self._path("data/figures", name, ".csv")
         write_table(figure_data.as_table(figure), numbers)
-        if os.environ.get(REGENERATING):  # Git keeps them compressed.
+        if os.environ.get(record.REGENERATING):  # Git keeps them compressed.
             packed = gzip.compress(numbers.read_bytes(), mtime=0)
             numbers.with_suffix(".csv.gz").write_bytes(packed)
         width = self.options.inches()
@@ -234,9 +215,7 @@ class Report:
                 "image/png": {"width": round(PIXELS_PER_INCH * figure.get_figwidth())},
                 "plotted": figure_data.summary(figure),
             }
-            with self.style.finishing(figure):
-                figures.save(figure, path, self.style.file_format)
-                crowded = crowded_texts(figure) if width or self.options.style else []
+            crowded = self.style.save(figure, path, bool(width or self.options.style))
         content = {
             "image/png": b64encode(path.read_bytes()).decode(),
             "text/plain": f"figures/{path.name}",
@@ -269,17 +248,18 @@ class Report:
         `why` explains any outcome but agreement. `rebuilt` names a part that we had to
         supply. If that part was made to fit, the claim holds `by_construction`.
         """
-        outcome = outcome_of(holds, by_construction)
-        basis = COMPLETED if rebuilt else PAPERS_OWN
-        note = f"{rebuilt} {why}" if outcome in (DIFFERS, CANNOT_TELL) else rebuilt
+        outcome = claims.outcome_of(holds, by_construction)
+        basis = claims.COMPLETED if rebuilt else claims.PAPERS_OWN
+        needs_reason = outcome in (claims.DIFFERS, claims.CANNOT_TELL)
+        note = f"{rebuilt} {why}" if needs_reason else rebuilt
         self._look_for_edits()
         if not self.verdicts_apply:
-            outcome = NOT_APPLICABLE
+            outcome = claims.NOT_APPLICABLE
             note = "The parameters are not the paper's."
             if self.is_edited:
                 note = "The code has been edited."
         lines = [
-            f"> **{claim}: {in_words(outcome, basis)}.** {note.strip()}".strip(),
+            f"> **{claim}: {claims.in_words(outcome, basis)}.** {note.strip()}".strip(),
             ">",
             f"> - In the paper: {paper}.",
             f"> - This run: {ours}.",
@@ -301,8 +281,8 @@ class Report:
 
     def verdicts(self) -> None:
         """List the claims judged so far, each with its outcome and basis."""
-        claims = pd.DataFrame(self.claims.values())[["claim", "outcome", "basis"]]
-        _show(markdown_table(claims, index=False))
+        judged = pd.DataFrame(self.claims.values())[["claim", "outcome", "basis"]]
+        _show(markdown_table(judged, index=False))
 
     def _show_result(self, result: pd.DataFrame | pd.Series) -> None:
         """Show the small table that a cell ends in, so that validation can check it."""
@@ -349,7 +329,7 @@ def _show(marked: str, **metadata: Any) -> None:
 
 
 def _show_rerun(text: str) -> None:
-    _show(f"> **This is a rerun with {text}", **{RERUN_NOTICE: True})
+    _show(f"> **This is a rerun with {text}", **{record.RERUN_NOTICE: True})
 
 
 def _as_markdown(table: pd.DataFrame, digits: int) -> str:

@@ -74,16 +74,14 @@ class Options(NamedTuple):
         settings: dict[str, Any] = {}
         for style in self.styles():
             settings.update(_settings(style))
-        if settings.get("text.usetex") and not all(
-            map(shutil.which, ["latex", "dvipng"])
-        ):
+        has_tex = shutil.which("latex") and shutil.which("dvipng")
+        if settings.get("text.usetex") and not has_tex:
             raise ValueError(
                 "The style sets text.usetex, which needs latex and dvipng."
             )
         formats = sorted(FigureCanvasBase.get_supported_filetypes())
-        one_of(
-            "The style's savefig.format", settings.get("savefig.format", "png"), formats
-        )
+        wanted = settings.get("savefig.format", "png")
+        one_of("The style's savefig.format", wanted, formats)
 
 
 def _settings(style: str) -> Any:

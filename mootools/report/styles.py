@@ -1,19 +1,27 @@
-"""Making our figures follow a journal's matplotlib style."""
+"""Drawing and saving our figures in a journal's matplotlib style."""
 
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from PIL import Image
 
+from .._drawing.layout import crowded_texts
 from .._drawing.style import STYLE
 from .tex import label_as_tex
 
+MOST_VECTOR_POINTS = 5000  # A larger scatter is saved as pixels, to keep the PDF small.
+OPAQUE = 255
+COLOURS = 256  # A palette makes the PNG a third of the size, and shows no difference.
 # Our legends lie outside the panels, for which only this layout makes room.
 LAYOUT = {"figure.autolayout": False, "figure.constrained_layout.use": True}
 
@@ -22,7 +30,7 @@ class Style(logging.Handler):
     """Our style with the user's over it, and whatever matplotlib then complains of.
 
     A notebook draws without TeX, which would stop at a Greek letter or a per cent sign.
-    If the style asks for TeX, `finishing` turns each figure's texts into it.
+    If the style asks for TeX, `save` turns each figure's texts into it.
     """
 
     def __init__(self, styles: Sequence[str]) -> None:
@@ -56,13 +64,29 @@ class Style(logging.Handler):
         texts = [str(warning.message) for warning in caught]
         self._complaints += [t for t in texts if not (self.uses_tex and "Glyph" in t)]
 
-    @contextmanager
-    def finishing(self, figure: Figure) -> Iterator[None]:
-        """Suit the figure to the style. Within this block it can be drawn."""
+    def save(self, figure: Figure, path: Path, check: bool) -> list[str]:
+        """Save the figure as PNG, PDF and in the style's format, and close it.
+
+        With `check`, it returns a phrase for each text that is cut off or crowded.
+        """
         if self.uses_tex:
             _set_in_tex(figure)
-        with plt.rc_context({"text.usetex": self.uses_tex}):
-            yield
+        for points in figure.findobj(PathCollection):
+            is_flat = type(points) is PathCollection
+            if is_flat and len(np.asarray(points.get_offsets())) > MOST_VECTOR_POINTS:
+                points.set_rasterized(True)
+
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Cropping would change the width.
+        with plt.rc_context({"text.usetex": self.uses_tex, "savefig.bbox": None}):
+            figure.savefig(path.with_suffix(".png"), pil_kwargs={"compress_level": 0})
+            figure.set_layout_engine("none")  # The others keep the layout of the PNG.
+            figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
+            if self.file_format not in ("png", "pdf"):
+                figure.savefig(path.with_suffix(f".{self.file_format}"))
+            plt.close(figure)
+            _compress(path.with_suffix(".png"), figure.get_figwidth())
+            return crowded_texts(figure) if check else []
 
 
 def _set_in_tex(figure: Figure) -> None:
@@ -82,3 +106,13 @@ def _set_in_tex(figure: Figure) -> None:
     axes = [getattr(ax, f"{k}axis", None) for ax in figure.axes for k in "xyz"]
     for formatter in {axis.get_major_formatter() for axis in axes if axis}:
         formatter.format_ticks = partial(ticks_in_tex, formatter.format_ticks)
+
+
+def _compress(png: Path, inches: float) -> None:
+    image: Image.Image = Image.open(png)
+    if np.asarray(image.getchannel("A")).min() == OPAQUE:
+        image = image.convert("RGB").quantize(
+            COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+        )
+    dpi = image.width / inches
+    image.save(png, dpi=(dpi, dpi))

@@ -14,8 +14,8 @@ import pytest
 
 from mootools._command import main
 from mootools._command.reproduce import delivery
+from mootools._command.reproduce.delivery import reproduce
 from mootools._command.reproduce.planning import select
-from mootools._command.reproduce.results import reproduce
 from mootools._command.reproduce.sweep import sweep
 from mootools.report.collection import ROOT, parse_parameter
 from mootools.report.options import Options

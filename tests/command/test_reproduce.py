@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 from mootools._command import main
+from mootools._command.reproduce.delivery import reproduce
 from mootools._command.reproduce.planning import select
-from mootools._command.reproduce.results import reproduce
 from mootools.report.collection import parse_parameter
 
 QUICK = "wsfm/01_stress_function"

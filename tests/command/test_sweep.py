@@ -12,8 +12,8 @@ from PIL import Image
 
 import mootools as mt
 from mootools._command import main
+from mootools._command.reproduce.delivery import reproduce
 from mootools._command.reproduce.planning import select
-from mootools._command.reproduce.results import reproduce
 
 QUICK = "wsfm/01_stress_function"
 

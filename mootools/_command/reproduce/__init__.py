@@ -85,8 +85,8 @@ def run(options: argparse.Namespace) -> None:
     # These are slow to import, and the other subcommands do not need them.
     from ...report.collection import parameters_in
     from ...report.options import Options
+    from .delivery import reproduce
     from .planning import select
-    from .results import reproduce
     from .sweep import sweep
 
     notebooks = select(options.only)

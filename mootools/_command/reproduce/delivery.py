@@ -1,19 +1,45 @@
-"""Moving finished results from their scratch folder into place, whole or not at all."""
+"""Getting the notebooks' results into a folder, whole or not at all."""
 
 import filecmp
 import shutil
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 
 from ..._tables.keeping import move_aside
 from ...report.claims import claims_page
 from ...report.collection import ROOT
+from ...report.options import Options
 from ...report.record import RECORD, read_record, write_record
-from .runner import Ending, files_under
+from .planning import folder_for, jobs_for
+from .runner import Ending, files_under, run_all
 
 CLAIMS_PAGE = Path("docs/claims.md")
 EXAMPLES = ("*.py", "*/solver.py", "*.csv")  # The files that go with a notebook.
 OF_THE_COLLECTION = ("notebooks/**/README.md", "data/inputs/*.*", "data/published/*")
+AS_COMMITTED = Options()
+
+
+def reproduce(
+    directory: Path,
+    notebooks: Mapping[str, Path],
+    given: Mapping[str, str],
+    at_once: int | None,
+    options: Options = AS_COMMITTED,
+) -> Path:
+    """Run the notebooks with the `given` parameters. Return where the results are."""
+    jobs = jobs_for(notebooks, given, options)
+    settings = dict(given) | options.given()
+    directory = folder_for(directory, settings)
+    ended = []
+    with closing(run_all(jobs, directory, at_once)) as endings:
+        for ending in endings:
+            if ending.error:
+                raise ValueError(f"{ending.error} Nothing was written.")
+            ended.append(ending)
+            if len(ended) == len(jobs):
+                deliver(ended, directory, is_collection=not settings)
+    return directory
 
 
 def deliver(endings: Sequence[Ending], directory: Path, is_collection: bool) -> None:

@@ -1,4 +1,4 @@
-"""Workers and a scratch folder that never outlive the command, however it ends."""
+"""Workers that never outlive the command, however it ends, and leave no files."""
 
 import multiprocessing
 import os
@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import psutil
 
@@ -21,14 +20,6 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):  # A container may allow fewer than there are.
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-@contextmanager
-def scratch_in(directory: Path) -> Iterator[Path]:
-    """A folder from which files can be moved into the directory in one step."""
-    directory.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".mootools-", dir=directory) as scratch:
-        yield Path(scratch).resolve()
 
 
 @contextmanager

@@ -12,22 +12,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._core.notices import counted
+from ..._tables.keeping import scratch_in
+from ...report import record
 from ...report.collection import ROOT, parameters_in
 from ...report.edits import hash_of_cell
 from ...report.options import Options
-from ...report.record import (
-    CELLS,
-    FAULT,
-    HASH_DIGITS,
-    RECORD,
-    REGENERATING,
-    RERUN_NOTICE,
-    Entry,
-    entry_for,
-    hash_of_package,
-    read_record,
-)
-from .processes import cores, scratch_in, workers
+from .processes import cores, workers
 
 KERNEL = "mootools-own-interpreter"
 NEVER_STARTED = ("Kernel died before replying", "Kernel didn't respond")
@@ -56,24 +46,25 @@ class Job(NamedTuple):
     def __str__(self) -> str:
         return f"{self.name} with {self.label}" if self.label else self.name
 
-    def entry(self) -> Entry:
+    def entry(self) -> record.Entry:
         """What run.json would say of it, if it ran now."""
-        defaults = {
-            key: one.default for key, one in parameters_in(self.content).items()
-        }
-        entry = entry_for(self.name, defaults | self.parameters, self.options)
+        parameters = parameters_in(self.content)
+        defaults = {key: one.default for key, one in parameters.items()}
+        entry = record.entry_for(self.name, defaults | self.parameters, self.options)
         return entry | self.hashes()
 
-    def hashes(self) -> Entry:
+    def hashes(self) -> record.Entry:
         cells = json.loads(self.content)["cells"]
         code = ["".join(c["source"]) for c in cells if c["cell_type"] == "code"]
-        digest = hashlib.sha256("\n".join(code).encode()).hexdigest()[:HASH_DIGITS]
+        digest = hashlib.sha256("\n".join(code).encode()).hexdigest()[
+            : record.HASH_DIGITS
+        ]
         hashes = {
             "sha256 of its code": digest,
-            CELLS: " ".join(map(hash_of_cell, code)),
+            record.CELLS: " ".join(map(hash_of_cell, code)),
         }
         if self.label:  # A sweep reuses runs, so it must notice an edited clone too.
-            hashes["sha256 of mootools"] = hash_of_package()
+            hashes["sha256 of mootools"] = record.hash_of_package()
         return hashes
 
 
@@ -87,7 +78,7 @@ class Ending(NamedTuple):
     stage: Path
     seconds: float
     error: str
-    entry: Entry
+    entry: record.Entry
     faults: list[str]
 
 
@@ -163,7 +154,7 @@ def _run(job: Job, stage: Path, in_clone: bool) -> Ending:
         MOOTOOLS_OUTPUT=str(stage),
         MOOTOOLS_PROGRESS="0",
     )
-    os.environ[REGENERATING] = "yes" if in_clone else ""
+    os.environ[record.REGENERATING] = "yes" if in_clone else ""
     logging.disable(logging.ERROR)
     began = time.monotonic()
     hashes = job.hashes()
@@ -179,11 +170,11 @@ def _run(job: Job, stage: Path, in_clone: bool) -> Ending:
     target.write_bytes((nbformat.writes(nbformat.from_dict(notebook)) + "\n").encode())
 
     # The kernel made its own record, and so hashed the inputs as they were when it ran.
-    entry = read_record(stage).get(job.name, job.entry()) | hashes
-    (stage / RECORD).unlink(missing_ok=True)
+    entry = record.read_record(stage).get(job.name, job.entry()) | hashes
+    (stage / record.RECORD).unlink(missing_ok=True)
     entry["files"] = [file.as_posix() for file in files_under(stage)]
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    faults = [output.get("metadata", {}).get(FAULT) for output in outputs]
+    faults = [output.get("metadata", {}).get(record.FAULT) for output in outputs]
     seconds = time.monotonic() - began
     return Ending(job, stage, seconds, "", entry, list(filter(None, faults)))
 
@@ -198,7 +189,7 @@ def _tidy(notebook: Any) -> None:
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.id = "injected-parameters"
         for output in list(cell.get("outputs", [])):
-            if output.get("metadata", {}).get(RERUN_NOTICE):
+            if output.get("metadata", {}).get(record.RERUN_NOTICE):
                 cell.outputs.remove(output)
                 name = "edited" if notebook.cells[0].id == "rerun" else "rerun"
                 notice = new_markdown_cell(output.data["text/markdown"], id=name)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..._core.checks import count
 from ..._core.notices import counted
+from ..._tables.keeping import scratch_in
 from ..._tables.numbers import looks_numeric
 from ..._tables.write import inert, write_text
 from ...report.claims import NOT_APPLICABLE
@@ -21,7 +22,6 @@ from ...report.options import Options
 from ...report.record import read_record
 from .delivery import deliver, put_in_place
 from .planning import folder_for, folder_name, jobs_for
-from .processes import scratch_in
 from .runner import Job, files_under, run_all
 
 PROGRAMS = {"model_file", "method_file", "problem_file"}  # Parameters that name one.

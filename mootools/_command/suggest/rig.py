@@ -137,9 +137,8 @@ def _limits(
         choice = variables[name].values if name in variables else None
         is_one_value = isinstance(limit, str) or limit[0] == limit[1]
         if isinstance(choice, OneOf) and is_one_value:
-            [number] = choices_in(
-                [limit if isinstance(limit, str) else limit[0]], choice
-            )
+            value = limit if isinstance(limit, str) else limit[0]
+            [number] = choices_in([value], choice)
             if number not in choice.numbers:
                 listed = ", ".join(map(str, choice.values))
                 raise ValueError(f"--limit on {name!r} must name one of {listed}.")

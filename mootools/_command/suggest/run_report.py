@@ -17,15 +17,7 @@ from ..._workbench.choosing.explore import Page, rendered
 from ..._workbench.reading.amounts import PERCENT, as_written
 from ..._workbench.reading.digits import to_digits
 from ..._workbench.suggesting.campaign import Campaign, Round
-from ..._workbench.suggesting.laboratory.effects import (
-    FEWEST_TO_VALIDATE,
-    Effect,
-    Validation,
-    designs_fitted,
-    effects,
-    fewest_for_effects,
-    validations,
-)
+from ..._workbench.suggesting.laboratory import effects
 from ..._workbench.suggesting.laboratory.suspects import FEWEST_DESIGNS
 from ..._workbench.suggesting.stopping import POOR, fit_error
 
@@ -45,14 +37,14 @@ def report(
     titles = found.titles
     in_percent = percentages(campaign.known, found)
     by_output = {}
-    for own in effects(surrogate, found.space, titles, in_percent):
+    for own in effects.effects(surrogate, found.space, titles, in_percent):
         largest_first = sorted(own, key=lambda effect: -effect.swing[1])
         by_output[own[0].output] = [
             (_svg(draw_effect, one), _effect_in_words(one)) for one in largest_first
         ]
     checked = [
         (_svg(draw_validation, one), _validation_in_words(one))
-        for one in validations(surrogate, titles, in_percent)
+        for one in effects.validations(surrogate, titles, in_percent)
     ]
     suspects = [
         [record.place, titles[one.output], _cell(one.measured), f"{one.expected:.3g}"]
@@ -74,10 +66,10 @@ def report(
         next_runs=numbered,
         effects=by_output,
         validations=checked,
-        designs=designs_fitted(surrogate),
+        designs=effects.designs_fitted(surrogate),
         fewest_for_suspects=FEWEST_DESIGNS,
-        fewest_for_effects=fewest_for_effects,
-        fewest_to_validate=FEWEST_TO_VALIDATE,
+        fewest_for_effects=effects.fewest_for_effects,
+        fewest_to_validate=effects.FEWEST_TO_VALIDATE,
         counted=counted,
     )
 
@@ -118,7 +110,7 @@ def _aims(campaign: Campaign, titles: dict[str, str]) -> str:
     return " ".join(sentences)
 
 
-def _effect_in_words(effect: Effect) -> str:
+def _effect_in_words(effect: effects.Effect) -> str:
     least, likeliest, most = effect.swing
     if max(most, -least) <= NEGLIGIBLE * np.ptp(effect.runs[:, 1]):
         return f"{effect.variable} has next to no mean effect."
@@ -134,7 +126,7 @@ def _effect_in_words(effect: Effect) -> str:
     return f"{effect.variable} moves {effect.output} by {amount}."
 
 
-def _validation_in_words(validation: Validation) -> str:
+def _validation_in_words(validation: effects.Validation) -> str:
     output, measured, predicted, low, high = validation
     error, share = fit_error(measured, predicted)
     within = ((low <= measured) & (measured <= high)).sum()

@@ -114,9 +114,8 @@ def compare(
     m = len(require_problem(problem).objectives)
     if isinstance(seeds, Number | str):
         seeds = range(count("seeds", seeds))
-    keys = list(
-        product(methods, _counts("seeds", seeds, 0), _counts("budgets", budgets))
-    )
+    seeds = _counts("seeds", seeds, least=0)
+    keys = list(product(methods, seeds, _counts("budgets", budgets)))
     stops = [] if checkpoints is None else sorted(_counts("checkpoints", checkpoints))
     aim = _control(problem, control)
     w = None if weights is None else one_weight_row(weights, problem.objectives)

@@ -8,15 +8,7 @@ import moocore
 import numpy as np
 import pandas as pd
 
-from ..._core.checks import (
-    Array,
-    as_names,
-    between,
-    must_be,
-    one_of,
-    one_weight_row,
-    per_objective,
-)
+from ..._core import checks
 from ..._core.result import Result
 from ..._tables.columns import column_named
 from ..stand_ins import UNPHYSICAL, outlying
@@ -40,16 +32,16 @@ class Candidates:
 
     table: pd.DataFrame
     objectives: list[Any]
-    signs: Array
-    weights: Array
-    rows: Array
-    values: Array
+    signs: checks.Array
+    weights: checks.Array
+    rows: checks.Array
+    values: checks.Array
     scores: Scores
-    usable: Array
-    invalid: Array
+    usable: checks.Array
+    invalid: checks.Array
     constraints: Mapping[str, Any]
     control: Any
-    reference: Array | None
+    reference: checks.Array | None
     group: list[Any] | None = None  # As the user gave it.
 
 
@@ -69,7 +61,7 @@ def candidates(
     """The candidates of a table. The arguments are those of `choose`."""
     method = _method(method, reference, control)
     objectives = _objectives(table, weights)
-    w = one_weight_row(weights, list(weights))
+    w = checks.one_weight_row(weights, list(weights))
     used = list(objectives)
     if control is not None:
         used.append(column_named(table, control))
@@ -77,7 +69,7 @@ def candidates(
 
     constraints = constraints or {}
     if group is not None:
-        group = [column_named(table, name) for name in as_names(group)]
+        group = [column_named(table, name) for name in checks.as_names(group)]
     table = by_design(table, used, group, skip_invalid)
     rows, values, invalid = usable_rows(table, used, constraints, skip_invalid)
     values = _without_round_off(values * signs)
@@ -104,7 +96,7 @@ def candidates(
     if isinstance(reference, Mapping):
         reference = {column_named(table, name): v for name, v in reference.items()}
     if reference is not None:
-        aim = per_objective("reference", reference, objectives)[0]
+        aim = checks.per_objective("reference", reference, objectives)[0]
     point = None if aim is None else aim * signs
     return Candidates(
         table,
@@ -113,7 +105,7 @@ def candidates(
         w,
         rows[front],
         values,
-        Scores(values, len(objectives), method, between("p", p, 1), point),
+        Scores(values, len(objectives), method, checks.between("p", p, 1), point),
         usable=rows,
         invalid=invalid,
         constraints=constraints,
@@ -130,7 +122,7 @@ def with_directions(
     table = result.table
     own = [table.attrs["outputs"][name] for name in result.problem.maximize]
     larger = [name for name in objectives if column_named(table, name) in own]
-    return table, [*larger, *as_names(maximize)]
+    return table, [*larger, *checks.as_names(maximize)]
 
 
 def _method(method: str | None, reference: object, control: object) -> str:
@@ -141,7 +133,7 @@ def _method(method: str | None, reference: object, control: object) -> str:
             method = "reference_point"
         if control is not None:
             method = "control"
-    one_of("method", method, METHODS)
+    checks.one_of("method", method, METHODS)
     stray_reference = reference is not None and method != "reference_point"
     if stray_reference or (method == "control") != (control is not None):
         raise ValueError(
@@ -153,7 +145,9 @@ def _method(method: str | None, reference: object, control: object) -> str:
 
 def _objectives(table: pd.DataFrame, weights: Mapping[str, float]) -> list[Any]:
     """The columns that the weights name."""
-    must_be("table", table, pd.DataFrame, "a DataFrame, such as read_table gives")
+    checks.must_be(
+        "table", table, pd.DataFrame, "a DataFrame, such as read_table gives"
+    )
     if not isinstance(weights, Mapping) or not weights:
         raise ValueError(
             f"weights is {weights!r}, "
@@ -168,8 +162,10 @@ def _objectives(table: pd.DataFrame, weights: Mapping[str, float]) -> list[Any]:
     return objectives
 
 
-def _signs(table: pd.DataFrame, used: list[Any], maximize: Iterable[str]) -> Array:
-    larger = [column_named(table, name) for name in as_names(maximize)]
+def _signs(
+    table: pd.DataFrame, used: list[Any], maximize: Iterable[str]
+) -> checks.Array:
+    larger = [column_named(table, name) for name in checks.as_names(maximize)]
     for name in larger:
         if name not in used:
             raise ValueError(
@@ -178,7 +174,7 @@ def _signs(table: pd.DataFrame, used: list[Any], maximize: Iterable[str]) -> Arr
     return np.array([-1.0 if name in larger else 1.0 for name in used])
 
 
-def _nondominated_rows(f: Array) -> Array:
+def _nondominated_rows(f: checks.Array) -> checks.Array:
     """The positions of the rows that no other dominates, ties included, in order."""
     # moocore sweeps the last objective, which is faster if the rows are in its order.
     swept = f[:, -1].argsort()
@@ -186,14 +182,14 @@ def _nondominated_rows(f: Array) -> Array:
     return np.sort(swept[kept])
 
 
-def _without_round_off(values: Array) -> Array:
+def _without_round_off(values: checks.Array) -> checks.Array:
     """The values to DIGITS significant digits, so that 0.1 + 0.2 ties with 0.3."""
     sizes = np.floor(np.log10(np.abs(values).clip(1e-200)))
     scale = 10 ** (DIGITS - 1 - sizes)
     return np.round(values * scale) / scale
 
 
-def _stand_ins(values: Array) -> Array:
+def _stand_ins(values: checks.Array) -> checks.Array:
     """For each minimised value, whether it only stands in for a number that is lacking.
 
     One that is better than all others does so only if it is unphysical.
@@ -201,9 +197,9 @@ def _stand_ins(values: Array) -> Array:
     found = np.zeros(values.shape, dtype=bool)
     for j, column in enumerate(values.T):
         in_order = np.sort(column)
-        spread = in_order[:: len(column) // SAMPLED + 1]
-        some = np.concatenate([spread, in_order[:SAMPLED], in_order[-SAMPLED:]])
-        some = spread if len(spread) == len(column) else some
+        some = spread = in_order[:: len(column) // SAMPLED + 1]
+        if len(spread) < len(column):
+            some = np.concatenate([spread, in_order[:SAMPLED], in_order[-SAMPLED:]])
         odd = some[outlying(some, np.arange(len(spread)))]
         is_bad = (odd > np.median(spread)) | (np.abs(odd) >= UNPHYSICAL)
         found[:, j] = np.isin(column, odd[is_bad])

@@ -136,9 +136,8 @@ def _limits(found: Candidates, columns: list[Any]) -> list[dict[str, Any]]:
                     limit["low"] = value
                 if relation != ">=":
                     limit["high"] = value
-        limits.append(
-            limit | {"column": columns.index(column_named(found.table, name))}
-        )
+        limit["column"] = columns.index(column_named(found.table, name))
+        limits.append(limit)
     return limits
 
 

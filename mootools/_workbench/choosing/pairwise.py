@@ -53,9 +53,8 @@ class Interview:
             asked = {frozenset(place_of.get(row, -1) for row in two) for two in answers}
             pair = next_pair(posterior, asked)
 
-        self._order = _undefeated_first(
-            score.argsort(kind="stable"), found.rows, answers
-        )
+        by_score = score.argsort(kind="stable")
+        self._order = _undefeated_first(by_score, found.rows, answers)
         self.ranking = ranking(found, self._order, score)
         self.question = None
         if pair is not None:

@@ -98,9 +98,8 @@ def posterior_of(d: Array, preferred: Array, other: Array) -> Posterior:
     posterior = np.exp(log_posterior - log_posterior.max())
 
     steps = (np.arange(SAMPLE) + OFFSET) / SAMPLE * posterior.sum()
-    drawn, counts = np.unique(
-        np.searchsorted(posterior.cumsum(), steps), return_counts=True
-    )
+    sample = np.searchsorted(posterior.cumsum(), steps)
+    drawn, counts = np.unique(sample, return_counts=True)
     loss = losses(d, p[drawn], shares[drawn])
     loss -= loss.min(axis=1, keepdims=True)
     worst = loss.max(axis=1, keepdims=True)

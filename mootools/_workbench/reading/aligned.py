@@ -63,16 +63,14 @@ def as_tab_separated(text: str, header: int | None) -> str | None:
     """
     lines = text.split("\n")
     top = [_cells(line) for line in lines[:HEAD_ROWS]]
-    data = [
-        i for i, row in enumerate(top) if has_numbers(row) and not NOTE.match(lines[i])
-    ]
+    data = [i for i, row in enumerate(top) if has_numbers(row)]
+    data = [i for i in data if not NOTE.match(lines[i])]
     width = mode([len(top[i]) for i in data] or [0])
     data = [i for i in data if len(top[i]) == width and i >= (header or 0)]
     if width < 2 or not data:
         return None
-    above = [
-        i for i in range(data[0]) if len(top[i]) == width and header in (None, i + 1)
-    ]
+    offered = range(data[0]) if header is None else [header - 1]
+    above = [i for i in offered if len(top[i]) == width]
     names = [i for i in above if not is_units_row(top[i], top[data[0] :])]
     if not names:
         return None

@@ -29,13 +29,11 @@ def read_number(text: str, sizes: ArrayLike = (), mark: str = ".") -> float | No
     if mark == "." and mark in text and not text.endswith("0"):
         return values[mark]
     sizes = np.abs(np.asarray(sizes, dtype=float))
-    plausible = [
-        value
-        for value in values.values()
-        if (
-            (sizes <= FAR_BEYOND * abs(value)) & (abs(value) <= FAR_BEYOND * sizes)
-        ).any()
-    ]
+    plausible = []
+    for value in values.values():
+        ratios = sizes / abs(value)
+        if ((ratios >= 1 / FAR_BEYOND) & (ratios <= FAR_BEYOND)).any():
+            plausible.append(value)
     if len(plausible) == 1:
         return plausible[0]
     if len(sizes) and mark == "." and mark in text:
@@ -50,21 +48,20 @@ def read_amount(table: pd.DataFrame, name: str, text: str) -> float | None:
     It is an error if its unit is not the column's. A name that is no column, as before
     the first run, takes any unit.
     """
-    columns = matching(table, name)[:1]
-    cells = table[columns[0]].dropna() if columns else pd.Series()
+    column = next(iter(matching(table, name)), "")
+    cells = table.get(column, pd.Series()).dropna()
     if time_kind(cells) and time_kind(pd.Series([text])) == time_kind(cells):
         return float(as_numbers(pd.Series([text]))[0])
+
     bare, unit = split_amount(text)
+    sign = table.attrs.get("signs", {}).get(column, "")
     sizes = as_numbers(cells) if cells.dtype.kind in "fiuO" else np.empty(0)
-    if unit == "%" and table.attrs.get("signs", {}).get(next(iter(columns), "")):
+    if unit == "%" and sign:
         sizes = 100 * sizes
     value = read_number(bare, sizes, table.attrs.get("decimal", "."))
     if value is None:
         return None
-    sign = table.attrs.get("signs", {}).get(columns[0], "") if columns else ""
-    own = sign.strip("# ") or (
-        split_name(title(table, columns[0]))[1] if columns else ""
-    )
+    own = sign.strip("# ") or split_name(title(table, column))[1]
     if unit and unit != own and (own or len(cells)):
         raise ValueError(
             f"{text} is in {unit}, but the column {name!r} is in {own or 'no unit'}. "

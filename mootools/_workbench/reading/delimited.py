@@ -10,18 +10,9 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._tables.numbers import are_labels, looks_numeric, proven_marks, readings
 from ..._tables.units import split_name
+from . import layout
 from .aligned import as_tab_separated, without_notes, without_rules
 from .cells import BlankFileError, Cells
-from .layout import (
-    Rows,
-    filled,
-    find_delimiter,
-    find_header,
-    find_titles,
-    has_numbers,
-    head,
-    no_header,
-)
 
 
 class _Top(NamedTuple):
@@ -39,7 +30,7 @@ def from_text(
     if not text or text.isspace():
         raise BlankFileError(f"{file} is empty.")
     text = without_rules(text)
-    delimiter = given or find_delimiter(text)
+    delimiter = given or layout.find_delimiter(text)
     top = _top(text, delimiter, header)
     if not given and not _is_delimited(top):
         tabbed = as_tab_separated(text, header)
@@ -49,15 +40,15 @@ def from_text(
             empty_lines = len(text) - len(text.lstrip("\n"))
             top = _top(text, delimiter, empty_lines + 1)
     if top.header is None or (header is None and _is_no_header(top.rows[top.header])):
-        raise no_header(file)
+        raise layout.no_header(file)
 
     names = top.rows[top.header]
-    titles, header_rows = find_titles(top.rows, top.header)
+    titles, header_rows = layout.find_titles(top.rows, top.header)
     lines_above = top.ends[top.header + header_rows - 1]
     body = "".join(text.split("\n", lines_above)[lines_above:])
     body = without_notes(body, delimiter, lines_above + 1, file)
 
-    sample, _ = head(body, delimiter)
+    sample, _ = layout.head(body, delimiter)
     width = max(map(len, [names, *sample])) + 1  # One spare, to catch a stray cell.
     options, marks = _number_options(sample, width, delimiter, decimal)
     table = _parse(
@@ -68,9 +59,9 @@ def from_text(
 
 
 def _top(text: str, delimiter: str, header_line: int | None) -> _Top:
-    rows, ends = head(text, delimiter)
+    rows, ends = layout.head(text, delimiter)
     if header_line is None:
-        return _Top(rows, ends, find_header(rows))
+        return _Top(rows, ends, layout.find_header(rows))
     at = next((i for i, end in enumerate(ends) if end >= header_line), None)
     return _Top(rows, ends, at)
 
@@ -87,14 +78,15 @@ def _is_delimited(top: _Top) -> bool:
     if top.header is None:
         return False
     names = top.rows[top.header]
-    widths = [filled(row) for row in top.rows[top.header + 1 :] if has_numbers(row)]
+    below = top.rows[top.header + 1 :]
+    widths = [layout.filled(row) for row in below if layout.has_numbers(row)]
     if not widths or len(names) < min(widths):
         return False
     return len(names) > 1 or " " not in names[0]
 
 
 def _number_options(
-    sample: Rows, width: int, delimiter: str, decimal: str | None
+    sample: layout.Rows, width: int, delimiter: str, decimal: str | None
 ) -> tuple[dict[str, Any], set[str]]:
     """How pandas is to read the numbers, and the decimal marks that the sample proves.
 

@@ -32,9 +32,8 @@ def active_sheet(content: bytes) -> str:
         archive = ZipFile(io.BytesIO(content))
         if "content.xml" in archive.namelist():
             settings = ElementTree.fromstring(archive.read("settings.xml")).iter()
-            return [
-                s.text or "" for s in settings if "ActiveTable" in s.attrib.values()
-            ][0]
+            active = [s for s in settings if "ActiveTable" in s.attrib.values()]
+            return active[0].text or ""
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
         place = book.findall(".//{*}workbookView")[0].get("activeTab", 0)
         return book.findall(".//{*}sheet")[int(place)].attrib["name"]
@@ -119,9 +118,8 @@ def percentage_columns(content: bytes, sheet: str, lines: Collection[int]) -> se
     archive = ZipFile(io.BytesIO(content))
     is_percentage = defaultdict(list)
     with suppress(KeyError, ValueError, ElementTree.ParseError):
-        styles = _percentage_styles(
-            ElementTree.fromstring(archive.read("xl/styles.xml"))
-        )
+        formats = ElementTree.fromstring(archive.read("xl/styles.xml"))
+        styles = _percentage_styles(formats)
         if not styles:
             return set()
         with archive.open(_part_of(archive, sheet)) as xml:

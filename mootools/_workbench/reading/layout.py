@@ -80,9 +80,8 @@ def find_delimiter(text: str) -> str:
         delimiter: sum(filled(row) > 1 and has_numbers(row) for row in rows)
         for delimiter, rows in split.items()
     }
-    likely = [
-        mark for mark, count in counts.items() if count > max(counts.values()) / 2
-    ]
+    most = max(counts.values())
+    likely = [mark for mark, count in counts.items() if count > most / 2]
     if not likely:
         return max(",\t;|", key=text[:WITHOUT_NUMBERS].count)
     return next((mark for mark in likely if _splits_header(split[mark])), likely[0])
@@ -150,9 +149,8 @@ def find_header(rows: Rows) -> int | None:
 
 def _numeric_columns(data: Rows) -> list[int]:
     hits = Counter(j for row in data for j, cell in enumerate(row) if _is_number(cell))
-    return [
-        j for j, count in hits.items() if count >= NUMERIC_SHARE * max(hits.values())
-    ]
+    most = max(hits.values())
+    return [j for j, count in hits.items() if count >= NUMERIC_SHARE * most]
 
 
 def _is_word(cell: str) -> bool:

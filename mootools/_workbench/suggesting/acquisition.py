@@ -81,9 +81,8 @@ class Acquisition:
         on_front = self._predicted(summary.predicted.points)[:, m:]
         low = on_front.min(axis=0)
         self._ideal = np.append(front.min(axis=0), low)
-        self._scale = np.append(
-            summary.scale(), ranges(low, on_front.max(axis=0), np.inf)
-        )
+        of_control = ranges(low, on_front.max(axis=0), np.inf)
+        self._scale = np.append(summary.scale(), of_control)
         self._front = self._scaled(front)
 
         _, nadir = extent(self._front)
@@ -196,9 +195,8 @@ class Acquisition:
             for target, chances, shortfall in targets
         ]
         for control in draws[self._m :]:  # It counts only on the front.
-            gain = improvement(
-                control.clip(-BEYOND), self._chances[-1], self._best_control
-            )
+            values = control.clip(-BEYOND)
+            gain = improvement(values, self._chances[-1], self._best_control)
             gains.append(gain * self._is_on_front(np.median(f, axis=2).T))
         return np.max(gains, axis=0) + FRONT_WEIGHT * of_front
 

@@ -39,7 +39,6 @@ def _relevance(summary: FitSummary, point: Array) -> Array:
         points = np.tile(point, (LEVELS, 1))
         points[:, j] = values
         f, _ = summary.expected(space.snap(points))
-        effects.append(
-            (np.ptp(np.nan_to_num(f, posinf=0), axis=0) / summary.scale()).max()
-        )
+        swings = np.ptp(np.nan_to_num(f, posinf=0), axis=0)
+        effects.append((swings / summary.scale()).max())
     return np.array(effects) / (max(effects) or 1)

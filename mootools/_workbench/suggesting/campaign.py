@@ -35,7 +35,7 @@ from .laboratory.suspects import (
 )
 from .method_setup import MethodSetup, as_catalogue
 from .report import best_of_few, best_so_far
-from .rounding import Grid
+from .rounding import Rounding, grid_steps
 from .step import Planner, check_size, quietly
 from .surrogate import Surrogate
 from .uses import Gives
@@ -43,15 +43,7 @@ from .uses import Gives
 
 @dataclass(frozen=True)
 class Campaign:
-    """What `suggest` was given, and what only its command can give.
-
-    Attributes
-    ----------
-    held
-        Maps a variable that is a list of names to the one that all suggestions have.
-    known_as, candidates_as
-        What messages call the two tables.
-    """
+    """What `suggest` was given, and what only its command can give."""
 
     method: Callable[..., Result]
     options: dict[str, Any]
@@ -60,7 +52,9 @@ class Campaign:
     formulas: Callable[..., Any] | None
     candidates: pd.DataFrame | None
     resolution: Mapping[str, float] | None
+    # Maps a variable that is a list of names to the one that all suggestions have.
     held: Mapping[str, Any] = field(default_factory=dict)
+    # What messages call the two tables.
     known_as: str = "known"
     candidates_as: str = "candidates"
 
@@ -95,7 +89,7 @@ def next_round(campaign: Campaign, count: int, seed: int) -> Round:
     with Evaluator(
         problem, seed, also=control, formulas=formulas, elsewhere=True
     ) as ev:
-        domain = _domain(ev, campaign, whole)
+        domain = _domain(ev, campaign, whole.space)
         runs = known_runs(ev, campaign.known, whole.space, campaign.known_as)
         _add_labels(ev, campaign.known, runs.passed + runs.beyond + runs.astray)
         done = [record for record in runs.passed if not record.is_pending()]
@@ -180,14 +174,13 @@ def _titles(known: pd.DataFrame, names: list[str]) -> dict[str, str]:
     return {name: title(known, columns.get(name, name)) for name in names}
 
 
-def _domain(ev: Evaluator, campaign: Campaign, whole: Problem) -> Domain:
-    grid = Grid.of(whole.space, campaign.resolution)
-    points = None
-    if campaign.candidates is not None:
-        points = candidate_points(
-            ev, campaign.candidates, whole.space, grid, campaign.candidates_as
-        )
-    return Domain(ev.space, ev.formulas, grid, points)
+def _domain(ev: Evaluator, campaign: Campaign, whole: Space) -> Domain:
+    rounding = Rounding(ev.space, grid_steps(whole, campaign.resolution), whole.low)
+    if campaign.candidates is None:
+        return Domain(rounding, ev.formulas)
+    source = campaign.candidates_as
+    points = candidate_points(ev, campaign.candidates, whole, rounding, source)
+    return Domain(rounding, ev.formulas, points)
 
 
 def _points(ev: Evaluator, records: list[Record]) -> Array:

@@ -7,9 +7,8 @@ import numpy as np
 from ..._calls.formulas import Formulas
 from ..._core.checks import Array
 from ..._core.designs import Designs
-from ..._core.space import Space
 from .projection import move_inside
-from .rounding import Grid, Rounding
+from .rounding import Rounding
 
 # Distances in the unit box, along the axis on which two designs differ most.
 SAME = 1e-6  # Designs this close are one design.
@@ -39,8 +38,7 @@ def allowed_by(formulas: Formulas, points: Array) -> Array:
 class Domain:
     """The designs that meet the constraints on the `formulas`, and are untried.
 
-    With a `grid` they are set by hand, and rounded. With `candidates`, which are
-    points of the box, they are among those.
+    With `candidates`, which are points of the box, they are among those.
 
     Attributes
     ----------
@@ -52,14 +50,13 @@ class Domain:
 
     def __init__(
         self,
-        space: Space,
+        rounding: Rounding,
         formulas: Formulas | None,
-        grid: Grid | None = None,
         candidates: Array | None = None,
     ) -> None:
-        self.space = space
+        self.space = space = rounding.space
         self.formulas = formulas
-        self.rounding = Rounding(space, grid)
+        self.rounding = rounding
         self.slack = self.rounding.slack
         self.has_candidates = candidates is not None
         self.listed = self._all_if_few() if candidates is None else candidates

@@ -21,30 +21,17 @@ BETTER = 0.1
 
 @dataclass(frozen=True)
 class FitSummary:
-    """One fit, and the method's answer on it.
-
-    Attributes
-    ----------
-    designs, denoised
-        The runs as the model gave them, and row for row as they are judged. The two
-        differ only in outputs that scatter.
-    noise
-        The standard deviation of each of those.
-    is_sure
-        False if no run met the constraints with a margin for noise.
-    predicted, answer
-        The surrogate's front, and the method's answer on it, if it has one.
-    """
+    """One fit, and the method's answer on it."""
 
     ev: Evaluator
     setup: MethodSetup
     surrogate: Surrogate
-    designs: Designs
-    denoised: Designs
-    noise: dict[str, float]
-    is_sure: bool
-    predicted: PredictedFront
-    answer: Result | None
+    designs: Designs  # The runs as the model gave them.
+    denoised: Designs  # The same rows, with the fit's values of outputs that scatter.
+    noise: dict[str, float]  # The standard deviation of each of those outputs.
+    is_sure: bool  # False if no run met the constraints with a margin for noise.
+    predicted: PredictedFront  # The surrogate's front.
+    answer: Result | None  # The method's answer on that, if it has one.
 
     @property
     def aims(self) -> Array:

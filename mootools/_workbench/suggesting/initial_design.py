@@ -50,9 +50,8 @@ def initial_design(domain: Domain, count: int, seed: int) -> Array:
     for point in np.vstack([left, points[begun:]]):
         if len(domain.taken) == before + count:
             break
-        untried = domain.untried(
-            point[None] if domain.listed is None else domain.listed
-        )
+        offered = point[None] if domain.listed is None else domain.listed
+        untried = domain.untried(offered)
         if len(untried):
             domain.take(untried[_nearest(domain.space, untried, point)])
     return domain.taken[before:]
@@ -101,9 +100,8 @@ def _walk(domain: Domain, points: Array, rng: Generator) -> Array:
         proposed = points + steps
         is_inside = ((space.lower <= proposed) & (proposed <= space.upper)).all(axis=1)
         proposed = domain.rounding(proposed)
-        points = np.where(
-            (is_inside & domain.allows(proposed))[:, None], proposed, points
-        )
+        is_accepted = is_inside & domain.allows(proposed)
+        points = np.where(is_accepted[:, None], proposed, points)
     return points
 
 

@@ -48,12 +48,8 @@ def find_noise(surrogate: Surrogate, is_exhausted: bool) -> dict[str, float]:
             scatters = np.median(of_near_runs) > CONFIRMS * size
         else:
             by_fit = is_exhausted or not surrogate.features.is_factorial(x)
-            scatters = (
-                surrogate.is_rig
-                and by_fit
-                and is_measured(likeliest)
-                and len(y) >= FEWEST_RUNS
-            )
+            fit_decides = surrogate.is_rig and by_fit and len(y) >= FEWEST_RUNS
+            scatters = fit_decides and is_measured(likeliest)
         if scatters:
             sizes[name] = size
     return sizes

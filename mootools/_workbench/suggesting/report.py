@@ -62,7 +62,8 @@ def best_so_far(
     }
     if summary.noise:
         info["noise"] = summary.noise
-        info["estimates"] = ev.table(summary.denoised[rows])[_labels(summary, chosen)]
+        fitted = ev.table(summary.denoised[rows])
+        info["estimates"] = fitted[[fitted.attrs["outputs"][n] for n in summary.noise]]
         ev.notice("scatter", _tell_of_scatter(summary, rows[0]))
     certificate = None
     if summary.setup.use.control:
@@ -97,11 +98,6 @@ def _in_words(state: Verdict) -> str:
     if state.settled:
         return f"The answer rests on a surrogate. It has settled: {state.evidence}."
     return f"The answer has not settled: {state.evidence}. More runs may change it."
-
-
-def _labels(summary: FitSummary, designs: Designs) -> list[str]:
-    labels = summary.ev.table(designs).attrs["outputs"]
-    return [labels[name] for name in summary.noise]
 
 
 def _tell_of_scatter(summary: FitSummary, row: int) -> str:

@@ -1,7 +1,6 @@
 """The values that a person can set: those of a grid, or else a few digits."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,42 +14,40 @@ HAIR = 1e-9  # Of a step. A bound this near a value of the grid is on it.
 GRID_DIGITS = 13  # Of the largest value of a grid. Further ones are round-off.
 
 
-class Grid(NamedTuple):
-    """For each variable its `origin` and `step`, which is 0 where there is no grid."""
-
-    origin: Array
-    step: Array
-
-    @classmethod
-    def of(cls, space: Space, resolution: Mapping[str, float] | None) -> "Grid":
-        """The grid with these steps, which begins at the lower bounds."""
-        resolution = resolution or {}
-        must_be("resolution", resolution, Mapping, "a dict such as {'heat': 5}")
-        must_name("resolution", resolution, space.slots, "the variables are")
-        steps = np.zeros(len(space.names))
-        for name, step in resolution.items():
-            where = space.slots[name]
-            if isinstance(where, int) and where in space.choices:
-                raise ValueError(f"{name!r} is a list of choices, and takes no step.")
-            is_number = isinstance(step, int | float | np.number)
-            if not is_number or not 0 < step < np.inf:
-                raise ValueError(f"The step of {name!r} must be above 0, not {step!r}.")
-            if space.integer[where].any() and step != round(step):
-                raise ValueError(f"{name!r} is an integer, but its step is {step}.")
-            steps[where] = step
-        return cls(space.low, steps)
+def grid_steps(space: Space, resolution: Mapping[str, float] | None) -> Array:
+    """Each variable's step, or 0 where it has no grid."""
+    resolution = resolution or {}
+    must_be("resolution", resolution, Mapping, "a dict such as {'heat': 5}")
+    must_name("resolution", resolution, space.slots, "the variables are")
+    steps = np.zeros(len(space.names))
+    for name, step in resolution.items():
+        where = space.slots[name]
+        if isinstance(where, int) and where in space.choices:
+            raise ValueError(f"{name!r} is a list of choices, and takes no step.")
+        is_number = isinstance(step, int | float | np.number)
+        if not is_number or not 0 < step < np.inf:
+            raise ValueError(f"The step of {name!r} must be above 0, not {step!r}.")
+        if space.integer[where].any() and step != round(step):
+            raise ValueError(f"{name!r} is an integer, but its step is {step}.")
+        steps[where] = step
+    return steps
 
 
 class Rounding:
     """Rounds points of the box to a grid, and off the grid to a few digits.
 
-    With no grid, a machine sets the variables, and they keep all their digits.
+    The grid has these `steps` from the `origin`. With no steps, a machine sets the
+    variables, and they keep all their digits.
     """
 
-    def __init__(self, space: Space, grid: Grid | None) -> None:
+    def __init__(
+        self, space: Space, steps: Array | None = None, origin: Array | None = None
+    ) -> None:
         self.space = space
-        self.by_hand = grid is not None
-        self._origin, steps = grid or Grid.of(space, None)
+        self.by_hand = steps is not None
+        self._origin = space.low if origin is None else origin
+        if steps is None:
+            steps = np.zeros(len(space.names))
         self.on_grid = (steps > 0) & space.free
         self._step = np.where(self.on_grid, steps, 1)
         self._first = np.ceil((space.low - self._origin) / self._step - HAIR)

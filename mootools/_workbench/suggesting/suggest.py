@@ -75,11 +75,9 @@ class Suggestions:
             table = _expectations(
                 x, self._fitted["used"], self._surrogate, self._formulas
             )
-        return (
-            table.set_axis(designs.index)
-            if isinstance(designs, pd.DataFrame)
-            else table
-        )
+        if isinstance(designs, pd.DataFrame):
+            table.index = designs.index
+        return table
 
     def plot(self) -> "Figure":
         """Draw what the runs have taught, and return the figure.
@@ -132,9 +130,8 @@ class Suggestions:
 
     def __repr__(self) -> str:
         table = self.table.to_string(float_format="{:.6g}".format, na_rep="")
-        return "\n".join(
-            [f"{counted(len(self.table), 'design')} to run next:", table, *self.notices]
-        )
+        heading = f"{counted(len(self.table), 'design')} to run next:"
+        return "\n".join([heading, table, *self.notices])
 
     def _repr_html_(self) -> str:
         table = self.table.to_html(float_format="{:.6g}".format, na_rep="")

@@ -32,35 +32,22 @@ class Gives(Enum):
 
 
 class SurrogateUse(NamedTuple):
-    """How to run one method, with the options that the user gave, on a surrogate.
-
-    Attributes
-    ----------
-    gives
-        The kind of its answer.
-    defaults
-        Options that the user may override, such as less effort: the method begins
-        from the surrogate's front, and not from nothing. A journal knows its run by
-        them too, so they must not change.
-    front_as, warm
-        The argument by which it is given that front, if any, and options to go with it.
-    hurried
-        More defaults, for the rounds of a loop whose answer only steers the next runs.
-    control
-        Maps any further output that it uses to the argument that names it.
-    ceilings
-        For each row of its answer, the most that each minimised objective may be.
-    scales_by_ends
-        Whether its answer depends on the front's ends, which then need real runs too.
-    """
+    """How to run one method, with the options that the user gave, on a surrogate."""
 
     gives: Gives
+    # Options that the user may override, such as less effort: the method begins from
+    # the surrogate's front, and not from nothing. A journal knows its run by them too,
+    # so they must not change.
     defaults: Options = {}
-    front_as: str = ""
-    warm: Options = {}
+    front_as: str = ""  # The argument by which it is given that front, if any.
+    warm: Options = {}  # The options that go with that front.
+    # More defaults, for the rounds of a loop whose answer only steers the next runs.
     hurried: Options = {}
+    # Maps any further output that it uses to the argument that names it.
     control: Mapping[str, str] = {}
+    # For each row of its answer, the most that each minimised objective may be.
     ceilings: Array | None = None
+    # Whether its answer depends on the front's ends, which then need real runs too.
     scales_by_ends: bool = False
 
 

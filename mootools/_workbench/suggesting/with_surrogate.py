@@ -36,6 +36,7 @@ from .known import (
 )
 from .method_setup import MethodSetup
 from .report import History, best_so_far
+from .rounding import Rounding
 from .step import Planner, check_size
 from .subset import MOST_DESIGNS
 
@@ -124,7 +125,7 @@ def with_surrogate(
         journalled = Journalled(ev, next(hypercubes(ev.space, seed))[0])
         runs = known_runs(ev, as_table(known), ev.space, "known", known)
         tell_of_repeats(ev, runs.passed)
-        domain = Domain(ev.space, ev.formulas)
+        domain = Domain(Rounding(ev.space), ev.formulas)
         planner = Planner(ev, setup, domain, seed, observations(ev, runs.beyond))
         records = without_copies(runs.passed + journalled.before)
         designs = ev.accept([record for record in records if not record.is_pending()])

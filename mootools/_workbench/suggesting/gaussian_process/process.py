@@ -31,35 +31,21 @@ WORST_MISS = 2  # In allowances, so that one wild prediction does not decide alo
 class Process(NamedTuple):
     """A process with given hyperparameters, conditioned on the runs.
 
-    Attributes
-    ----------
-    form, features
-        The form of the features, and a row of them for each run.
-    warp, z
-        The warp of the output, and the runs' values under it.
-    root, nugget
-        The inverse of the Cholesky factor of the runs' covariance K, and the noise on
-        its diagonal. Like K, they are in units of the `variance`.
-    weights
-        K⁻¹ z, with z centred.
-    cost, miss
-        The negative log likelihood, and how badly left-out runs are predicted.
-    left_out
-        What is predicted of each run by leave-one-out cross-validation.
+    The runs' covariance K, its `root` and its `nugget` are in units of the `variance`.
     """
 
     theta: Array
-    form: int
-    features: Array
+    form: int  # Of the features.
+    features: Array  # A row for each run.
     warp: Warp
-    z: Array
-    root: Array
-    nugget: float
-    weights: Array
+    z: Array  # The runs' values under the warp.
+    root: Array  # The inverse of the Cholesky factor of K.
+    nugget: float  # The noise on the diagonal of K.
+    weights: Array  # K⁻¹ z, with z centred.
     variance: float
-    cost: float
-    miss: float
-    left_out: Array
+    cost: float  # The negative log likelihood.
+    miss: float  # How badly left-out runs are predicted.
+    left_out: Array  # What leave-one-out cross-validation predicts of each run.
 
     def noise(self) -> float:
         """The standard deviation of the noise, at a typical value of the output."""

@@ -10,13 +10,13 @@ from ...._core.space import Space
 from ...._tables.columns import places
 from ...._tables.designs import columns_for, designs_in
 from ..domain import allowed_by
-from ..rounding import Grid, Rounding
+from ..rounding import Rounding
 
 OFF_GRID = 1e-9  # Of a variable's range.
 
 
 def candidate_points(
-    ev: Evaluator, table: pd.DataFrame, space: Space, grid: Grid, source: str
+    ev: Evaluator, table: pd.DataFrame, space: Space, rounding: Rounding, source: str
 ) -> Array:
     """The rows that may be suggested, as points of the box, each once and in order.
 
@@ -31,7 +31,6 @@ def candidate_points(
     faults = np.array(ev.space.faults(x), dtype=object)
     fitting = np.flatnonzero(faults == "")
     points = ev.space.snap(ev.space.to_box(x[fitting]))
-    rounding = Rounding(ev.space, grid)
     is_moved = np.abs(rounding(points) - points) > OFF_GRID * ev.space.width
     faults[fitting[(is_moved & rounding.on_grid).any(axis=1)]] = "it is off the grid"
     if ev.formulas is not None:

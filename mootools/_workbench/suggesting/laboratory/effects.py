@@ -19,29 +19,16 @@ FEWEST_TO_VALIDATE = 5
 
 
 class Effect(NamedTuple):
-    """How an output changes with one variable.
-
-    Attributes
-    ----------
-    values, names, is_log
-        Values of the variable. If it is a list of names, they are their positions.
-    band
-        Three rows: the mean output at each value, between the ends of its 95 %
-        interval.
-    swing
-        The same three numbers for how far the highest mean lies above the lowest.
-    runs
-        A row for each run, with its value of the variable and its output.
-    """
+    """How an output changes with one variable."""
 
     variable: str
     output: str
-    values: Array
+    values: Array  # Of the variable. For a list of names, their positions.
     names: list[str]
     is_log: bool
-    band: Array
-    swing: Array
-    runs: Array
+    band: Array  # The mean output at each value, between the ends of its 95 % interval.
+    swing: Array  # The same three for how far the highest mean lies above the lowest.
+    runs: Array  # A row for each run, with its value of the variable and its output.
 
 
 class Validation(NamedTuple):

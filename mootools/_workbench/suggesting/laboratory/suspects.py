@@ -91,9 +91,8 @@ def _judged(surrogate: Surrogate, fit: Fit, rows: Array, seed: int) -> dict[int,
     """The same among these rows, by a fit to all the others."""
     y = fit.y[rows]
     others = np.delete(fit.y, rows)
-    fitter = Fitter(
-        surrogate.features, np.delete(fit.x, rows, axis=0), others, surrogate.is_rig
-    )
+    elsewhere = np.delete(fit.x, rows, axis=0)
+    fitter = Fitter(surrogate.features, elsewhere, others, surrogate.is_rig)
     if fitter.is_constant:
         return {}  # The first run in which something happens is a find, not a slip.
     modes = fitter.modes()
@@ -104,7 +103,7 @@ def _judged(surrogate: Surrogate, fit: Fit, rows: Array, seed: int) -> dict[int,
     with np.errstate(all="ignore"):
         is_gross = np.abs(np.log(y / expected)) > np.log(GROSS)
     is_gross |= misses > GROSS * np.abs(others).max()  # As -999 is, whatever its sign.
-    gaps = surrogate.features.gaps(fit.x[rows], np.delete(fit.x, rows, axis=0))
+    gaps = surrogate.features.gaps(fit.x[rows], elsewhere)
     is_material &= is_gross | (gaps.min(axis=1) <= NEAR)
     if not is_material.any():
         return {}
