@@ -44,6 +44,14 @@ class Outcome:
             return {}
         return dict(zip(self.names, self.values[row].tolist()))
 
+    def as_returned(self, is_batch: bool) -> dict[str, Any]:
+        """What a model would return to give this outcome, or raise."""
+        if self.values is None:
+            raise self.exception or RuntimeError(self.error)
+        if is_batch:
+            return dict(zip(self.names, self.values.T.copy()))
+        return self.by_name()
+
     def fault(self, row: int, used: Collection[str]) -> str:
         """Why this row is useless to a run that needs these outputs, if it is."""
         if self.values is None:

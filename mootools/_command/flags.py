@@ -14,7 +14,6 @@ import pandas as pd
 from .._core.checks import one_of
 from .._tables.columns import as_numbers, column_named, matching, time_kind
 from .._workbench.reading.amounts import read_amount, read_number
-from .._workbench.reading.read import Layout
 
 # A flag with these settings takes several values, and may be given several times.
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -54,7 +53,8 @@ def declare_layout(parser: argparse.ArgumentParser) -> None:
 
 def layout(options: argparse.Namespace) -> dict[str, Any]:
     """The values of those flags, as arguments for `read_table`."""
-    return {name: getattr(options, name) for name in Layout._fields}
+    names = ("sheet", "header", "decimal", "encoding", "delimiter")
+    return {name: getattr(options, name) for name in names}
 
 
 def check_output(file: Path | None, endings: Sequence[str], source: Path) -> None:

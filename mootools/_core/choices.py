@@ -28,7 +28,8 @@ class OneOf:
     """
 
     def __init__(self, *values: Any) -> None:
-        if not values or (len(values) == 1 and _is_collection(values[0])):
+        is_list = len(values) == 1 and np.iterable(values[0])
+        if not values or (is_list and not isinstance(values[0], str)):
             raise ValueError(
                 "OneOf takes the values one by one, "
                 "as in OneOf(2, 3, 5) or OneOf(*sizes)."
@@ -80,10 +81,6 @@ class OneOf:
     def chosen(self, numbers: Array) -> Array:
         """The values that these entries of `x` stand for."""
         return self._array[self.positions(numbers)]
-
-
-def _is_collection(value: Any) -> bool:
-    return np.iterable(value) and not isinstance(value, str)
 
 
 def _is_number(value: Any) -> bool:

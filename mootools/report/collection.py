@@ -98,11 +98,7 @@ def with_plain_outputs(problem: Problem) -> Problem:
     read = space.from_arguments if problem.vectorized else space.one_row
 
     def model(**arguments: Any) -> dict[str, Any]:
-        outcome = call(problem, read(arguments))
-        if outcome.values is None:
-            raise outcome.exception or RuntimeError(outcome.error)
-        columns = outcome.values.T if problem.vectorized else outcome.values[0]
-        return dict(zip(outcome.names, columns))
+        return call(problem, read(arguments)).as_returned(problem.vectorized)
 
     return problem.replace(model=model)
 

@@ -12,7 +12,7 @@ from ..._tables.columns import as_text
 from ..._tables.designs import columns_for
 from ..._tables.keeping import replacing
 from ..._tables.write import FORMATS, as_delimited, marks_of, write_table
-from ..._workbench.reading.read import Layout, read_runs, read_table
+from ..._workbench.reading.read import read_runs, read_table
 from ..._workbench.suggesting.campaign import Round, next_round
 from ..._workbench.suggesting.step import quietly
 from ..._workbench.suggesting.suggest import next_table
@@ -106,7 +106,7 @@ def run(options: argparse.Namespace) -> None:
     for source in filter(None, [options.file, options.candidates]):
         flags.check_output(options.output, FORMATS, source)
         flags.check_output(options.report, [".html"], source)
-    runs = read_runs(options.file, Layout(**flags.layout(options)))
+    runs = read_runs(options.file, **flags.layout(options))
     candidates = options.candidates and read_table(
         options.candidates, encoding=options.encoding
     )

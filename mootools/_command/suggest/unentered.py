@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.notices import silence
 from ..._tables.columns import as_numbers, places
 from ..._tables.designs import columns_for
-from ..._workbench.reading.read import Layout, read_runs
+from ..._workbench.reading.read import read_runs
 
 SAME_NUMBER = 1e-12  # A spreadsheet keeps 15 digits of what is pasted into it.
 
@@ -20,7 +20,7 @@ def refuse_to_lose_results(
     """Refuse to replace results that the runs lack: they would be suggested again."""
     try:
         with silence():
-            table = read_runs(output, Layout())
+            table = read_runs(output)
     except ValueError:  # What cannot be read is moved aside like any other file.
         return
     lost = _rows_not_among(table, runs, variables)

@@ -55,12 +55,7 @@ class Meter:
 
     def __call__(self, /, **arguments: Any) -> dict[str, Any]:
         x, is_batch = self._designs(arguments)
-        outcome = self.outcome(x)
-        if outcome.values is None:
-            raise outcome.exception or RuntimeError(outcome.error)
-        if is_batch:
-            return dict(zip(outcome.names, outcome.values.T.copy()))
-        return outcome.by_name()
+        return self.outcome(x).as_returned(is_batch)
 
     def outcome(self, x: Array) -> Outcome:
         if os.getpid() != self._process:

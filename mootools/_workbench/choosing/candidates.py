@@ -73,8 +73,8 @@ def candidates(
     table = by_design(table, used, group, skip_invalid)
     rows, values, invalid = usable_rows(table, used, constraints, skip_invalid)
     values = _without_round_off(values * signs)
-    front = _nondominated_rows(values[:, : len(objectives)])
-
+    m = len(objectives)
+    front = moocore.is_nondominated(values[:, :m], keep_weakly=True)
     # A limit on a column says that the values within it are real.
     limited = [column_named(table, name) for name in constraints]
     is_odd = _stand_ins(values) & np.array([name not in limited for name in used])
@@ -89,7 +89,7 @@ def candidates(
         is_kept = ~is_odd.any(axis=1)
         invalid = np.union1d(invalid, rows[~is_kept])
         rows, values = rows[is_kept], values[is_kept]
-        front = _nondominated_rows(values[:, : len(objectives)])
+        front = moocore.is_nondominated(values[:, :m], keep_weakly=True)
     values = np.asfortranarray(values[front])  # Most of what follows goes by column.
 
     aim = None
@@ -105,7 +105,7 @@ def candidates(
         w,
         rows[front],
         values,
-        Scores(values, len(objectives), method, checks.between("p", p, 1), point),
+        Scores(values, m, method, checks.between("p", p, 1), point),
         usable=rows,
         invalid=invalid,
         constraints=constraints,
@@ -172,14 +172,6 @@ def _signs(
                 f"maximize names {name!r}, which has no weight. Add it to weights."
             )
     return np.array([-1.0 if name in larger else 1.0 for name in used])
-
-
-def _nondominated_rows(f: checks.Array) -> checks.Array:
-    """The positions of the rows that no other dominates, ties included, in order."""
-    # moocore sweeps the last objective, which is faster if the rows are in its order.
-    swept = f[:, -1].argsort()
-    kept = moocore.is_nondominated(f.take(swept, axis=0), keep_weakly=True)
-    return np.sort(swept[kept])
 
 
 def _without_round_off(values: checks.Array) -> checks.Array:

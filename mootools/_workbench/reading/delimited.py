@@ -2,7 +2,7 @@
 
 import io
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,6 @@ from .aligned import as_tab_separated, without_notes, without_rules
 from .cells import BlankFileError, Cells
 
 
-class _Top(NamedTuple):
-    """The first rows, the line on which each ends, and which is the header, if any."""
-
-    rows: list[list[str]]
-    ends: list[int]
-    header: int | None
-
-
 def from_text(
     file: str, text: str, header: int | None, decimal: str | None, given: str | None
 ) -> Cells:
@@ -31,20 +23,20 @@ def from_text(
         raise BlankFileError(f"{file} is empty.")
     text = without_rules(text)
     delimiter = given or layout.find_delimiter(text)
-    top = _top(text, delimiter, header)
-    if not given and not _is_delimited(top):
+    rows, ends, at = _top(text, delimiter, header)
+    if not given and (at is None or not _is_delimited(rows[at], rows[at + 1 :])):
         tabbed = as_tab_separated(text, header)
         if tabbed:
             text = tabbed
             delimiter = "\t"
             empty_lines = len(text) - len(text.lstrip("\n"))
-            top = _top(text, delimiter, empty_lines + 1)
-    if top.header is None or (header is None and _is_no_header(top.rows[top.header])):
+            rows, ends, at = _top(text, delimiter, empty_lines + 1)
+    if at is None or (header is None and _is_no_header(rows[at])):
         raise layout.no_header(file)
 
-    names = top.rows[top.header]
-    titles, header_rows = layout.find_titles(top.rows, top.header)
-    lines_above = top.ends[top.header + header_rows - 1]
+    names = rows[at]
+    titles, header_rows = layout.find_titles(rows, at)
+    lines_above = ends[at + header_rows - 1]
     body = "".join(text.split("\n", lines_above)[lines_above:])
     body = without_notes(body, delimiter, lines_above + 1, file)
 
@@ -58,12 +50,14 @@ def from_text(
     return Cells(names, titles, table, lines, delimiter, marks)
 
 
-def _top(text: str, delimiter: str, header_line: int | None) -> _Top:
+def _top(
+    text: str, delimiter: str, line: int | None
+) -> tuple[list[list[str]], list[int], int | None]:
+    """The first rows, the line on which each ends, and which is the header, if any."""
     rows, ends = layout.head(text, delimiter)
-    if header_line is None:
-        return _Top(rows, ends, layout.find_header(rows))
-    at = next((i for i, end in enumerate(ends) if end >= header_line), None)
-    return _Top(rows, ends, at)
+    if line is None:
+        return rows, ends, layout.find_header(rows)
+    return rows, ends, next((i for i, end in enumerate(ends) if end >= line), None)
 
 
 def _is_no_header(row: list[str]) -> bool:
@@ -73,12 +67,8 @@ def _is_no_header(row: list[str]) -> bool:
     return is_comment or all(map(looks_numeric, " ".join(row).split()))
 
 
-def _is_delimited(top: _Top) -> bool:
+def _is_delimited(names: list[str], below: layout.Rows) -> bool:
     """Whether the delimiter gives a header that is as wide as some row of numbers."""
-    if top.header is None:
-        return False
-    names = top.rows[top.header]
-    below = top.rows[top.header + 1 :]
     widths = [layout.filled(row) for row in below if layout.has_numbers(row)]
     if not widths or len(names) < min(widths):
         return False

@@ -2,10 +2,11 @@
 
 import os
 import re
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,16 +32,6 @@ from .workbook import from_workbook, is_workbook
 
 SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean|summe|gesamt):?", re.I)
 SUMMARY_ROUNDING = 0.005
-
-
-class Layout(NamedTuple):
-    """What the user has said of a file, as `read_table` takes it."""
-
-    sheet: str | None = None
-    header: int | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
 
 
 def read_table(
@@ -86,27 +77,28 @@ def read_table(
     [1.5, 2.25]
     """
     file = Path(path).expanduser()
-    layout = Layout(sheet, header, decimal, encoding, delimiter)
-    table = _as_table(file, _cells(file, layout), decimal)
+    table = _read(file, sheet, header, decimal, encoding, delimiter)
     if not len(table):
         raise ValueError(f"{file.name} has a header but no designs.")
     return table
 
 
-def read_runs(file: Path, layout: Layout) -> pd.DataFrame:
+def read_runs(file: Path, **layout: Any) -> pd.DataFrame:
     """As `read_table`, but the file may have no rows yet, or be blank or missing."""
-    file = file.expanduser()
-    if not file.exists():
-        return pd.DataFrame()
-    try:
-        cells = _cells(file, layout)
-    except BlankFileError:
-        return pd.DataFrame()
-    return _as_table(file, cells, layout.decimal)
+    if file.exists():
+        with suppress(BlankFileError):
+            return _read(file, **layout)
+    return pd.DataFrame()
 
 
-def _cells(file: Path, layout: Layout) -> Cells:
-    sheet, header, decimal, encoding, delimiter = layout
+def _read(
+    file: Path,
+    sheet: str | None = None,
+    header: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+) -> pd.DataFrame:
     if delimiter in ("tab", r"\t"):
         delimiter = "\t"
     if delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(delimiter)):
@@ -119,14 +111,16 @@ def _cells(file: Path, layout: Layout) -> Cells:
     check_size(file.name, file.stat().st_size)
     content = file.read_bytes()
     if is_workbook(content):
-        return from_workbook(file.name, content, sheet, header)
-    text = decode(content, file.name, encoding)
-    return from_text(file.name, text, header, decimal, delimiter)
+        cells = from_workbook(file.name, content, sheet, header)
+    else:
+        text = decode(content, file.name, encoding)
+        cells = from_text(file.name, text, header, decimal, delimiter)
+    return _as_table(file, cells, decimal)
 
 
 def _as_table(file: Path, cells: Cells, decimal: str | None) -> pd.DataFrame:
     """The cells' designs. `attrs` has their lines and titles, and the file's marks."""
-    for j in cells.body.select_dtypes(exclude="number"):
+    for j in cells.body.select_dtypes(exclude="number").dropna(axis=1, how="all"):
         cells.body[j] = pd.Series(list(map(tidy, cells.body[j].tolist())), dtype=object)
     rows, columns = _designs(file.name, cells)
     lines = cells.lines[rows]

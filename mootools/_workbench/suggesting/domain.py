@@ -17,7 +17,7 @@ CLEARANCE = 0.02
 
 MOST_LISTED = 5000  # A space with no more designs than this is listed.
 ENOUGH = 12  # If fewer of some points meet the constraints, others are moved there.
-FAR_ITERATIONS = 20  # To reach a formula's constraints from anywhere in the box.
+FAR_PASSES = 10  # To reach a formula's constraints from anywhere in the box.
 PROBES = 200  # Random designs that show which constraint is never met.
 MORE_DIGITS = 4  # So many are added, one by one, if rounding breaks a constraint.
 
@@ -179,7 +179,7 @@ class Domain:
                 lambda points: formulas.constraints.g(_constrained(formulas, points)),
                 formulas.constraints.equal,
                 self.slack(point) + SAME * self.space.width,
-                FAR_ITERATIONS,
+                FAR_PASSES,
                 held,
             )
             for more_digits in range(MORE_DIGITS + 1):

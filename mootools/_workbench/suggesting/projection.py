@@ -7,9 +7,9 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.space import Space
 
-ITERATIONS = 4  # Of SLSQP. A short move needs no more.
-ACCURACY = 1e-12  # Of the squared move, and of the constraints, in the unit box.
+PASSES = 3  # Each solves the linearised problem. A short move needs no more.
 STEP = 1e-4  # Of each variable's range, for the Jacobian.
+REACHED = 1e-9  # A constraint that is this near, in the unit box, is met.
 TINY = 1e-300  # Keeps the division finite for a constraint that no variable moves.
 
 
@@ -19,7 +19,7 @@ def move_inside(
     g: Callable[[Array], Array],
     equal: Array,
     slack: Array | float = 0.0,
-    iterations: int = ITERATIONS,
+    passes: int = PASSES,
     held: Array | bool = False,
 ) -> Array:
     """The nearest point at which g <= 0, or g = 0 for the constraints that are `equal`.
@@ -28,36 +28,65 @@ def move_inside(
     variable then moves by its `slack`. Whole numbers, choices and the `held` variables
     stay as they are. If no such point is found, the last one on the way is returned.
     """
-    from scipy.optimize import NonlinearConstraint, minimize
-
     free = np.flatnonzero(space.free & ~(space.whole | held))
     if not len(free) or not len(equal):
         return point
-    axes = np.diag(space.width)[free]  # A move is in shares of the ranges.
-    room = (np.array([space.lower, space.upper]) - point)[:, free] / space.width[free]
+    width = space.width[free]
+    slack = np.broadcast_to(slack, point.shape)[free] / width
+    for _ in range(passes):
+        values, jacobian = _linearised(space, point, g, free)
+        values = values + np.where(equal, 0, np.abs(jacobian) @ slack)
+        room = np.column_stack([space.lower - point, space.upper - point])[free]
+        move = _shortest_move(values, jacobian, equal, room / width[:, None])
+        if move is None:
+            break
+        point = point.copy()
+        point[free] += move * width
+        point = point.clip(space.lower, space.upper)
+    return point
 
-    def jacobian(move: Array) -> Array:
-        steps = np.where(move < room.mean(axis=0), STEP, -STEP)
-        values = g(point + np.vstack([move, move + np.diag(steps)]) @ axes)
-        return (values[1:] - values[0]).T / steps
 
-    start = np.zeros(len(free))
-    slopes = jacobian(start)
-    lengths = np.linalg.norm(slopes, axis=1).clip(TINY)
-    margins = np.abs(slopes) @ (slack / space.scale)[free]
-    constraint = NonlinearConstraint(
-        lambda move: g(point + move[None] @ axes)[0] / lengths,
-        np.where(equal, 0, -np.inf),
-        np.where(equal, 0, -margins / lengths),
-        lambda move: jacobian(move) / lengths[:, None],
-    )
+def _linearised(
+    space: Space, point: Array, g: Callable[[Array], Array], free: Array
+) -> tuple[Array, Array]:
+    """g at the point, and its Jacobian along the `free` axes of the unit box."""
+    middle = (space.lower + space.upper) / 2
+    steps = np.where(point < middle, STEP, -STEP)[free]
+    nearby = point + steps[:, None] * np.diag(space.width)[free]
+    values = g(np.vstack([point, nearby]))
+    return values[0], (values[1:] - values[0]).T / steps
+
+
+def _shortest_move(
+    values: Array, jacobian: Array, equal: Array, room: Array
+) -> Array | None:
+    """The least move within `room` that meets the linear constraints.
+
+    It is None if no move is needed, or none will do.
+    """
+    from scipy.optimize import minimize
+
+    # In this form each constraint is normal · move + distance <= 0.
+    lengths = np.linalg.norm(jacobian, axis=1).clip(TINY)
+    normals = jacobian / lengths[:, None]
+    distances = values / lengths
+    normals = np.vstack([normals, -normals[equal]])
+    distances = np.append(distances, -distances[equal])
+    longest = distances.max()
+    if not REACHED < longest < np.sqrt(len(room)):
+        return None
+
+    # The solver's tolerance is absolute, so it works in units of the longest distance.
+    constraints = {
+        "type": "ineq",
+        "fun": lambda move: -distances / longest - normals @ move,
+        "jac": lambda move: -normals,
+    }
     found = minimize(
-        lambda move: (move @ move / 2, move),
-        start,
+        lambda move: (move @ move, 2 * move),
+        np.zeros(len(room)),
         jac=True,
-        method="SLSQP",
-        bounds=room.T,
-        constraints=constraint,
-        options={"maxiter": iterations, "ftol": ACCURACY},
+        bounds=room / longest,
+        constraints=constraints,
     )
-    return (point + np.nan_to_num(found.x) @ axes).clip(space.lower, space.upper)
+    return longest * found.x if found.success else None

@@ -32,17 +32,12 @@ def most_telling(
         return np.sort(by_crowding(designs, MOST_DESIGNS))
     rough = Surrogate(ev.problem, like.outputs, like.formulas, like.is_rig)
     rough.fit(runs.at(spread), seed)
-    blocks = np.array_split(np.arange(len(runs.x)), len(runs.x) // BLOCK + 1)
-    scores = np.hstack([_scores(rough, runs.at(rows)) for rows in blocks])
-    oddest = np.argsort(-np.nan_to_num(scores), axis=1)[:, :MOST_LEFT_OUT]
+    scores = []  # By how many deviations that fit misses each output of each run.
+    for first in range(0, len(runs.x), BLOCK):
+        block = runs.at(slice(first, first + BLOCK))
+        mixtures = rough.mixtures(block.x)
+        scores.append([mixtures[n].scores(y) for n, y in zip(like.outputs, block.y.T)])
+    oddest = np.argsort(-np.nan_to_num(np.hstack(scores)), axis=1)[:, :MOST_LEFT_OUT]
     rated, _ = without_noise(ev, rough, designs, rough.outputs)
     in_order = np.hstack([spread, *oddest, by_crowding(rated, MOST_DESIGNS)])
     return np.sort(list(dict.fromkeys(in_order))[:MOST_DESIGNS])
-
-
-def _scores(surrogate: Surrogate, runs: Observations) -> Array:
-    """For each output and run, by how many deviations the surrogate misses it."""
-    mixtures = surrogate.mixtures(runs.x)
-    return np.array(
-        [mixtures[n].scores(y) for n, y in zip(surrogate.outputs, runs.y.T)]
-    )

@@ -37,7 +37,7 @@ class Observations(NamedTuple):
     y: Array
     failed: Array
 
-    def at(self, rows: Array) -> "Observations":
+    def at(self, rows: Array | slice) -> "Observations":
         return Observations(self.x[rows], self.y[rows], self.failed[rows])
 
     def can_be_fitted(self) -> bool:
