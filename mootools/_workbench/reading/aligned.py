@@ -4,7 +4,7 @@ Each function returns as many lines as it was given, so that messages can name a
 """
 
 import re
-from statistics import mode
+from collections import Counter
 
 from ..._core.notices import first_few, notify
 from .layout import HEAD_ROWS, has_numbers, is_units_row
@@ -14,7 +14,7 @@ RULE_WITHIN = 2**16  # Characters. A file that has any rule has one this near it
 # A line behind % or #, unless the # begins a spreadsheet's #DIV/0!, #N/A or ####.
 NOTE = re.compile(r"^ *(?:%|#(?![A-Z/0]+[!?]|N/A|#+(?:[,;\t]|$))).*", re.MULTILINE)
 WIDE_GAP = re.compile(r"\s{2,}|\t")
-BETWEEN_NUMBERS = re.compile(r"(?<=\d) (?=[-+]?\.?\d)")  # Wide numbers fill their gaps.
+COMMA = re.compile(r"\s*[,;]\s*")
 # A word, with any unit that follows it in brackets; or whatever stands in quotes.
 WORD = re.compile(r'"[^"]*"|[^\s\[(]\S*(?: [\[(][^\d\])][^\])]*[\])])?|\S+')
 
@@ -62,37 +62,34 @@ def as_tab_separated(text: str, header: int | None) -> str | None:
     The header is the last line above the numbers that has a name for each column.
     """
     lines = text.split("\n")
-    top = [_cells(line) for line in lines[:HEAD_ROWS]]
-    data = [i for i, row in enumerate(top) if has_numbers(row)]
-    data = [i for i in data if not NOTE.match(lines[i])]
-    width = mode([len(top[i]) for i in data] or [0])
-    data = [i for i in data if len(top[i]) == width and i >= (header or 0)]
-    if width < 2 or not data:
-        return None
-    offered = range(data[0]) if header is None else [header - 1]
-    above = [i for i in offered if len(top[i]) == width]
-    names = [i for i in above if not is_units_row(top[i], top[data[0] :])]
-    if not names:
+    top = {i: _by_width(line) for i, line in enumerate(lines[:HEAD_ROWS])}
+    data = [i for i in top if i >= (header or 0) and not NOTE.match(lines[i])]
+    data = [i for i in data if any(map(has_numbers, top[i].values()))]
+    rows_of_width = Counter(width for i in data for width in top[i])
+    for at in reversed([i for i in top if i not in data and header in (None, i + 1)]):
+        width = max(top[at], key=lambda w: (rows_of_width[w], w), default=0)
+        below = [top[i][width] for i in data if i > at and width in top[i]]
+        if len(below) > len(data) / 2 and not is_units_row(top[at][width], below):
+            break
+    else:
         return None
 
-    rows = [""] * names[-1]
-    for i, line in enumerate(lines[names[-1] :], start=names[-1]):
-        cells = _cells(line)
-        if i not in above and NOTE.match(line):
-            cells = [" ".join(line.split())]
-        elif cells and len(cells) != width:
+    rows = [""] * at
+    for i, line in enumerate(lines[at:], start=at):
+        cells = _by_width(line).get(width)
+        if i > data[0] and NOTE.match(line):
+            cells = [line]
+        elif cells is None:
             # Nothing says which cell is missing, so none may be taken for a number.
-            fault = f"({' '.join(cells)}: {len(cells)} of {width} cells)"
-            cells = [cells[0]] + [fault] * (width - 1)
+            words = line.split()
+            fault = f"({' '.join(words)}: {len(words)} of {width} cells)"
+            cells = words[:1] + [fault] * (width - 1) if words else []
         rows.append("\t".join(cells))
     return "\n".join(rows)
 
 
-def _cells(line: str) -> list[str]:
-    """A line's cells. Only in a line with wider gaps may a cell have a space in it."""
-    if NOTE.match(line):  # It may be a header, whose names programs often list.
-        line = re.sub("[,;]", "\t", line.lstrip("#% \t"))
-    line = line.strip()
-    if WIDE_GAP.search(line):
-        return WIDE_GAP.split(BETWEEN_NUMBERS.sub("\t", line))
-    return WORD.findall(line)
+def _by_width(line: str) -> dict[int, list[str]]:
+    """The ways in which a line may be cut into several cells, by their number."""
+    bare = line.lstrip("#% \t").rstrip() if NOTE.match(line) else line.strip()
+    ways = [WORD.findall(bare), COMMA.split(bare), WIDE_GAP.split(bare)]
+    return {len(cells): cells for cells in ways if len(cells) > 1}

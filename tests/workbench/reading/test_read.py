@@ -157,7 +157,7 @@ AS_PROGRAMS_WRITE = {
         "DP 2  27,5  39\nDP 3  88    61\n"
     ),
     "savetxt with commas": "# run,cost,range\n1 12.5 14\n2 27.5 39\n3 88 61\n",
-    "full columns": "run  cost  range\nA  12.500 14\nB  27.5  39\nC  88  61\n",
+    "full columns": "run cost  range\nA    12.5  14\nLong 27.5  39\nC    88  61\n",
     "aligned units": "run cost range\n[-] [EUR] [km]\n1 12.5 14\n2 27.5 39\n3 88 61\n",
     "fortran": (
         "run,cost,range\n1,1.25D+01,1.4d1\n2,2.75D+01,3.9D+01\n3,8.8D+01,6.1D+01\n"
