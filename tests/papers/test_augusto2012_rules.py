@@ -160,6 +160,26 @@ def test_the_relaxation_gets_round_the_corner(land):
     )
 
 
+def test_the_first_multiplier_of_an_active_constraint_balances_the_objectives():
+    def model(x):
+        return {"f1": x, "f2": x + 1, "c": x, "g": 0.4 - 2 * x}
+
+    problem = mt.Problem(model, {"x": (0, 1)}, ["f1", "f2"], (), {"g": (None, 0)})
+    with Evaluator(problem, cache=True, also={"c": "minimize"}) as ev:
+        land = unscaled(ev)
+        z = KktProgram(land, land.at(np.array([0.2]))).start_at(np.array([0.2]))
+    assert z[3:] == approx([0.5, 0, 0], abs=1e-6)
+
+
+def test_the_last_search_goes_on_where_the_control_is_nearly_flat():
+    def model(x):
+        return {"f1": x, "f2": -x, "c": (x - 0.7) ** 4}
+
+    problem = mt.Problem(model, {"x": (0, 1)}, ["f1", "f2"])
+    found = mt.control_function(problem, minimize="c", form="published", start=[0.2])
+    assert found.x[0, 0] == approx(0.7, abs=0.014)  # Without it, 0.019 away.
+
+
 class Bench(SimpleNamespace):
     """An evaluator of f = (x, 1 - x) with given random numbers."""
 
