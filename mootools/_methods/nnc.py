@@ -183,7 +183,7 @@ class _Front(Task):
     def checked(self, ends: Ends) -> Designs:
         land = self.land
         starts = ends.designs
-        if land.is_widened:
+        if land.is_widened and self.form == "robust":
             starts += land.front()
         anchors, own = ends.anchors.f, ends.anchors
         if self.given is not None:
