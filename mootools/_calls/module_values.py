@@ -7,11 +7,13 @@ module afresh. So after `rig.LOAD = 1000` it would still run with the file's LOA
 import importlib.util
 import os
 import pickle
+import re
 import secrets
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
 from enum import EnumType
+from functools import cache
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import FunctionType, ModuleType, SimpleNamespace
@@ -71,7 +73,16 @@ def _is_users(name: str) -> bool:
     path = Path(vars(module)["__file__"])
     if {"site-packages", "dist-packages"} & set(path.parts) or path.suffix != ".py":
         return False
-    return not path.is_relative_to(STANDARD_LIBRARY)
+    # A library may lie in any folder on the path, as on a cluster.
+    is_installed = any(package in _installed_in(folder) for folder in path.parents)
+    return not is_installed and not path.is_relative_to(STANDARD_LIBRARY)
+
+
+@cache
+def _installed_in(folder: Path) -> set[str]:
+    """The packages that an installer has recorded in this folder."""
+    records = b"".join(file.read_bytes() for file in folder.glob("*.dist-info/RECORD"))
+    return {name.decode() for name in re.findall(rb"(?m)^\w+", records)}
 
 
 def _contents(owner: Any) -> Mapping[Any, Any]:
@@ -93,6 +104,8 @@ def _values_in(
     for name, value in list(_contents(owner).items()):
         is_pythons = str(name).startswith(("__", "_abc_"))
         if is_pythons or isinstance(value, ModuleType | EnumType | property):
+            continue
+        if not isinstance(name, str | int | float | tuple):  # A key may be a lock too.
             continue
         pickled = _pickled(value)
         if pickled:

@@ -13,6 +13,7 @@ import pytest
 from every_method import checks_on
 
 import mootools as mt
+from mootools._calls.module_values import ModuleValues
 
 quick = partial(mt.nsga2, pop_size=4, generations=1)
 
@@ -129,6 +130,25 @@ def test_a_time_out_changes_no_value_however_large_or_entangled(held, place, loa
     reached = f"importlib.import_module('other').{place}"
     source = f"import importlib\ndef model(x): return {{'a': {reached}, 'b': x}}"
     assert mt.evaluate(line(load("mine", source).model, timeout=60), [0.5])["a"][0] == 2
+
+
+def test_a_library_outside_site_packages_is_not_sent(load, tmp_path):
+    (tmp_path / "vendored-1.0.dist-info").mkdir()
+    (tmp_path / "vendored-1.0.dist-info/RECORD").write_text("vendored.py,,\n")
+    load("vendored", "K = 1")
+    load("mine", "K = 1")
+    assert {"mine", "vendored"} & ModuleValues.now().values.keys() == {"mine"}
+
+
+def test_a_lock_as_a_key_does_not_keep_a_model_at_home(load):
+    source = """
+    import threading
+    K = {threading.Lock(): 0, "k": 1}
+    def model(x): return {"a": K["k"], "b": x}
+    """
+    rig = load("rig", source)
+    rig.K["k"] = 2
+    assert mt.evaluate(line(rig.model, timeout=60), [0.5])["a"][0] == 2
 
 
 def notched(notch, **options):

@@ -14,6 +14,8 @@ from . import layout
 from .aligned import as_tab_separated, without_notes, without_rules
 from .cells import BlankFileError, Cells
 
+ROUNDING_PANDAS = ("2.", "3.0.")  # By default these stop reading at 17 digits.
+
 
 def from_text(
     file: str, text: str, header: int | None, decimal: str | None, given: str | None
@@ -101,7 +103,10 @@ def _number_options(
         if not (cells and certain and all(map(plain.fullmatch, cells)))
         or are_labels(cells)
     }
-    return {"dtype": as_text, "decimal": mark}, marks
+    options: dict[str, Any] = {"dtype": as_text, "decimal": mark}
+    if pd.__version__.startswith(ROUNDING_PANDAS):
+        options["float_precision"] = "round_trip"  # Python's own, slower parser.
+    return options, marks
 
 
 def _parse(file: str, body: str, lines_above: int, **options: Any) -> pd.DataFrame:
@@ -112,7 +117,6 @@ def _parse(file: str, body: str, lines_above: int, **options: Any) -> pd.DataFra
         table = pd.read_csv(
             content,
             low_memory=False,
-            float_precision="round_trip",  # Older pandas would stop at 17 digits.
             keep_default_na=False,
             na_values=[""],
             skip_blank_lines=False,
