@@ -280,7 +280,8 @@ def one_row_for_each_run(
 
 
 if __name__ == "__main__":
-    defaults = parameters_in((ROOT / "notebooks/comparison/which_method.ipynb").read_bytes())
+    notebook = ROOT / "notebooks/comparison/which_method.ipynb"
+    defaults = parameters_in(notebook.read_bytes())
     calls = defaults["stand_in_calls"].default
     with ProcessPoolExecutor() as workers:
         runs = race(built_in_cases(), on_surrogate, calls, range(10), workers)
