@@ -15,6 +15,7 @@ Array: TypeAlias = NDArray[Any]
 PerObjective: TypeAlias = ArrayLike | Mapping[str, Any]
 # By the argument that names an output, the factor that makes less of it better.
 SIGN = {"minimize": 1.0, "maximize": -1.0}
+TINY = 1e-300  # Keeps a division or a logarithm finite, and changes nothing else.
 # The most of each thing that is counted. docs/api.md lists them.
 LIMITS = {
     "variables": 5000,

@@ -67,16 +67,11 @@ def by_entry(
     """The constraints, with one on a whole array given to each of its entries."""
     limits: dict[str, Any] = {}
     for name, pair in constraints.items():
-        for entry in entries([name], outputs):
-            limits[entry] = _both(pair, limits[entry]) if entry in limits else pair
+        low, high = interval(name, pair)
+        for entry in entries([name], outputs):  # It may have limits of its own too.
+            own_low, own_high = limits.get(entry, (low, high))
+            limits[entry] = (max(low, own_low), min(high, own_high))
     return limits
-
-
-def _both(first: Any, second: Any) -> tuple[float | None, float | None]:
-    """The limits of an entry that has its own, and also those of its array."""
-    lows = [low for low, _ in (first, second) if low is not None]
-    highs = [high for _, high in (first, second) if high is not None]
-    return max(lows, default=None), min(highs, default=None)
 
 
 def as_typed(relation: str, bound: float) -> tuple[str, float]:
@@ -99,8 +94,8 @@ def without_round_off_at(
     return np.where(is_on_limit, number, values)
 
 
-def sides(name: str, pair: Any) -> list[tuple[str, float]]:
-    """A constraint's (low, high) as relations, such as [(">=", 2.0), ("<=", 5.0)]."""
+def interval(name: str, pair: Any) -> tuple[float, float]:
+    """A constraint's (low, high) as numbers, which are infinite for no bound."""
     malformed = ValueError(
         f"The constraint on {name!r} is {pair!r}, but must be (low, high), "
         "with None for no bound."
@@ -117,6 +112,12 @@ def sides(name: str, pair: Any) -> list[tuple[str, float]]:
         raise ValueError(
             f"The bounds of the constraint on {name!r} are reversed: {pair!r}."
         )
+    return low, high
+
+
+def sides(name: str, pair: Any) -> list[tuple[str, float]]:
+    """The same as relations, such as [(">=", 2.0), ("<=", 5.0)]."""
+    low, high = interval(name, pair)
     if low == high:
         return [("==", low)]
     both = [(">=", low), ("<=", high)]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from .._core.checks import Array
+from .._core.checks import TINY, Array
 from .._core.space import Space
 
 CROSSOVER_RATE = 0.9  # Of a pair, as in Deb et al. (2002).
@@ -12,7 +12,6 @@ VARIABLE_RATE = 0.5  # Of each variable of a crossed pair, as in Deb's code.
 MOST_MUTATION_RATE = 0.5  # So that a lone variable is not changed in every child.
 # The factor on a difference. A range of them keeps the children off a fixed lattice.
 DIFFERENCE_FACTORS = (0.2, 0.8)
-TINY = 1e-300  # Keeps a division finite, and changes nothing else.
 
 
 def selected_places(count: int, pop_size: int, rng: Generator) -> Array:

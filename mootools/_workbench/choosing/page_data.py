@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.constraints import sides
+from ..._core.constraints import interval
 from ..._tables.columns import (
     as_numbers,
     column_named,
@@ -131,11 +131,8 @@ def _limits(found: Candidates, columns: list[Any]) -> list[dict[str, Any]]:
         if isinstance(given, str):
             limit["text"] = given
         else:
-            for relation, value in sides(name, given):
-                if relation != "<=":
-                    limit["low"] = value
-                if relation != ">=":
-                    limit["high"] = value
+            for side, value in zip(("low", "high"), interval(name, given)):
+                limit[side] = value if isfinite(value) else None
         limit["column"] = columns.index(column_named(found.table, name))
         limits.append(limit)
     return limits

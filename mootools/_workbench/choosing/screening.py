@@ -10,9 +10,8 @@ import pandas as pd
 from ..._core.checks import Array, must_be
 from ..._core.constraints import as_typed, sides, without_round_off_at
 from ..._core.notices import first_few, notify
-from ..._tables.columns import as_numbers, column_named, places
+from ..._tables.columns import as_numbers, as_text, column_named, places
 from ..reading.amounts import as_written
-from ..reading.cells import as_text
 
 NAMED_ROWS = 20  # A message names this many bad rows, which fill a few lines.
 

@@ -33,14 +33,10 @@ def equal_stress(d: Array) -> Array:
     Any other design of the front falls shorter in some objective, and so has a larger
     stress there.
     """
-    low, high = 0.0, float(MOST_STRESS)
-    for _ in range(HALVINGS):
-        level = (low + high) / 2
-        if _weights_at(d, level).sum() < 1:
-            low = level
-        else:
-            high = level
-    return _weights_at(d, high)
+    from scipy.optimize import brentq
+
+    level = brentq(lambda level: _weights_at(d, level).sum() - 1, 0, MOST_STRESS)
+    return _weights_at(d, level)
 
 
 def _weights_at(d: Array, level: float) -> Array:

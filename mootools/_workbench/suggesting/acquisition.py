@@ -10,8 +10,8 @@ import moocore
 import numpy as np
 from numpy.random import Generator
 
-from ..._core.checks import SIGN, Array
-from ..._core.constraints import EQUALITY_TOLERANCE
+from ..._core.checks import SIGN, TINY, Array
+from ..._core.constraints import EQUALITY_TOLERANCE, interval
 from ..._core.fronts import extent, hypervolume, ranges
 from .fit_summary import FitSummary
 from .gaussian_process.predictor import Mixture
@@ -30,12 +30,13 @@ HOPELESS = 1e9  # A scaled objective at a design for which its formula fails.
 # A preferred design is chosen from the front, so the rest of that is worth a little.
 FRONT_WEIGHT = 0.002
 ALPHA = 0.01  # Of the α-dominance by which a design counts as on the front.
-# A run of a choice that has never been run is worth at least this, whatever the fit
-# expects of it. It is more than an answer that has settled may have left to gain.
+# A smooth fit is blind to a narrow valley between its runs. So whatever it expects, a
+# run is worth the first of these for a new choice, and the second for each new number.
 UNTRIED_CHOICE = 0.01
+UNTRIED_NUMBER = 0.001
+NEAR = 0.05  # A number is new if no run is within this share of its range.
 CURIOSITY = 1e-9  # Where nothing is to be gained, the least known design comes first.
 SMALLEST_VOLUME = 1e-12
-TINY = 1e-300
 
 
 class Acquisition:
@@ -58,7 +59,7 @@ class Acquisition:
         # Nothing more is to be learnt where a run has failed.
         runs = summary.surrogate.runs
         self.surrogate = summary.surrogate.believing(runs.x[runs.failed])
-        self._tried = summary.tried()
+        self._tried = self.space.to_box(runs.x.clip(self.space.low, self.space.high))
 
         # The objectives, and after them any control: minimised, and scaled to the
         # front.
@@ -151,9 +152,8 @@ class Acquisition:
 
     def expect(self, points: Array) -> None:
         """Allow for runs at these points, whose outputs are still to come."""
-        x = self.space.to_x(points)
-        self.surrogate = self.surrogate.believing(x)
-        self._tried = np.vstack([self._tried, x])
+        self.surrogate = self.surrogate.believing(self.space.to_x(points))
+        self._tried = np.vstack([self._tried, points])
         if self._has_front:
             _, g = self.summary.expected(points)
             is_met = (g <= 0) | self.problem.parsed_constraints.equal
@@ -173,14 +173,29 @@ class Acquisition:
         scaled = np.nan_to_num(self._scaled(np.array(draws).T).T, nan=HOPELESS)
         curiosity = CURIOSITY * np.tanh(scaled.std(axis=2)).sum(axis=0)
         gain = self._gain(scaled) + curiosity
+        if not self._to_learn:
+            return np.log(gain.clip(TINY)) + log_chance
+
         noisy = [mixtures[name] for name in self._names if name in self.summary.noise]
-        if noisy and self._to_learn:
+        if noisy:
             gain *= np.mean([mixture.news() for mixture in noisy], axis=0)
+        is_new = self.is_new(points)
+        gain += UNTRIED_NUMBER * is_new[:, ~self.space.unordered].sum(axis=1)
         value = np.log(gain.clip(TINY)) + log_chance
-        is_new = np.zeros(len(x), dtype=bool)
-        for j in np.flatnonzero(self.space.unordered):
-            is_new |= ~np.isin(x[:, j], self._tried[:, j])
-        return np.where(is_new, np.logaddexp(value, np.log(UNTRIED_CHOICE)), value)
+        has_choice = is_new[:, self.space.unordered].any(axis=1)
+        return np.where(has_choice, np.logaddexp(value, np.log(UNTRIED_CHOICE)), value)
+
+    def is_new(self, points: Array) -> Array:
+        """For each point and variable, whether no run has had about that value."""
+        gaps = np.abs(points[:, None] - self._tried).min(axis=1)
+        return gaps > np.where(self.space.unordered, 0, NEAR * self.space.scale)
+
+    def is_unexplored(self, points: Array) -> Array:
+        """Whether each has a new choice, or a new number and is likely feasible."""
+        mixtures = self.surrogate.mixtures(self.space.to_x(points), self.summary.noise)
+        is_likely = self._log_chance(mixtures, len(points)) > np.log(0.5)
+        counts = self.space.unordered | is_likely[:, None]
+        return np.any(self.is_new(points) & counts, axis=1)
 
     def _gain(self, draws: Array) -> Array:
         f = draws[: self._m]
@@ -203,11 +218,10 @@ class Acquisition:
     def _log_chance(self, mixtures: dict[str, Mixture], size: int) -> Array:
         """The log probability that a run works, and meets the fitted constraints."""
         total = np.zeros(size)
-        for name, (low, high) in self.problem.constraints.items():
+        for name, pair in self.problem.constraints.items():
             if name not in self.surrogate.fits:
                 continue  # The domain holds only designs that meet those on formulas.
-            low = -np.inf if low is None else low
-            high = np.inf if high is None else high
+            low, high = interval(name, pair)
             slack = EQUALITY_TOLERANCE * (abs(low) or 1) if low == high else 0
             chance = mixtures[name].chance_between(low - slack, high + slack)
             total += np.log(chance + TINY)

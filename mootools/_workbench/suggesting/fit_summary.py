@@ -41,10 +41,6 @@ class FitSummary:
         f = self.answer.f * self.answer.problem.signs
         return f[:1] if self.setup.use.gives is Gives.REGION else f
 
-    def tried(self) -> Array:
-        """The rows of `x` that have been run or fitted, whatever came of them."""
-        return np.vstack([self.surrogate.runs.x, self.ev.space.to_x(self.designs.x)])
-
     def front(self) -> Array:
         """The minimised objectives on the joint front of the runs and the surrogate."""
         f = self.denoised.feasible().f

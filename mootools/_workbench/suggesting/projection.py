@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.checks import Array
+from ..._core.checks import TINY, Array
 from ..._core.space import Space
 
 PASSES = 3  # Each solves the linearised problem. A short move needs no more.
 STEP = 1e-4  # Of each variable's range, for the Jacobian.
 REACHED = 1e-9  # A constraint that is this near, in the unit box, is met.
-TINY = 1e-300  # Keeps the division finite for a constraint that no variable moves.
 
 
 def move_inside(

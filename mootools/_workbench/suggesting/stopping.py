@@ -54,16 +54,20 @@ def verdict(summary: FitSummary, domain: Domain, seed: int) -> Verdict:
     rng = np.random.default_rng(seed)
     domain.reset(summary.designs, summary.designs.x[:0], repeats=bool(summary.noise))
     starts = starting_points(summary, domain, rng)
-    best = maximize(Acquisition(summary, rng, to_learn=False), domain, starts, rng)
-    if best is None:
-        return _by_gain(summary, 0)
-    point, log_gain = best
+    acquisition = Acquisition(summary, rng, to_learn=False)
+    _, log_gain = maximize(acquisition, domain, starts, rng) or (None, -np.inf)
+    state = _by_gain(summary, float(np.exp(log_gain)))
+    found = maximize(acquisition.is_unexplored, domain, starts, rng)
+    if found is None or not found[1]:
+        return state
     space = domain.space
-    for j in np.flatnonzero(space.unordered).tolist():
-        if point[j] not in summary.tried()[:, j]:
-            choice = space.choices[j].labels[int(point[j])]
-            return Verdict(False, f"no run has had {space.names[j]} = {choice}")
-    return _by_gain(summary, float(np.exp(log_gain)))
+    point = found[0][None]
+    j = acquisition.is_new(point).argmax()
+    if not (state.settled or space.unordered[j]):
+        return state
+    value = space.written(space.to_x(point)[0])[space.names[j]]
+    untried = f"= {value}" if space.whole[j] else f"near {value:.4g}"
+    return Verdict(False, f"no run has had {space.names[j]} {untried}")
 
 
 def _by_gain(summary: FitSummary, gain: float) -> Verdict:

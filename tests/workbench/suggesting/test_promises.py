@@ -72,6 +72,42 @@ def test_a_choice_that_was_never_run_is_run_before_anything_settles(seed):
     assert not step.best.info["settled"] and step.table["metal"][0] == "tin"
 
 
+def test_a_stretch_with_no_run_is_tried_before_anything_settles():
+    problem = mt.Problem(None, {"x": (0, 1)}, ["y"])
+    runs = pd.DataFrame({"x": np.append(np.linspace(0, 0.6, 25), [0.9, 0.95, 1])})
+    runs["y"] = (runs["x"] - 0.3) ** 2
+    step = step_from(runs, problem)
+    assert step.best.info["evidence"].startswith("no run has had x near 0.")
+    assert not step.best.info["settled"] and 0.65 <= step.table["x"][0] <= 0.85
+
+    filled = pd.DataFrame({"x": np.linspace(0, 1, 41)})
+    filled["y"] = (filled["x"] - 0.3) ** 2
+    assert step_from(filled, problem).best.info["settled"]
+
+
+def test_a_stretch_that_breaks_a_limit_needs_no_run():
+    problem = mt.Problem(None, {"x": (0, 1)}, ["y"], constraints={"g": (None, 0.6)})
+    runs = pd.DataFrame({"x": np.append(np.linspace(0, 0.625, 26), [0.9, 0.95, 1])})
+    runs = runs.assign(y=(runs["x"] - 0.3) ** 2, g=runs["x"])
+    step = step_from(runs, problem)
+    assert step.best.info["settled"] and (step.table["x"] <= 0.6).all()
+
+
+def test_spare_calls_find_a_narrow_deep_valley():
+    def valleys(x, y):
+        narrow = np.exp(-(((y - 0.2) / 0.04) ** 2))
+        wide = 0.8 * np.exp(-(((y - 0.6) / 0.4) ** 2))
+        return {"f1": x, "f2": (2 - narrow - wide) / x, "cost": (x - 0.5) ** 2}
+
+    problem = mt.Problem(valleys, {"x": (0.1, 1), "y": (0, 1)}, ["f1", "f2"])
+    options = {"minimize": "cost", "max_calls": 50}
+    found = [
+        mt.with_surrogate(mt.control_function, problem, seed=seed, **options).x[0, 1]
+        for seed in range(5)
+    ]
+    assert np.median(found) == approx(0.2, abs=0.02)
+
+
 @pytest.mark.parametrize("m", [2, 6])
 def test_ten_more_runs_add_little_to_a_front_that_has_settled(m):
     ending = front_campaign(m, is_curve=True, noise=0, seed=0)

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._core.checks import Array
+from ...._core.checks import TINY, Array
 from .features import Features
 from .process import ADDITIVE, Process, matern, stretch
 from .warps import Warp
 
 BEYOND = 3  # A warped prediction stays this near the data, as exp of it may be taken.
 STRATA = 16  # Of the integral in a joint chance.
-TINY = 1e-300
 EPSILON = 1e-16
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...._core.checks import Array
+from ...._core.checks import TINY, Array
 from .features import CURVES, TREND, Features
 from .warps import Warp, Warps
 
@@ -21,7 +21,6 @@ NOISE = -1
 
 ROUNDING = 1e-14  # Of each entry of the trend's matrix, which the diagonal must cover.
 JITTER_GROWTH = 10  # The factor on that diagonal, each time that factoring fails.
-TINY = 1e-300  # Keeps logarithms and divisions finite for a constant output.
 
 SLACK = 2  # A fit is out if it predicts left-out designs this much worse than the best.
 LEAST_ALLOWANCE = 1e-3  # Of the mean deviation, for outputs that mostly share a value.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._core.checks import Array
+from ...._core.checks import TINY, Array
 
 FEWEST_LEVELS = 5  # With fewer different values, nothing tells one warp from another.
 FEWEST_FOR_POLE = 12  # With fewer, a pole would claim a bound that is mere chance.
@@ -19,7 +19,6 @@ NEAREST_POLE = 30
 FARTHEST_POLE = 3  # to this many ranges away, where a logarithm is as good as straight.
 ROUNDING = 1e-9  # A smaller share of a value cannot be told from its rounding.
 KNEES = (0.05, 0.2, 0.5)  # The quantiles of |y| at which asinh may turn logarithmic.
-TINY = 1e-300
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._core.checks import Array
+from ...._core.checks import TINY, Array
 from ...._core.space import Space
 from ..surrogate import Surrogate
 
@@ -13,7 +13,6 @@ STEPS = 13  # Along a variable that is a number.
 PATHS = 40  # Drawn from each process.
 BAND = (0.025, 0.5, 0.975)
 CONFIDENCE = 0.95
-TINY = 1e-300
 AVERAGED_OVER = 14  # Runs, spread over the table.
 FEWEST_TO_VALIDATE = 5
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...._core.choices import OneOf
-from ...._core.constraints import as_typed, sides
+from ...._core.constraints import as_typed, interval
 from ...._core.problem import Problem
 
 STRICTLY = 1e-4  # A variable stays this share of its size away from a strict limit.
@@ -26,11 +26,12 @@ def narrowed(problem: Problem) -> Problem:
                 f"{name!r} is a list of names, so no number can limit it. List only "
                 "the names that may be run."
             )
-        limits = sides(name, pair)
-        if not space.whole[j]:
+        low, high = interval(name, pair)
+        if low < high and not space.whole[j]:
             span = space.high[j] - space.low[j]
-            limits = [_with_clearance(*limit, span) for limit in limits]
-        low, high = _limited(space.low[j], space.high[j], limits)
+            low = _with_clearance(">=", low, span)
+            high = _with_clearance("<=", high, span)
+        low, high = float(max(low, space.low[j])), float(min(high, space.high[j]))
         if space.integer[j]:
             low, high = float(np.ceil(low)), float(np.floor(high))
         owner = name if name in variables else name.rpartition("[")[0]
@@ -49,25 +50,14 @@ def narrowed(problem: Problem) -> Problem:
     return problem.replace(variables=variables, constraints=constraints)
 
 
-def _with_clearance(relation: str, bound: float, span: float) -> tuple[str, float]:
+def _with_clearance(relation: str, bound: float, span: float) -> float:
     """The limit, but if it is strict, moved inwards by an amount that can be set."""
     typed, number = as_typed(relation, bound)
     if typed == relation:
-        return relation, bound
+        return bound
     clearance = 10 ** np.floor(np.log10(STRICTLY * min(abs(number) or span, span) or 1))
     moved = number - clearance if typed == "<" else number + clearance
-    return relation, float(f"{moved:.15g}")
-
-
-def _limited(
-    low: float, high: float, limits: list[tuple[str, float]]
-) -> tuple[float, float]:
-    for relation, value in limits:
-        if relation != "<=":
-            low = max(low, value)
-        if relation != ">=":
-            high = min(high, value)
-    return float(low), float(high)
+    return float(f"{moved:.15g}")
 
 
 def _values(problem: Problem, j: int, low: float, high: float) -> list[Any]:
