@@ -71,9 +71,11 @@ def check_size(file: str, size: int) -> None:
 
 def tidy(cell: Any) -> Any:
     """The cell as trimmed text, a number or a time; None if it is empty."""
-    if type(cell) in (float, int) or isinstance(cell, TIMES):
-        return None if pd.isna(cell) else cell
-    text = as_text(cell).strip()
+    if not isinstance(cell, str):
+        if type(cell) in (float, int) or isinstance(cell, TIMES):
+            return None if pd.isna(cell) else cell
+        cell = as_text(cell)
+    text = cell.strip()
     if text.startswith(("'=", "'+", "'-", "'@")):
         text = text[1:]  # That mark only keeps a spreadsheet from running the text.
     if not text.isascii():
