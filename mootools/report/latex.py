@@ -4,7 +4,6 @@ Headings and text wrap. A table that is still too wide, or taller than a page, i
 into parts that each repeat its first column and its headings.
 """
 
-import re
 from math import ceil
 from numbers import Real
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .tex import as_tex
+from .tex import NOT_ASCII, as_tex
 from .text import NUMBER, cell, unmark
 
 # Lengths are in printer's points.
@@ -58,7 +57,7 @@ def write_latex(table: pd.DataFrame, path: Path, width: float) -> list[str]:
     path.write_bytes(text.encode())
 
     faults = []
-    foreign = sorted(set(re.sub(r"[\x00-\x7f]", "", text)))
+    foreign = sorted(set(NOT_ASCII.findall(text)))
     if foreign:
         faults.append(f"it has {' '.join(foreign[:5])}, and needs XeLaTeX or LuaLaTeX")
     if any(column.tallest > TALLEST for column in columns):

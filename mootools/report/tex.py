@@ -15,6 +15,7 @@ NEEDS_T1 = re.compile(
 NO_COMMAND = "ŉƕƞəɸʔʞ↜↝⇅⇵∟∯∰∱∻∾≆≋≌≙≛≸≹⊧⊨⊫⊶⊷⊹⊾⋘⋙⋨⋰⌆⌕♩⨏⨖"
 IN_FORMULAS = "ɛΐϒ♭♮♯"
 FORMULA = re.compile(r"((?<!\\)\$.*?(?<!\\)\$)")
+NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
 def as_tex(text: object) -> str:
@@ -31,7 +32,8 @@ def label_as_tex(text: str, has_formulas: bool) -> str:
     parts[::2] = [
         label_as_tex(words.replace(r"\$", "$"), False) for words in parts[::2]
     ]
-    return "".join(parts)
+    # A formula stays as it is, but for such letters as α.
+    return NOT_ASCII.sub(lambda letter: _character(letter[0]), "".join(parts))
 
 
 def _character(character: str) -> str:

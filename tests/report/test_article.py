@@ -58,6 +58,14 @@ def test_a_pgf_figure_may_have_greek_letters(tmp_path):
     assert r"\gamma" in (tmp_path / "figures/ferreira2007_fig01.pgf").read_text("utf-8")
 
 
+def test_a_formula_may_have_a_greek_letter(tmp_path):
+    figure = Figure()
+    title = figure.suptitle("$α_1$ at 5 %")
+    _set_in_tex(figure)
+    figure.savefig(tmp_path / "greek.png")
+    assert r"\alpha" in title.get_text()
+
+
 def test_a_label_that_tex_cannot_set_is_named():
     figure = Figure()
     figure.suptitle("Орёл")
