@@ -35,6 +35,8 @@ ALPHA = 0.01  # Of the α-dominance by which a design counts as on the front.
 UNTRIED_CHOICE = 0.01
 UNTRIED_NUMBER = 0.001
 NEAR = 0.05  # A number is new if no run is within this share of its range.
+# Only a wider gap keeps an answer from settling, since the search may miss a sliver.
+UNEXPLORED = 0.0625
 CURIOSITY = 1e-9  # Where nothing is to be gained, the least known design comes first.
 SMALLEST_VOLUME = 1e-12
 
@@ -185,17 +187,17 @@ class Acquisition:
         has_choice = is_new[:, self.space.unordered].any(axis=1)
         return np.where(has_choice, np.logaddexp(value, np.log(UNTRIED_CHOICE)), value)
 
-    def is_new(self, points: Array) -> Array:
+    def is_new(self, points: Array, near: float = NEAR) -> Array:
         """For each point and variable, whether no run has had about that value."""
         gaps = np.abs(points[:, None] - self._tried).min(axis=1)
-        return gaps > np.where(self.space.unordered, 0, NEAR * self.space.scale)
+        return gaps > np.where(self.space.unordered, 0, near * self.space.scale)
 
     def is_unexplored(self, points: Array) -> Array:
         """Whether each has a new choice, or a new number and is likely feasible."""
         mixtures = self.surrogate.mixtures(self.space.to_x(points), self.summary.noise)
         is_likely = self._log_chance(mixtures, len(points)) > np.log(0.5)
         counts = self.space.unordered | is_likely[:, None]
-        return np.any(self.is_new(points) & counts, axis=1)
+        return np.any(self.is_new(points, UNEXPLORED) & counts, axis=1)
 
     def _gain(self, draws: Array) -> Array:
         f = draws[: self._m]

@@ -203,12 +203,12 @@ def test_only_candidates_are_suggested_and_the_best_of_them_is_found(method, opt
     stock = random_runs(1, 300)
     stock["cost"] = (stock["mass"] - 2) ** 2 + stock["sag"] / 10
     runs = stock[:0]
-    for _ in range(7):
+    for _ in range(9):
         step = mt.suggest(method, PLATE, known=runs, candidates=stock, **options)
         runs = pd.concat(
             [runs, step.table[PLATE.names].merge(stock)], ignore_index=True
         )
-    assert len(runs.drop_duplicates()) == 28
+    assert len(runs.drop_duplicates()) == 36
     front = stock[moocore.is_nondominated(stock[["mass", "sag"]])]
     if method is mt.control_function:
         assert step.best.table["cost"][0] == front["cost"].min()
@@ -219,7 +219,7 @@ def test_only_candidates_are_suggested_and_the_best_of_them_is_found(method, opt
         row = np.ptp(mt.stress(scaled, options["weights"]), axis=1).argmin()
         assert step.best.table["mass"][0] == front["mass"].iloc[row]
     else:
-        assert len(runs.merge(front[PLATE.names])) >= 12
+        assert len(runs.merge(front[PLATE.names])) >= 16
 
 
 def test_the_candidates_run_out_and_those_out_of_bounds_are_named():
